@@ -1,0 +1,45 @@
+"""Envy-free and Pareto-optimal lotteries in exact rationals, with certificates.
+
+The names in ``__all__`` are the public interface. They load on first use, so that a command
+pays only for the libraries it needs.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from exactfd.errors import InputError as InputError
+    from exactfd.errors import InputWarning as InputWarning
+    from exactfd.errors import TimeLimitError as TimeLimitError
+    from exactfd.model.instances import Assignment as Assignment
+    from exactfd.model.instances import Division as Division
+    from exactfd.model.lottery import Lottery as Lottery
+    from exactfd.model.partitions import Partitions as Partitions
+    from exactfd.solution import Solution as Solution
+    from exactfd.solvers.solve import solve as solve
+
+_HOMES = {
+    "Assignment": "model.instances",
+    "Division": "model.instances",
+    "InputError": "errors",
+    "InputWarning": "errors",
+    "Lottery": "model.lottery",
+    "Partitions": "model.partitions",
+    "Solution": "solution",
+    "TimeLimitError": "errors",
+    "solve": "solvers.solve",
+}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'exactfd' has no attribute {name!r}")
+    return getattr(import_module(f"exactfd.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

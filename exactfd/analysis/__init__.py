@@ -1,0 +1,1 @@
+"""What can be done with a lottery once there is one. Internal."""

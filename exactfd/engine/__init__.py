@@ -1,0 +1,1 @@
+"""Linear algebra and the simplex method. Knows nothing of agents. Internal."""

@@ -1,0 +1,34 @@
+"""The clock that every long loop consults, and the way progress gets out."""
+
+import time
+from collections.abc import Callable
+
+from exactfd.errors import TimeLimitError
+
+_SECONDS_BETWEEN_REPORTS = 0.2
+
+
+class Budget:
+    """A deadline and a progress callback. The clock can stop a run but never steers it."""
+
+    def __init__(
+        self, seconds: float | None = None, progress: Callable[[str], None] | None = None
+    ) -> None:
+        self._seconds = seconds
+        self._progress = progress
+        self._start = self._reported = time.monotonic()
+
+    def remaining(self) -> float:
+        """Seconds left: infinite without a limit, never negative."""
+        if self._seconds is None:
+            return float("inf")
+        return max(0.0, self._seconds - (time.monotonic() - self._start))
+
+    def check(self, status: str | Callable[[], str] | None = None) -> None:
+        """Raise TimeLimitError if time is up; otherwise pass on `status`, a few times a second."""
+        now = time.monotonic()
+        if self._seconds is not None and now - self._start >= self._seconds:
+            raise TimeLimitError(f"the time limit of {self._seconds:g} s ran out")
+        if status and self._progress and now - self._reported >= _SECONDS_BETWEEN_REPORTS:
+            self._reported = now
+            self._progress(status if isinstance(status, str) else status())

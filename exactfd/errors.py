@@ -1,0 +1,26 @@
+"""The errors and warnings that callers may want to catch."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from exactfd.solution import Solution
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place and the cause."""
+
+
+class InputWarning(UserWarning):
+    """The input was read, under an assumption that its author should know about."""
+
+
+class TimeLimitError(TimeoutError):
+    """The time limit ran out.
+
+    When welfare was being maximised, ``solution`` is the best certified lottery so far, with a
+    proved bound on the optimum. Otherwise it is None.
+    """
+
+    def __init__(self, message: str, solution: "Solution | None" = None) -> None:
+        super().__init__(message)
+        self.solution = solution

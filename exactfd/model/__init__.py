@@ -1,0 +1,1 @@
+"""Instances and lotteries, and exact numbers at the boundary. Internal."""

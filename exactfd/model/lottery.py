@@ -1,0 +1,100 @@
+"""A lottery, as each agent's chance of each object."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from exactfd.model.instances import Instance
+from exactfd.model.numbers import ZERO
+from exactfd.model.partitions import Partitions
+
+ObjectName = str | tuple[str, str]
+
+
+class _Chances(dict[ObjectName, Fraction]):
+    """One agent's non-zero chances. Any other object of the instance reads as 0."""
+
+    known: frozenset[ObjectName]
+
+    def __missing__(self, name: ObjectName) -> Fraction:
+        if name not in self.known:
+            raise KeyError(name)
+        return ZERO
+
+
+class Lottery(Mapping[str, Mapping[ObjectName, Fraction]]):
+    """``lottery[agent][item]`` is a chance; for partitions, ``lottery[agent][partition, bundle]``.
+
+    Lotteries come from solutions and verdicts. The constructor is internal, and checks nothing.
+    """
+
+    def __init__(self, instance: Instance, shares: Iterable[Mapping[int, Fraction]]) -> None:
+        self.instance = instance
+        self.shares = tuple({o: row[o] for o in sorted(row) if row[o]} for row in shares)
+        """Internal: for each agent, the non-zero chances by object number."""
+
+    @property
+    def matrix(self) -> list[Any]:
+        """All chances as nested lists, laid out like the instance's utilities."""
+        n, count = len(self.shares), self.instance.object_count
+        if isinstance(self.instance, Partitions):
+            return [
+                [[row.get(start + j, ZERO) for j in range(n)] for row in self.shares]
+                for start in range(0, count, n)
+            ]
+        return [[row.get(j, ZERO) for j in range(count)] for row in self.shares]
+
+    @cached_property
+    def utilities(self) -> tuple[Fraction, ...]:
+        """Each agent's expected utility, in the order of ``instance.agents``."""
+        return tuple(
+            _dot(self.instance.nonzero(agent), row) for agent, row in enumerate(self.shares)
+        )
+
+    @property
+    def welfare(self) -> Fraction:
+        """The sum of the expected utilities."""
+        return sum(self.utilities, ZERO)
+
+    def values_for(self, agent: int) -> list[Fraction]:
+        """Internal: what each agent's lottery is worth to `agent`."""
+        utilities = self.instance.nonzero(agent)
+        return [_dot(utilities, row) for row in self.shares]
+
+    def entries(self) -> list[dict[str, Any]]:
+        """Internal: the entries of a solution file, with Fractions for the probabilities."""
+        n = len(self.shares)
+        cells = [(i, o, chance) for i, row in enumerate(self.shares) for o, chance in row.items()]
+        if isinstance(self.instance, Partitions):
+            return [
+                {"partition": o // n, "agent": i, "item": o % n, "probability": chance}
+                for i, o, chance in cells
+            ]
+        return [{"agent": i, "item": o, "probability": chance} for i, o, chance in cells]
+
+    @cached_property
+    def _by_name(self) -> dict[str, _Chances]:
+        name = self.instance.object_name
+        known = frozenset(map(name, range(self.instance.object_count)))
+        by_name = {}
+        for agent, row in zip(self.instance.agents, self.shares, strict=True):
+            by_name[agent] = _Chances((name(o), chance) for o, chance in row.items())
+            by_name[agent].known = known
+        return by_name
+
+    def __getitem__(self, agent: str) -> Mapping[ObjectName, Fraction]:
+        return self._by_name[agent]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.instance.agents)
+
+    def __len__(self) -> int:
+        return len(self.shares)
+
+    def __repr__(self) -> str:
+        return f"<exactfd lottery for {self.instance.describe()}>"
+
+
+def _dot(utilities: Mapping[int, Fraction], chances: Mapping[int, Fraction]) -> Fraction:
+    return sum((utilities[o] * chance for o, chance in chances.items() if o in utilities), ZERO)

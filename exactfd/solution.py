@@ -1,0 +1,79 @@
+"""A certified lottery. No Solution exists that has not passed the checker."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from exactfd import checker
+from exactfd.model.lottery import Lottery
+from exactfd.model.numbers import to_text
+from exactfd.model.partitions import Partitions
+
+
+class Solution:
+    """An envy-free and Pareto-optimal lottery, with the weights and prices that prove it.
+
+    `weights` has one entry per agent. `prices` has one per item of an assignment, is
+    ``[partition][bundle]`` for partitions, and is empty for a division.
+
+    The constructor is internal. It takes one price per object, and raises checker.Refuted
+    unless the certificate holds.
+    """
+
+    def __init__(
+        self,
+        lottery: Lottery,
+        weights: Sequence[Fraction],
+        prices: Sequence[Fraction],
+        method: str,
+    ) -> None:
+        self.instance = lottery.instance
+        self.lottery = lottery
+        self.weights = tuple(weights)
+        self.prices: tuple[Any, ...] = tuple(prices)
+        if isinstance(self.instance, Partitions):
+            n = len(self.instance.agents)
+            self.prices = tuple(self.prices[k : k + n] for k in range(0, len(prices), n))
+        self.method = method
+        checker.check(self._document())
+
+    @property
+    def utilities(self) -> tuple[Fraction, ...]:
+        """Each agent's expected utility, in the order of ``instance.agents``."""
+        return self.lottery.utilities
+
+    @property
+    def welfare(self) -> Fraction:
+        """The sum of the expected utilities."""
+        return self.lottery.welfare
+
+    def to_dict(self) -> dict[str, Any]:
+        """The solution file's content, ready for ``json.dump``."""
+        document: dict[str, Any] = with_text_numbers(self._document())
+        return document
+
+    def _document(self) -> dict[str, Any]:
+        prices = [list(row) if isinstance(row, tuple) else row for row in self.prices]
+        return {
+            "format": "exactfd-solution",
+            "version": 1,
+            "method": self.method,
+            "instance": self.instance.document(),
+            "lottery": self.lottery.entries(),
+            "welfare": self.welfare,
+            "certificate": {"weights": list(self.weights), "prices": prices},
+        }
+
+    def __repr__(self) -> str:
+        return f"<exactfd solution for {self.instance.describe()}>"
+
+
+def with_text_numbers(value: Any) -> Any:
+    """A copy of a document in which each Fraction is a string."""
+    if isinstance(value, Fraction):
+        return to_text(value)
+    if isinstance(value, dict):
+        return {key: with_text_numbers(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [with_text_numbers(entry) for entry in value]
+    return value

@@ -1,0 +1,1 @@
+"""The methods that find lotteries, and the choice among them. Internal."""

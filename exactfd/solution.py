@@ -26,6 +26,7 @@ class Solution:
         weights: Sequence[Fraction],
         prices: Sequence[Fraction],
         method: str,
+        optimality: dict[str, Any] | None = None,
     ) -> None:
         self.instance = lottery.instance
         self.lottery = lottery
@@ -35,7 +36,16 @@ class Solution:
             n = len(self.instance.agents)
             self.prices = tuple(self.prices[k : k + n] for k in range(0, len(prices), n))
         self.method = method
-        checker.check(self._document())
+        self._optimality = optimality
+        self.welfare_bound: Fraction | None = None
+        """A proved bound on the welfare of all envy-free, Pareto-optimal lotteries, if sought."""
+        document = self._document()
+        checker.check(document)
+        if optimality is not None:
+            from exactfd import proof_checker
+
+            proof_checker.check(document)
+            self.welfare_bound = checker.number(optimality["bound"], "bound")
 
     @property
     def utilities(self) -> tuple[Fraction, ...]:
@@ -62,7 +72,7 @@ class Solution:
             "lottery": self.lottery.entries(),
             "welfare": self.welfare,
             "certificate": {"weights": list(self.weights), "prices": prices},
-        }
+        } | ({} if self._optimality is None else {"optimality": self._optimality})
 
     def __repr__(self) -> str:
         return f"<exactfd solution for {self.instance.describe()}>"

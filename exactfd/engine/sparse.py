@@ -1,0 +1,65 @@
+"""Sparse exact vectors: dicts from an index to a number, in which a missing entry is zero.
+
+Rational arithmetic spends its time on greatest common divisors. Products with a matrix therefore
+put the vector over one denominator first, and matrices keep whole entries as Python integers.
+"""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from flint import fmpq, fmpz
+
+Number: TypeAlias = Any
+"""An int or an fmpq. Two of them must never be divided: two ints would give a float."""
+Vector: TypeAlias = dict[int, fmpq]
+
+ZERO = fmpq(0)
+ONE = fmpq(1)
+
+
+def as_fmpq(value: int | Fraction | fmpq) -> fmpq:
+    if isinstance(value, fmpq):
+        return value
+    return fmpq(value) if isinstance(value, int) else fmpq(value.numerator, value.denominator)
+
+
+def compact(value: int | Fraction | fmpq) -> Number:
+    """An int if the value is whole, and an fmpq otherwise."""
+    if isinstance(value, int):
+        return value
+    return int(value.numerator) if value.denominator == 1 else as_fmpq(value)
+
+
+def magnitude(value: Number) -> int:
+    """The binary logarithm of a non-zero number's size, to within 1."""
+    return int(value.numerator.bit_length() - value.denominator.bit_length())
+
+
+def over_one_denominator(vector: Mapping[int, fmpq]) -> tuple[dict[int, int], int]:
+    """Whole numerators and their common, positive denominator."""
+    common = fmpz(1)
+    for value in vector.values():
+        if common % (denominator := value.q):
+            common = common.lcm(denominator)
+    return {k: int(v.p * (common // v.q)) for k, v in vector.items()}, int(common)
+
+
+def add_multiple(target: Vector, factor: fmpq, vector: Mapping[int, Number]) -> None:
+    """``target += factor * vector``, dropping the entries that cancel."""
+    for k, entry in vector.items():
+        if k not in target:
+            target[k] = factor * entry
+        elif value := target[k] + factor * entry:
+            target[k] = value
+        else:
+            del target[k]
+
+
+def add_combination(
+    target: list[Number], weights: Mapping[int, int], lines: Sequence[Mapping[int, Number]]
+) -> None:
+    """``target += Σ weights[i] * lines[i]``, where the lines are a matrix's rows or columns."""
+    for i, weight in weights.items():
+        for k, entry in lines[i].items():
+            target[k] += weight * entry

@@ -3,17 +3,34 @@
 from exactfd.errors import InputError
 
 MAX_AGENTS = 20_000
+MAX_ITEMS = 1_000_000
+"""Items, or partitions."""
 MAX_UTILITIES = 20_000_000
 """Cells of a dense table. For sparse partitions: entries, and also bundles over all partitions."""
 MAX_INPUT_DIGITS = 10_000
 """Digits of an input number's numerator, and of its denominator; also the largest exponent."""
 MAX_SOLUTION_DIGITS = 1_000_000
 """The same for probabilities, weights and prices."""
+LONG_DIGITS = 100
+MAX_LONG_DIGITS = 100_000_000
+"""Digits of all utilities longer than LONG_DIGITS together: six bytes can spell 10^9999."""
+
+MAX_FILE_BYTES = 512 * 2**20
+"""Of a file, and of a workbook once unpacked."""
+MAX_JSON_DEPTH = 100
+MAX_JSON_VALUES = 25_000_000
+MAX_JSON_CONTAINERS = 5_000_000
+MAX_LINES = 12_000_000
+MAX_CELLS = 21_000_000
+"""Of a table, empty ones included, but not the first two of each row, which may be names."""
+
+
+def check_limit(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"{count:,} {what} is past the limit of {limit:,}")
 
 
 def check_size(agents: int, utilities: int) -> None:
     """Refuse an instance past the limits. Call it before building anything of that size."""
-    if agents > MAX_AGENTS:
-        raise InputError(f"{agents:,} agents is past the limit of {MAX_AGENTS:,}")
-    if utilities > MAX_UTILITIES:
-        raise InputError(f"{utilities:,} utilities is past the limit of {MAX_UTILITIES:,}")
+    check_limit(agents, MAX_AGENTS, "agents")
+    check_limit(utilities, MAX_UTILITIES, "utilities")

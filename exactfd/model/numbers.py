@@ -18,6 +18,8 @@ from exactfd.model.text import quoted
 ZERO = Fraction(0)
 
 _PIECE = 600  # below 640, the lowest value that the interpreter's limit can take
+_SHORT = 40
+_PLAIN = re.compile(r"(-?[0-9]+)(?:\.([0-9]+))?")
 _RATIO = re.compile(r"([-+]?)([0-9]+)\s*/\s*([0-9]+)")
 _DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([-+]?)([0-9]+))?")
 _NOT_FINITE = re.compile(r"[-+]?(?:inf|infinity|s?nan|oo|zoo|∞)", re.IGNORECASE)
@@ -33,11 +35,14 @@ def to_number(value: Any, max_digits: int = MAX_INPUT_DIGITS) -> Fraction:
     The InputError gives the cause; the caller adds the place.
     """
     if isinstance(value, str):
+        if len(value) <= _SHORT <= max_digits and (match := _PLAIN.fullmatch(value)):
+            whole, decimals = match.groups("")
+            return Fraction(int(whole + decimals), 10 ** len(decimals))
         number = _parse(value, max_digits)
     elif type(value) is Fraction:
         number = value
     elif isinstance(value, bool) or value is None:
-        raise InputError(f"{value} is not a number")
+        raise InputError(f"{'an empty value' if value is None else value} is not a number")
     elif isinstance(value, numbers.Rational):
         number = Fraction(int(value.numerator), int(value.denominator))
     elif isinstance(value, float):
@@ -64,7 +69,7 @@ def to_count(value: Any, least: int) -> int:
 
 def to_text(value: Fraction | int) -> str:
     """``"3"`` or ``"-1/3"``: what ``str`` gives, without its limit on length."""
-    text = "-" * (value < 0) + _digits(abs(value.numerator))
+    text = _digits(value.numerator)
     return text if value.denominator == 1 else f"{text}/{_digits(value.denominator)}"
 
 
@@ -86,7 +91,8 @@ def _parse(text: str, max_digits: int) -> Fraction:
             raise _too_long(text, MAX_INPUT_DIGITS)
         shift = int(exponent_sign + exponent) - len(decimals)
         digits = _integer(whole + decimals)
-        number = Fraction(digits * 10**shift) if shift >= 0 else Fraction(digits, 10**-shift)
+        power = _power_of_ten(abs(shift)) if abs(shift) <= MAX_INPUT_DIGITS else 10 ** abs(shift)
+        number = Fraction(digits * power) if shift >= 0 else Fraction(digits, power)
     elif _NOT_FINITE.fullmatch(text):
         raise NotFiniteError(f"{quoted(text)} is not a finite number")
     else:

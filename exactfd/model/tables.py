@@ -1,12 +1,13 @@
 """Tables as Python programs hold them: nested lists, dicts of dicts, arrays, frames, matrices."""
 
 import warnings
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from exactfd.errors import InputError, InputWarning
-from exactfd.model.limits import check_size
+from exactfd.model.limits import LONG_DIGITS, MAX_ITEMS, MAX_LONG_DIGITS, check_limit, check_size
+from exactfd.model.memo import MOST_REMEMBERED
 from exactfd.model.numbers import ZERO, NotFiniteError, to_number
 from exactfd.model.text import counted, quoted
 
@@ -16,7 +17,8 @@ _NO_BANS = (
     "A pair cannot be forbidden: with per-agent bans the existence theorem is void, and an "
     "envy-free, Pareto-optimal lottery need not exist. Give it a low utility instead"
 )
-_MOST_REMEMBERED = 100_000
+_BITS_PER_DIGIT = 10 / 3
+_LONG_BITS = int(LONG_DIGITS * _BITS_PER_DIGIT)
 
 
 class Table(NamedTuple):
@@ -47,6 +49,8 @@ def as_table(table: Any, what: str) -> Table:
         columns = [as_list(table.iloc[:, j], what) for j in range(len(table.columns))]
         rows: list[Any] = list(zip(*columns, strict=True))
         return Table(rows, _frame_labels(table.index), _frame_labels(table.columns))
+    if isinstance(shape := getattr(table, "shape", None), tuple) and len(shape) == 2:
+        check_size(shape[0], shape[0] * shape[1])
     labels = list(table) if isinstance(table, Mapping) else None
     rows = list(table.values()) if isinstance(table, Mapping) else as_list(table, what)
     if rows and all(isinstance(row, Mapping) for row in rows):
@@ -58,7 +62,8 @@ def as_table(table: Any, what: str) -> Table:
         return Table([[row.get(key, ZERO) for key in keys] for row in rows], labels, keys)
     check_size(len(rows), 0)
     for i, row in enumerate(rows):
-        rows[i] = as_list(row, f"{what}[{i}]")
+        if type(row) not in (list, tuple):
+            rows[i] = as_list(row, f"{what}[{i}]")
         check_size(len(rows), len(rows) * len(rows[i]))
         if len(rows[i]) != len(rows[0]):
             raise InputError(
@@ -80,6 +85,7 @@ def default_names(noun: str, count: int) -> Names:
 
 def as_names(names: Any, labels: list[Any] | None, noun: str, count: int) -> Names:
     """Distinct names: those given, else the table's own labels, else "agent 1" and so on."""
+    check_limit(count, MAX_ITEMS, f"{noun}s")
     if names is None and labels is None:
         return default_names(noun, count)
     given = as_list(labels if names is None else names, f"{noun}s")
@@ -106,27 +112,58 @@ def utility_error(error: InputError, place: str) -> InputError:
 
 
 class UtilityReader:
-    """Turns cells into Fractions. Equal cells share one, which keeps large tables small."""
+    """Turns one instance's cells into Fractions, within the limit on their total length.
+
+    Equal cells share one Fraction, which keeps large tables small and quick to read.
+    """
 
     def __init__(self) -> None:
-        self._known: dict[int | str, Fraction] = {}
+        self._exact = _Numbers()
+        self._floats = _Numbers()  # apart, because 1e23 == 99999999999999991611392
+        self._last: tuple[Sequence[Any] | None, tuple[Fraction, ...]] = (None, ())
+
+    def number(self, cell: Any) -> Fraction:
+        exact = self._exact
+        return exact[cell] if type(cell) in (int, str) else exact.count(to_number(cell))
 
     def row(
         self, cells: Sequence[Any], agent: str, objects: Names, where: str = ""
     ) -> tuple[Fraction, ...]:
-        known = self._known
+        if cells is self._last[0] and not self._exact.long_bits:
+            return self._last[1]
+        types = set(map(type, cells))
+        read: Callable[[Any], Fraction] = self.number
+        if types <= {int, str} or types == {float}:
+            read = (self._floats if float in types else self._exact).__getitem__
         row: list[Fraction] = []
         try:
-            for cell in cells:
-                if type(cell) is not int and type(cell) is not str:
-                    row.append(to_number(cell))
-                elif cell in known:
-                    row.append(known[cell])
-                else:
-                    row.append(to_number(cell))
-                    if len(known) < _MOST_REMEMBERED:
-                        known[cell] = row[-1]
+            row.extend(map(read, cells))  # which keeps the cells before a bad one
         except InputError as error:
             place = f"the utility of {quoted(agent)} for {quoted(objects[len(row)])}{where}"
             raise utility_error(error, place) from None
-        return tuple(row)
+        self._last = cells, tuple(row)
+        return self._last[1]
+
+
+class _Numbers(dict[Any, Fraction]):
+    """Remembers short numbers. Long ones are counted each time that they occur."""
+
+    long_bits = 0
+
+    def __missing__(self, cell: Any) -> Fraction:
+        before = self.long_bits
+        number = self.count(to_number(cell))
+        if self.long_bits == before and len(self) < MOST_REMEMBERED:
+            self[cell] = number
+        return number
+
+    def count(self, number: Fraction) -> Fraction:
+        bits = number.numerator.bit_length() + number.denominator.bit_length()
+        if bits > _LONG_BITS:
+            self.long_bits += bits
+            if self.long_bits > MAX_LONG_DIGITS * _BITS_PER_DIGIT:
+                raise InputError(
+                    f"the utilities of over {LONG_DIGITS} digits are together past the limit of "
+                    f"{MAX_LONG_DIGITS:,} digits"
+                )
+        return number

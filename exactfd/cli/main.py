@@ -1,0 +1,126 @@
+"""The entry point: pick a command, run it, and turn what it raises into an exit code."""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib import import_module
+from typing import Any, NoReturn
+
+from exactfd import __version__
+from exactfd.checker import Malformed, Refuted
+from exactfd.errors import InputError, InputWarning, TimeLimitError
+from exactfd.model.text import printable
+
+COMMANDS = {
+    "solve": "find an envy-free and Pareto-optimal lottery, with its certificate",
+    "verify": "check a solution file, or judge anyone's lottery",
+    "outcomes": "list whole allocations whose probabilities add up to the lottery",
+    "draw": "draw one allocation from a seed that can be announced in public",
+    "report": "write one HTML page that explains a solution",
+    "frontier": "list the Pareto frontier of an instance with few agents",
+    "generate": "write a benchmark instance, or one from Exact Cover by 3-Sets",
+    "compare": "run float solvers on an instance, and judge their answers exactly",
+}
+REFUTED, BAD_INPUT, OUT_OF_TIME, INTERRUPTED, BROKEN_PIPE = 1, 2, 3, 130, 141
+
+
+class _Parser(argparse.ArgumentParser):
+    """Usage errors are one message, like all others, and options are never abbreviated."""
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **{"allow_abbrev": False, **options})
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see `{self.prog} --help`)")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run ``exactfd`` with the given arguments, and return its exit code."""
+    # Threads cost start-up time, gain little on our matrices, and make floats vary by machine.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _prepare_streams()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = _show_warning
+            code = _run(list(sys.argv[1:] if argv is None else argv))
+        sys.stdout.flush()
+    except TimeLimitError as error:
+        return _fail(OUT_OF_TIME, str(error))
+    except (InputError, Malformed) as error:
+        return _fail(BAD_INPUT, f"error: {error}")
+    except Refuted as error:
+        return _fail(REFUTED, f"refuted ({error.part}): {error.reason} (indices count from 0)")
+    except KeyboardInterrupt:
+        return _fail(INTERRUPTED, "interrupted")
+    except MemoryError:
+        return _fail(BAD_INPUT, "error: this machine has too little memory for the instance")
+    except BrokenPipeError:
+        _discard_output()
+        return BROKEN_PIPE
+    except OSError as error:  # such as a full disk behind standard output
+        _discard_output()
+        return _fail(BAD_INPUT, f"error: {error}")
+    return code
+
+
+def _run(arguments: list[str]) -> int:
+    try:
+        if not arguments or arguments[0] not in COMMANDS:
+            _overview(arguments)
+        name = arguments[0]
+        command = import_module(f"exactfd.cli.{name}")
+        summary = COMMANDS[name]
+        parser = _Parser(prog=f"exactfd {name}", description=f"{summary[0].upper()}{summary[1:]}.")
+        command.add_arguments(parser)
+        args = parser.parse_args(arguments[1:])
+    except SystemExit as finished:  # --help or --version
+        return int(finished.code or 0)
+    return int(command.run(args))
+
+
+def _overview(arguments: list[str]) -> NoReturn:
+    """Answer --help and --version, and refuse anything else that is not a command."""
+    listing = "\n".join(f"  {name:<10}{summary}" for name, summary in COMMANDS.items())
+    parser = _Parser(
+        prog="exactfd",
+        usage="exactfd COMMAND [options]",
+        description="Envy-free and Pareto-optimal lotteries in exact rationals, with certificates."
+        f"\n\ncommands:\n{listing}",
+        epilog="Start with `exactfd solve FILE`. Each command has its own --help.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"exactfd {__version__}")
+    parser.parse_known_args(arguments[:1])
+    found = f'there is no command "{arguments[0]}"' if arguments else "a command is needed"
+    parser.error(f"{found}; choose from {', '.join(COMMANDS)}")
+
+
+def _prepare_streams() -> None:
+    """A name that the terminal's encoding lacks is spelled out, and a closed stream is ignored."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            setattr(sys, name, io.TextIOWrapper(io.BytesIO(), "utf-8", "backslashreplace"))
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def _discard_output() -> None:
+    """Keep Python from failing again when it flushes standard output at exit."""
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _show_warning(message: Warning | str, *where: Any, **more: Any) -> None:
+    print(f"Warning: {printable(str(message))}.", file=sys.stderr)
+
+
+def _fail(code: int, message: str) -> int:
+    with suppress(OSError):
+        print(f"exactfd: {printable(message)}", file=sys.stderr)
+    return code

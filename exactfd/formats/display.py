@@ -1,0 +1,50 @@
+"""Numbers for people to read. Abridged forms are for display only, and are marked with "~"."""
+
+from fractions import Fraction
+
+from exactfd.model.numbers import to_text
+
+_SIGNIFICANT = 6
+
+
+def short_fraction(value: Fraction | int, width: int = 21) -> str:
+    """The exact fraction if it fits in `width` characters, else "~" and a rounded decimal."""
+    if abs(value.numerator).bit_length() + value.denominator.bit_length() <= 4 * width:
+        text = to_text(value)
+        if len(text) <= width:
+            return text
+    return "~" + short_decimal(value)
+
+
+def short_decimal(value: Fraction | int) -> str:
+    """Six significant digits, at any magnitude. A rounded value never looks like a whole one."""
+    if not value:
+        return "0"
+    top, bottom = abs(value.numerator), value.denominator
+    exponent = (top.bit_length() - bottom.bit_length() - 1) * 30103 // 100000 - 1
+    shift = _SIGNIFICANT - 1 - exponent
+    top, bottom = (top * 10**shift, bottom) if shift >= 0 else (top, bottom * 10**-shift)
+    while (rounded := (2 * top + bottom) // (2 * bottom)) >= 10**_SIGNIFICANT:
+        bottom, exponent = bottom * 10, exponent + 1
+    digits, suffix = str(rounded), ""
+    if not -4 <= exponent < _SIGNIFICANT:
+        exponent, suffix = 0, f"e{exponent}"
+    digits, point = "0" * -exponent + digits, max(exponent, 0) + 1
+    text = f"{digits[:point]}.{digits[point:]}"
+    if rounded * bottom == top:
+        text = text.rstrip("0")
+    return "-" * (value < 0) + text.rstrip(".") + suffix
+
+
+def percent(value: Fraction | int) -> str:
+    """A chance to one decimal. Only the impossible reads 0%, and only the certain 100%."""
+    if value in (0, 1):
+        return "100%" if value else "0%"
+    tenths = (2000 * abs(value.numerator) + value.denominator) // (2 * value.denominator)
+    if value > 0 and tenths == 0:
+        return "<0.1%"
+    if 0 < value < 1 and tenths == 1000:
+        return ">99.9%"
+    if tenths >= 10**9:
+        return f"{short_decimal(100 * value)}%"
+    return f"{'-' * (value < 0)}{tenths // 10}.{tenths % 10}%"

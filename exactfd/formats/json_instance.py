@@ -1,0 +1,199 @@
+"""Instances from JSON documents: the full form, and the shorter ones that people write."""
+
+from typing import Any
+
+from exactfd.errors import InputError
+from exactfd.formats.files import warn
+from exactfd.model.instances import Assignment, Division, Instance
+from exactfd.model.limits import MAX_ITEMS, check_limit, check_size
+from exactfd.model.numbers import to_count
+from exactfd.model.partitions import Partitions
+from exactfd.model.tables import UtilityReader, as_list, utility_error
+from exactfd.model.text import quoted
+
+NO_PER_AGENT_RULES = (
+    "are outside the model: agents could no longer swap bundles freely, and then an envy-free, "
+    "Pareto-optimal lottery need not exist"
+)
+
+_COMMON = {"kind", "agents", "utilities", "shape", "sparse_utilities"}
+_FIELDS = {
+    "assignment": _COMMON | {"items", "capacities", "demand"},
+    "division": _COMMON | {"items"},
+    "partitions": _COMMON | {"partitions", "bundles"},
+}
+_SYNONYMS = {
+    "valuations": "utilities",
+    "item_capacities": "capacities",
+    "agent_capacities": "demand",
+    "demands": "demand",
+}
+_CONFLICTS = ("agent_conflicts", "item_conflicts", "conflicts")
+_KEYWORDS = {*_SYNONYMS, *_CONFLICTS, "lottery", "outcomes"}.union(*_FIELDS.values())
+
+
+def instance_from_document(
+    document: Any, *, kind: str | None = None, capacities: Any = None, demand: Any = None
+) -> Instance:
+    """The instance in a document, which may be a solution. The options add to what it says.
+
+    `capacities` may be a function from the items' names to their capacities.
+    """
+    fields = _fields(document)
+    stated = fields.get("kind", kind or _implied_kind(fields))
+    if not isinstance(stated, str) or stated not in _FIELDS:
+        found = quoted(stated) if isinstance(stated, str) else type(stated).__name__
+        raise InputError(f"kind: expected assignment, division or partitions, found {found}")
+    if kind not in (None, stated):
+        raise InputError(f'the file says "kind": "{stated}", but --kind says {kind}')
+    if unknown := [key for key in fields if key not in _FIELDS[stated]]:
+        known = ", ".join(sorted(_FIELDS[stated]))
+        raise InputError(f"{quoted(unknown[0])} is not a key of kind {stated}, which has: {known}")
+    if stated != "assignment" and (capacities is not None or demand is not None):
+        raise InputError(f"capacities and demand belong to an assignment, not to kind {stated}")
+    if ("utilities" in fields) == ("sparse_utilities" in fields):
+        raise InputError('expected either "utilities" or "sparse_utilities"')
+    if ("shape" in fields) != ("sparse_utilities" in fields):
+        raise InputError('"shape" and "sparse_utilities" go together')
+    if stated == "partitions":
+        return _partitions(fields)
+    rows = fields["utilities"] if "utilities" in fields else _dense(fields)
+    table = Division(rows, agents=fields.get("agents"), items=fields.get("items"))
+    return table if stated == "division" else _assignment(table, fields, capacities, demand)
+
+
+def _fields(document: Any) -> dict[str, Any]:
+    """The document's entries under their standard keys."""
+    if isinstance(document, dict) and "format" in document and "instance" in document:
+        from exactfd.formats.solutions import check_format
+
+        check_format(document)
+        document = document["instance"]
+    if isinstance(document, list):
+        if document and isinstance(document[0], dict) and {"agent", "item"} & document[0].keys():
+            raise InputError("a list of records is not an instance; give a row or object per agent")
+        return {"utilities": document}
+    if not isinstance(document, dict):
+        raise InputError("expected an instance: a JSON object, or a list with a row per agent")
+    if document and _KEYWORDS.isdisjoint(document):
+        if isinstance(first := next(iter(document.values())), list) and _depth(first) > 1:
+            raise InputError(f'expected "utilities", found {quoted(next(iter(document)))}')
+        return {"utilities": document}
+    fields: dict[str, Any] = {}
+    for key, value in document.items():
+        if (name := _SYNONYMS.get(key, key)) in fields:
+            raise InputError(f'"{name}" is given twice, under two names')
+        fields[name] = value
+    _refuse_per_agent_rules(fields)
+    return fields
+
+
+def _refuse_per_agent_rules(fields: dict[str, Any]) -> None:
+    """Equal demands become one number and empty conflicts vanish; anything more is refused."""
+    found = []
+    if isinstance(fields.get("demand"), dict | list):
+        demands = _values(fields["demand"])
+        agents = fields.get("utilities")
+        covered = isinstance(agents, dict | list) and len(agents) == len(demands) > 0
+        if covered and all(demand == demands[0] for demand in demands):
+            fields["demand"] = demands[0]
+        else:
+            found.append("per-agent demands")
+    for key in _CONFLICTS:
+        if any(value not in ([], {}, None) for value in _values(fields.pop(key, []))):
+            found.append(f'"{key}"')
+    if found:
+        raise InputError(
+            f"{' and '.join(found)} {NO_PER_AGENT_RULES}. To solve without them, remove them "
+            "from the file, and give one --demand for everybody"
+        )
+
+
+def _values(holder: Any) -> list[Any]:
+    if isinstance(holder, dict):
+        return list(holder.values())
+    return holder if isinstance(holder, list) else [holder]
+
+
+def _depth(value: Any) -> int:
+    return 1 + _depth(_values(value)[0]) if value and isinstance(value, dict | list) else 0
+
+
+def _implied_kind(fields: dict[str, Any]) -> str:
+    three_indices = _depth(fields.get("utilities")) == 3 or len(_values(fields.get("shape"))) == 3
+    return "partitions" if three_indices else "assignment"
+
+
+def _partitions(fields: dict[str, Any]) -> Partitions:
+    names = {key: fields.get(key) for key in ("agents", "partitions", "bundles")}
+    if "utilities" in fields:
+        return Partitions(fields["utilities"], **names)
+    entries = as_list(fields["sparse_utilities"], "sparse_utilities")
+    reader = UtilityReader()
+    for position, entry in enumerate(entries):
+        if isinstance(entry, list) and len(entry) == 4:
+            try:
+                entries[position] = [*entry[:3], reader.number(entry[3])]
+            except InputError as error:
+                raise utility_error(error, f"sparse_utilities[{position}]") from None
+    return Partitions.from_sparse(fields["shape"], entries, **names)
+
+
+def _dense(fields: dict[str, Any]) -> list[Any]:
+    """The table that ``[agent, item, utility]`` entries describe."""
+    if len(shape := as_list(fields["shape"], "shape")) != 2:
+        raise InputError("shape: expected [agents, items]")
+    n, m = (_index(size, 1, 10**15, "shape") for size in shape)
+    check_size(n, n * m)
+    check_limit(m, MAX_ITEMS, "items")
+    given: list[dict[int, Any]] = [{} for _ in range(n)]
+    for position, entry in enumerate(as_list(fields["sparse_utilities"], "sparse_utilities")):
+        place = f"sparse_utilities[{position}]"
+        if len(entry := as_list(entry, place)) != 3:
+            raise InputError(f"{place}: expected [agent, item, utility]")
+        i, j = _index(entry[0], 0, n - 1, place), _index(entry[1], 0, m - 1, place)
+        if j in given[i]:
+            raise InputError(f"{place}: [{i}, {j}] is given twice")
+        given[i][j] = entry[2]
+    zeros = [0] * m
+    rows = [zeros.copy() if cells else zeros for cells in given]
+    for row, cells in zip(rows, given, strict=True):
+        for j, value in cells.items():
+            row[j] = value
+    return rows
+
+
+def _index(value: Any, least: int, most: int, place: str) -> int:
+    try:
+        index = to_count(value, least)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    if index > most:
+        raise InputError(f"{place}: a number is past its limit of {most:,}")
+    return index
+
+
+def _assignment(table: Division, fields: dict[str, Any], capacities: Any, demand: Any) -> Instance:
+    """Options win over the file, but never silently."""
+    as_filed = with_seats(table, fields.get("capacities"), fields.get("demand", 1))
+    if callable(capacities):
+        capacities = capacities(table.items)
+    if capacities is None and demand is None:
+        return as_filed
+    instance = with_seats(
+        table,
+        as_filed.capacities if capacities is None else capacities,
+        as_filed.demand if demand is None else demand,
+    )
+    for key in ("capacities", "demand"):
+        if key in fields and getattr(instance, key) != getattr(as_filed, key):
+            warn(f'the option replaces the "{key}" that the file gives')
+    return instance
+
+
+def with_seats(table: Division, capacities: Any, demand: Any) -> Assignment:
+    """An assignment on a table that has been read already, without reading each cell again."""
+    width = len(table.items)
+    instance = Assignment([[0] * width], capacities, demand, items=table.items)
+    instance.agents, instance.utilities = table.agents, table.utilities
+    return instance

@@ -1,0 +1,39 @@
+"""Lotteries that are mixtures of random allocations: valid, and with no claim to be fair."""
+
+from collections import Counter
+from fractions import Fraction
+from random import Random
+
+from small_instances import KINDS, allocations, random_instance
+
+from exactfd import Lottery
+
+
+def mixture(instance, weighted):
+    """The lottery of (weight, allocation) pairs, with allocations in object numbers."""
+    weighted = list(weighted)
+    total = sum(weight for weight, _ in weighted)
+    shares = [Counter() for _ in instance.agents]
+    for weight, allocation in weighted:
+        for share, hand in zip(shares, allocation, strict=True):
+            for o in hand:
+                share[o] += Fraction(weight) / total
+    return Lottery(instance, shares)
+
+
+def random_lottery(seed, most=4, parts=6, heaviest=9):
+    """The kinds take turns, and instances with next to no choice are mostly passed over."""
+    rng = Random(seed)
+    choices = []
+    while len(choices) < (6 if seed % 10 else 1):
+        instance = random_instance(rng.random(), most, KINDS[seed % 3], "plain")
+        if instance.kind != "assignment" or instance.demand == 1 or len(instance.agents) < 4:
+            choices = list(allocations(instance))
+    chosen = rng.choices(choices, k=rng.randint(2, parts))
+    return mixture(instance, [(rng.randint(1, heaviest), allocation) for allocation in chosen])
+
+
+def in_objects(allocation):
+    """An Allocation in the form that `allocations` yields."""
+    offset = len(allocation) * (allocation.partition or 0)
+    return tuple(tuple(offset + j for j in bundle) for bundle in allocation.bundles)

@@ -1,13 +1,17 @@
 """A certified lottery. No Solution exists that has not passed the checker."""
 
+import os
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactfd import checker
 from exactfd.model.lottery import Lottery
 from exactfd.model.numbers import to_text
 from exactfd.model.partitions import Partitions
+
+if TYPE_CHECKING:
+    from exactfd.analysis.allocation import Allocation, Outcome
 
 
 class Solution:
@@ -57,6 +61,53 @@ class Solution:
         """The sum of the expected utilities."""
         return self.lottery.welfare
 
+    def outcomes(self) -> list["Outcome"]:
+        """A short list of (probability, allocation) pairs that add up to the lottery exactly."""
+        from exactfd.analysis.outcomes import outcomes
+
+        return outcomes(self.lottery)
+
+    def draw(self, seed: str | int) -> "Allocation":
+        """One allocation, with exactly the lottery's probabilities.
+
+        The same lottery and seed give the same allocation on any machine and in any release.
+        """
+        from exactfd.analysis.draw import draw
+
+        return draw(self.lottery, seed)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the solution file, atomically. ``exactfd.load`` reads it back."""
+        from exactfd.formats.solutions import save
+
+        save(self, path)
+
+    def to_html(self, *, title: str | None = None) -> str:
+        """The report: a whole page that needs no other file. Save it as UTF-8."""
+        from exactfd.formats.report import report_html
+
+        return report_html(self, title)
+
+    def to_csv(self) -> str:
+        """The lottery as CSV text: see `Lottery.to_csv`."""
+        return self.lottery.to_csv()
+
+    def to_latex(self) -> str:
+        """The lottery as a LaTeX table: see `Lottery.to_latex`."""
+        return self.lottery.to_latex()
+
+    def to_numpy(self) -> Any:
+        """The lottery as an array of Fractions: see `Lottery.to_numpy`."""
+        return self.lottery.to_numpy()
+
+    def to_pandas(self) -> Any:
+        """The lottery as a DataFrame of Fractions: see `Lottery.to_pandas`."""
+        return self.lottery.to_pandas()
+
+    def to_sympy(self) -> Any:
+        """The lottery as a Matrix of Rationals: see `Lottery.to_sympy`."""
+        return self.lottery.to_sympy()
+
     def to_dict(self) -> dict[str, Any]:
         """The solution file's content, ready for ``json.dump``."""
         document: dict[str, Any] = with_text_numbers(self._document())
@@ -76,6 +127,17 @@ class Solution:
 
     def __repr__(self) -> str:
         return f"<exactfd solution for {self.instance.describe()}>"
+
+    def __str__(self) -> str:
+        return f"{self._caption()}\n\n{self.lottery}"
+
+    def _repr_html_(self) -> str:
+        from exactfd.formats.export_notebook import lottery_html
+
+        return lottery_html(self.lottery, self._caption())
+
+    def _caption(self) -> str:
+        return f"An envy-free and Pareto-optimal lottery ({self.instance.describe()})"
 
 
 def with_text_numbers(value: Any) -> Any:

@@ -1,4 +1,7 @@
-"""A lottery, as each agent's chance of each object."""
+"""A lottery, as each agent's chance of each object.
+
+The methods that display or export it are a facade: they import the layers above when called.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
@@ -57,6 +60,36 @@ class Lottery(Mapping[str, Mapping[ObjectName, Fraction]]):
         """The sum of the expected utilities."""
         return sum(self.utilities, ZERO)
 
+    def to_csv(self) -> str:
+        """CSV text with exact fractions, which ``exactfd verify`` accepts as a claim."""
+        from exactfd.formats.export_csv import lottery_csv
+
+        return lottery_csv(self)
+
+    def to_latex(self) -> str:
+        """A ``tabular`` of exact fractions, which needs no LaTeX package."""
+        from exactfd.formats.export_latex import lottery_latex
+
+        return lottery_latex(self)
+
+    def to_numpy(self) -> Any:
+        """An object array of Fractions, laid out like the utilities; ``astype(float)`` rounds."""
+        from exactfd.formats.export_arrays import to_numpy
+
+        return to_numpy(self)
+
+    def to_pandas(self) -> Any:
+        """A DataFrame of Fractions: agents by items, or by (partition, bundle). Needs pandas."""
+        from exactfd.formats.export_arrays import to_pandas
+
+        return to_pandas(self)
+
+    def to_sympy(self) -> Any:
+        """A Matrix of Rationals, or a list with one for each partition. Needs SymPy."""
+        from exactfd.formats.export_arrays import to_sympy
+
+        return to_sympy(self)
+
     def values_for(self, agent: int) -> list[Fraction]:
         """Internal: what each agent's lottery is worth to `agent`."""
         utilities = self.instance.nonzero(agent)
@@ -94,6 +127,16 @@ class Lottery(Mapping[str, Mapping[ObjectName, Fraction]]):
 
     def __repr__(self) -> str:
         return f"<exactfd lottery for {self.instance.describe()}>"
+
+    def __str__(self) -> str:
+        from exactfd.cli.screen import lottery_table
+
+        return lottery_table(self)
+
+    def _repr_html_(self) -> str:
+        from exactfd.formats.export_notebook import lottery_html
+
+        return lottery_html(self, f"A lottery ({self.instance.describe()})")
 
 
 def _dot(utilities: Mapping[int, Fraction], chances: Mapping[int, Fraction]) -> Fraction:

@@ -7,11 +7,12 @@ anyone's lottery is linear in those probabilities.
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from copy import copy
 from fractions import Fraction
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from exactfd.errors import InputError
-from exactfd.model.numbers import to_count
+from exactfd.model.numbers import ZERO, to_count
 from exactfd.model.tables import Names, UtilityReader, as_list, as_names, as_table, default_names
 from exactfd.model.text import counted, quoted
 
@@ -34,6 +35,10 @@ class Instance(ABC):
     @abstractmethod
     def nonzero(self, agent: int) -> Mapping[int, Fraction]:
         """Internal: an agent's utilities by object, without the zeros."""
+
+    @abstractmethod
+    def with_utilities(self, rows: list[dict[int, Fraction]]) -> Self:
+        """Internal: a copy in which ``nonzero(agent)`` is ``rows[agent]``."""
 
     @abstractmethod
     def document(self) -> dict[str, Any]:
@@ -80,6 +85,11 @@ class ItemInstance(Instance):
 
     def nonzero(self, agent: int) -> Mapping[int, Fraction]:
         return {j: value for j, value in enumerate(self.utilities[agent]) if value}
+
+    def with_utilities(self, rows: list[dict[int, Fraction]]) -> Self:
+        other, items = copy(self), range(len(self.items))
+        other.utilities = tuple(tuple(row.get(j, ZERO) for j in items) for row in rows)
+        return other
 
     def document(self) -> dict[str, Any]:
         document: dict[str, Any] = {"kind": self.kind}

@@ -1,6 +1,7 @@
 """The model of Caragiannis, Hansen and Rathi: a list of partitions into n bundles each."""
 
 from collections.abc import Mapping
+from copy import copy
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Self
@@ -119,6 +120,26 @@ class Partitions(Instance):
 
     def nonzero(self, agent: int) -> Mapping[int, Fraction]:
         return self._rows[agent]
+
+    def with_utilities(self, rows: list[dict[int, Fraction]]) -> Self:
+        other = copy(self)
+        other._rows = rows
+        vars(other).pop("utilities", None)
+        return other
+
+    def restricted(self, chosen: list[int]) -> Self:
+        """Internal: the instance that has only the `chosen` partitions, in that order."""
+        n, place = len(self.agents), {k: position for position, k in enumerate(chosen)}
+        other = self.with_utilities(
+            [
+                {place[o // n] * n + o % n: value for o, value in row.items() if o // n in place}
+                for row in self._rows
+            ]
+        )
+        other.partitions = tuple(self.partitions[k] for k in chosen)
+        other.bundles = tuple(self.bundles[k] for k in chosen)
+        other._sparse = True
+        return other
 
     def document(self) -> dict[str, Any]:
         n = len(self.agents)

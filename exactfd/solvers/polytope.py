@@ -68,7 +68,7 @@ class Polytope(ABC):
         """What a unit of column c is worth to its holder."""
         if not 0 <= self.holder[c] < len(self.utilities):
             return ZERO
-        return self.utilities[self.holder[c]].get(int(self.held[c]), ZERO)
+        return self.utilities[int(self.holder[c])].get(int(self.held[c]), ZERO)
 
     def members(self, c: int) -> Sequence[int]:
         """The agents who split column c."""

@@ -1,0 +1,103 @@
+"""The inverse of a small basis, kept current through rank-one updates, in floats or rationals."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from flint import fmpq, fmpq_mat
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+class Lost(Exception):
+    """Rounding errors have made a float computation meaningless."""
+
+
+class Inverse(ABC):
+    @abstractmethod
+    def times(self, vector: Array) -> Array:
+        """``inverse @ vector``."""
+
+    @abstractmethod
+    def after(self, vector: Array) -> Array:
+        """``vector @ inverse``."""
+
+    @abstractmethod
+    def row(self, position: int) -> Array: ...
+
+    @abstractmethod
+    def subtract(self, left: Array, right: Array) -> None:
+        """Subtract the outer product of two vectors."""
+
+    def replace_column(self, position: int, image: Array, row: Array | None = None) -> None:
+        """The basis gets a new column, whose `image` is ``times(column)``."""
+        row = self.row(position) if row is None else row
+        left = image.copy()
+        left[position] -= 1
+        self.subtract(left, row / image[position])
+
+
+class FloatInverse(Inverse):
+    """Updates wait in two thin matrices, and are applied together by one matrix product."""
+
+    _WAITING = 32
+
+    def __init__(self, basis: Array) -> None:
+        try:
+            self._base = np.linalg.inv(basis)
+        except np.linalg.LinAlgError:
+            raise Lost("the basis is singular") from None
+        self._left, self._right = np.empty((2, self._WAITING, len(basis)))
+        self._count = 0
+
+    def times(self, vector: Array) -> Array:
+        at, k = vector.nonzero()[0], self._count
+        entries = vector[at]
+        delayed = (self._right[:k, at] @ entries) @ self._left[:k]
+        return np.asarray(self._base[:, at] @ entries - delayed)
+
+    def after(self, vector: Array) -> Array:
+        at, k = vector.nonzero()[0], self._count
+        entries = vector[at]
+        delayed = (self._left[:k, at] @ entries) @ self._right[:k]
+        return np.asarray(entries @ self._base[at] - delayed)
+
+    def row(self, position: int) -> Array:
+        k = self._count
+        return np.asarray(self._base[position] - self._left[:k, position] @ self._right[:k])
+
+    def subtract(self, left: Array, right: Array) -> None:
+        self._left[self._count], self._right[self._count] = left, right
+        self._count += 1
+        if self._count == self._WAITING:
+            self._base -= self._left.T @ self._right
+            self._count = 0
+
+
+class ExactInverse(Inverse):
+    """An array of fmpq in which only the non-zeros are ever touched."""
+
+    def __init__(self, basis: Array) -> None:
+        self._entries = np.array(fmpq_mat(basis.tolist()).inv().tolist(), dtype=object)
+
+    def times(self, vector: Array) -> Array:
+        return _combination(self._entries.T, vector)
+
+    def after(self, vector: Array) -> Array:
+        return _combination(self._entries, vector)
+
+    def row(self, position: int) -> Array:
+        return np.array(self._entries[position])
+
+    def subtract(self, left: Array, right: Array) -> None:
+        rows, columns = left.nonzero()[0], right.nonzero()[0]
+        self._entries[np.ix_(rows, columns)] -= np.outer(left[rows], right[columns])
+
+
+def _combination(rows: Array, factors: Array) -> Array:
+    total = np.full(rows.shape[1], fmpq(0), dtype=object)
+    for i in factors.nonzero()[0]:
+        at = rows[i].nonzero()[0]
+        total[at] += rows[i, at] * factors[i]
+    return total

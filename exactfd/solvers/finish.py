@@ -1,0 +1,114 @@
+"""The exact finish: from a guessed face to a certified lottery, by two linear programs.
+
+1. Find weights w >= 1 and duals y that make every column of the face tight. Then all of the face is
+   Pareto-optimal.
+2. Find an envy-free point on it.
+
+Both have far more rows than matter, so rows are added as they are violated. Floats only skip the
+rows that are slack by far more than their rounding error; the checker has the last word.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
+
+import numpy as np
+from flint import fmpq
+
+from exactfd.engine.inverse import Array
+from exactfd.engine.simplex import LinearProgram
+from exactfd.solution import Solution
+from exactfd.solvers.equations import Face, reduced_cost_row, value_of
+from exactfd.solvers.path_data import Pair
+from exactfd.solvers.setting import Setting
+
+_CLEARLY = 1e-9
+
+
+def finish(
+    setting: Setting, free: Collection[int], full: Collection[int], tight: list[Pair], method: str
+) -> Solution | None:
+    """A solution on the face of these columns, if it has one. `tight` are pairs likely to bind."""
+    if (dual := supporting_weights(setting, free, full)) is None:
+        return None
+    w, y, tied = dual
+    face = Face(setting.polytope, sorted({*free, *tied}), sorted(set(full) - set(tied)))
+    x = envy_free_point(setting, face, tight)
+    return None if x is None else setting.certify(x, w, y, method)
+
+
+def supporting_weights(
+    setting: Setting, free: Collection[int], full: Collection[int], likely: Iterable[int] = ()
+) -> tuple[list[fmpq], list[fmpq], list[int]] | None:
+    """The least weights at which the face is optimal, their duals, and all columns with r = 0."""
+    polytope, spreads = setting.polytope, setting.units.spreads
+    rows, program = len(polytope.rhs), LinearProgram()
+    for _ in range(rows):
+        program.add_column(0, None)
+    for spread in spreads:
+        program.add_column(spread, fmpq(1, spread))
+    for c in free:
+        program.add_row(reduced_cost_row(polytope, c), 0, 0)
+    sign = np.ones(polytope.size, dtype=int)
+    sign[list(full)] = -1
+    violated = sorted({*full, *likely} - set(free))
+    while True:
+        for c in violated:
+            bounds = (0, None) if sign[c] > 0 else (None, 0)
+            program.add_row(reduced_cost_row(polytope, c), *bounds)
+        setting.budget.check("exact finish: weights")
+        if (result := program.solve(setting.budget)).status != "optimal":
+            return None
+        y, w = result.x[:rows], result.x[rows:]
+        scaled = _floats([*y, *(weight * d for weight, d in zip(w, spreads, strict=True))])
+        slack = setting.floats.reduced_costs(scaled[:rows], scaled[rows:]) * sign
+        close = np.flatnonzero(slack < _CLEARLY)
+        violated, tied = [], []
+        for c in close[np.argsort(slack[close], kind="stable")].tolist():
+            if not (cost := value_of(reduced_cost_row(polytope, c), result.x)):
+                tied.append(c)
+            elif (cost > 0) != (sign[c] > 0):
+                violated.append(c)
+                if len(violated) > 2 * rows:
+                    break
+        if not violated:
+            return w, y, tied
+
+
+def envy_free_point(setting: Setting, face: Face, tight: list[Pair]) -> dict[int, fmpq] | None:
+    program = LinearProgram()
+    for c in face.free:
+        program.add_column(0, 0, 1 if setting.polytope.capped[c] else None)
+    for row, rhs in face.balance_rows():
+        program.add_row(row, rhs, rhs)
+    violated = tight
+    while True:
+        for row, rhs in map(face.envy_row, violated):
+            program.add_row(row, None, rhs)
+        setting.budget.check("exact finish: envy")
+        if (result := program.solve(setting.budget)).status != "optimal":
+            return None
+        if not (violated := _worst_envies(setting, face, result.x)):
+            return face.point(result.x)
+
+
+def _worst_envies(setting: Setting, face: Face, values: Sequence[fmpq]) -> list[Pair]:
+    """One pair for each agent who envies anybody."""
+    x = face.point(values)
+    envy = setting.floats.envy(
+        np.array(list(x), dtype=np.intp), np.array(list(map(float, x.values())))
+    )
+    pairs = []
+    for agent, column in enumerate(envy.T):
+        setting.budget.check()
+        close = np.flatnonzero(column > -_CLEARLY)
+        for other in close[np.argsort(-column[close], kind="stable")].tolist():
+            row, rhs = face.envy_row((agent, other))
+            if value_of(row, values) > rhs:
+                pairs.append((agent, other))
+                break
+    return pairs
+
+
+def _floats(values: Sequence[fmpq]) -> Array:
+    """A positive multiple of `values` within [-1, 1], so that nothing overflows."""
+    largest = max(map(abs, values))
+    return np.array([float(value / largest) for value in values])

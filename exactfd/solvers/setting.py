@@ -1,0 +1,77 @@
+"""What the methods share while they work on one instance."""
+
+from collections.abc import Generator, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import TypeVar
+
+from flint import fmpq
+
+from exactfd.checker import Refuted
+from exactfd.engine.arithmetic import Floats
+from exactfd.engine.budget import Budget
+from exactfd.engine.rational import to_fraction
+from exactfd.model.instances import Instance
+from exactfd.model.lottery import Lottery
+from exactfd.solution import Solution
+from exactfd.solvers.partition_polytope import polytope_of
+from exactfd.solvers.path_data import PathData
+from exactfd.solvers.twins import equalize, twin_groups
+from exactfd.solvers.units import Unitless
+
+T = TypeVar("T")
+Search = Generator[float, None, T]
+"""A method at work. It yields the effort of each step, counted from sizes and not from a clock."""
+
+
+def completed(search: Search[T]) -> T:
+    """Run a search to its end."""
+    while True:
+        try:
+            next(search)
+        except StopIteration as end:
+            result: T = end.value
+            return result
+
+
+class Setting:
+    """An instance without its units, its polytope, and the way out through the checker."""
+
+    def __init__(
+        self, instance: Instance, seed: int, budget: Budget, *, average_twins: bool = True
+    ) -> None:
+        self.seed, self.budget, self._average_twins = seed, budget, average_twins
+        self.units = Unitless(instance)
+        budget.check()
+        self.polytope = polytope_of(self.units.instance, compact=True)
+
+    @cached_property
+    def floats(self) -> PathData:
+        return PathData(self.polytope, self.units.spreads, Floats(self.seed))
+
+    def certify(
+        self, x: Mapping[int, fmpq], w: Sequence[fmpq], y: Sequence[fmpq], method: str
+    ) -> Solution | None:
+        """The solution at these primal and dual points, unless the checker objects."""
+        self.budget.check("checking the certificate")
+        if min(w) <= 0 or min(x.values(), default=0) < 0:
+            return None
+        weights = [to_fraction(weight) for weight in w]
+        prices = self.polytope.prices(weights, [to_fraction(dual) for dual in y], self.budget)
+        lottery = self.polytope.lottery({c: to_fraction(value) for c, value in x.items()})
+        if self._average_twins:
+            lottery = equalize(lottery, twin_groups(self.units.rows))
+        lottery = Lottery(self.units.original, lottery.shares)
+        try:
+            return Solution(lottery, *self.units.certificate(weights, prices), method)
+        except Refuted:
+            return None
+
+    def starting_weights(self, weights: Sequence[Fraction] | None) -> list[Fraction]:
+        """Weights in the user's units, converted for utilities divided by their spreads."""
+        if weights is None:
+            return [Fraction(1)] * len(self.units.spreads)
+        parts = zip(weights, self.units.spreads, self.units.factors, strict=True)
+        start = [weight * spread / factor for weight, spread, factor in parts]
+        least = min(start)
+        return [weight / least for weight in start]

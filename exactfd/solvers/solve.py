@@ -1,0 +1,90 @@
+"""`solve`: check the options, choose a method, and certify what it finds."""
+
+import operator
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from exactfd.engine.budget import Budget
+from exactfd.errors import InputError
+from exactfd.model.instances import Instance
+from exactfd.model.numbers import to_number
+from exactfd.model.partitions import Partitions
+from exactfd.model.text import quoted
+from exactfd.solution import Solution
+
+METHODS = ("auto", "lemke", "lemke-exact", "hull", "market")
+
+
+def solve(
+    instance: Instance,
+    method: str = "auto",
+    *,
+    maximize_welfare: bool = False,
+    time_limit: Any = None,
+    seed: int = 0,
+    progress: Callable[[str], None] | None = None,
+) -> Solution:
+    """An envy-free and Pareto-optimal lottery for `instance`, with its certificate.
+
+    With `maximize_welfare`, the best such lottery and a proof that it is. After `time_limit`
+    seconds, TimeLimitError is raised. `seed` breaks ties between equally good pivots, and
+    `progress` is called with a line of text a few times a second.
+    """
+    budget = checked_budget(instance, method, time_limit, seed, progress)
+    if maximize_welfare:
+        from exactfd.solvers import welfare
+
+        return welfare.maximize_welfare(instance, method, int(seed), budget)
+    return find(instance, method, int(seed), budget)
+
+
+def checked_budget(
+    instance: Any, method: Any, time_limit: Any, seed: Any, progress: Callable[[str], None] | None
+) -> Budget:
+    """Refuse bad options, and start the clock."""
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"expected an Assignment, a Division or Partitions, found {type(instance).__name__}; "
+            "wrap a table as exactfd.Assignment(table), or open a file with exactfd.read(path)"
+        )
+    if method not in METHODS:
+        choices = ", ".join(METHODS)
+        raise InputError(f"there is no method {quoted(str(method))}; choose from {choices}")
+    try:
+        operator.index(seed)
+    except TypeError:
+        raise InputError(f"seed: expected a whole number, found {type(seed).__name__}") from None
+    if time_limit is None or time_limit == float("inf"):
+        return Budget(None, progress)
+    try:
+        seconds = to_number(time_limit)
+    except InputError as error:
+        raise InputError(f"time_limit: {error}") from None
+    if seconds < 0:
+        raise InputError("time_limit: the number of seconds cannot be negative")
+    return Budget(float(min(seconds, 10**12)), progress)
+
+
+def find(instance: Instance, method: str, seed: int, budget: Budget) -> Solution:
+    """Some envy-free and Pareto-optimal lottery, by one of METHODS."""
+    budget.check()
+    if method == "hull":
+        from exactfd.solvers.hull import solve_by_hull
+
+        return solve_by_hull(instance, budget)
+
+    from exactfd.solvers import envy_path
+    from exactfd.solvers.setting import Setting, completed
+
+    def by_envy_path(setting: Setting, start: list[Fraction]) -> Solution:
+        if method == "lemke-exact":
+            return completed(envy_path.in_rationals(setting, start, method))
+        return completed(envy_path.in_floats(setting, start))
+
+    if isinstance(instance, Partitions):
+        from exactfd.solvers.lazy_partitions import solve_lazily
+
+        return solve_lazily(instance, seed, budget, by_envy_path)
+    setting = Setting(instance, seed, budget)
+    return by_envy_path(setting, setting.starting_weights(None))

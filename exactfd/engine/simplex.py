@@ -107,6 +107,14 @@ class LinearProgram:
     def set_cost(self, column: int, cost: Rational) -> None:
         self._data.cost[column] = compact(cost)
 
+    def reduced_costs(self, y: list[fmpq], *, costs: bool = True) -> list[fmpq]:
+        """``c - A' y``, or without `costs`, as a Farkas vector needs, ``-A' y``."""
+        data = self._data
+        cost = data.cost + [0] * len(data.rows) if costs else None
+        reduced, scale = data.reduced_costs({i: v for i, v in enumerate(y) if v}, cost)
+        unit = fmpq(1, scale)
+        return [unit * d for d in reduced[: len(data.columns)]]
+
     def solve(self, budget: Budget | None = None, start: Basis | None = None) -> Result:
         """Solve from `start`, or else from the basis at which the last solve ended."""
         budget = budget or Budget()

@@ -12,17 +12,25 @@ not, 2 if the file is malformed. docs/certificate.md specifies what is checked:
 
 import heapq
 import json
+import os
 import re
 import sys
 from collections.abc import Iterable
 from fractions import Fraction
+from itertools import accumulate
 from math import lcm
 from typing import Any, NamedTuple
 
 MAX_AGENTS = 20_000
+MAX_ITEMS = 1_000_000
 MAX_UTILITIES = 20_000_000
 MAX_INPUT_DIGITS = 10_000
 MAX_SOLUTION_DIGITS = 1_000_000
+MAX_LONG_DIGITS = 100_000_000
+MAX_FILE_BYTES = 512 * 2**20
+MAX_JSON_DEPTH = 100
+MAX_JSON_VALUES = 25_000_000
+MAX_JSON_CONTAINERS = 5_000_000
 
 Row = dict[int, Fraction]  # non-zero values by object: item j, or k * n + j for a bundle
 NUMBER = re.compile(r"([-+]?)(?=\.?\d)(\d*)(?:/(\d+)|(?:\.(\d*))?(?:[eE]([-+]?\d{1,9}))?)", re.A)
@@ -87,6 +95,11 @@ def whole(value: Any, place: str, least: int, most: int = 10**15) -> int:
     return result.numerator
 
 
+def within(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise Malformed(f"past the limit of {limit:,} {what}")
+
+
 def listed(value: Any, place: str, length: int | None = None) -> list[Any]:
     if not isinstance(value, list) or length not in (None, len(value)):
         raise Malformed(f"{place}: expected a list" + (f" of {length}" if length else ""))
@@ -112,8 +125,9 @@ def read_utilities(instance: Any, partitions: bool) -> tuple[list[Row], int]:
         count, n, m = len(blocks), len(first), len(listed(first[0], "utilities")) if first else 0
     if not m or (partitions and m != n) or (sparse and "utilities" in instance):
         raise Malformed("utilities: empty, given twice, or not one bundle per agent")
-    if n > MAX_AGENTS or count * m * (1 if sparse else n) > MAX_UTILITIES:
-        raise Malformed(f"past the limit of {MAX_AGENTS:,} agents or {MAX_UTILITIES:,} utilities")
+    within(n, MAX_AGENTS, "agents")
+    within(max(count, m), MAX_ITEMS, "items or partitions")
+    within(count * m * (1 if sparse else n), MAX_UTILITIES, "utilities")
     rows: list[Row] = [{} for _ in range(n)]
     entries = listed(instance["sparse_utilities"], "sparse_utilities") if sparse else []
     for position, entry in enumerate(entries):
@@ -327,19 +341,33 @@ def distinct_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return result
 
 
+def load(path: str) -> Any:
+    """The document, with its numbers as text. The limits are applied before it is parsed."""
+    within(os.path.getsize(path), MAX_FILE_BYTES, "bytes")
+    with open(path, "rb") as file:
+        data = file.read(MAX_FILE_BYTES + 1)  # a pipe has no size
+    within(len(data), MAX_FILE_BYTES, "bytes")
+    text = data.decode(json.detect_encoding(data))
+    within(text.count(",") + 1, MAX_JSON_VALUES, "JSON values")
+    within(text.count("[") + text.count("{"), MAX_JSON_CONTAINERS, "JSON lists and objects")
+    exponents = re.findall(r"[eE](?<=[0-9.].)[-+]?0*([1-9][0-9]{2,4})\b", text)
+    within(sum(map(int, exponents)), MAX_LONG_DIGITS, "digits in large exponents")
+    marks = re.finditer(r'(?:[^][{}"]++|"(?:[^"\\]++|\\.?)*+"?)*+([][{}]|\Z)', text)
+    for depth in accumulate(1 if mark[1] in ("[", "{") else -1 for mark in marks):
+        within(depth, MAX_JSON_DEPTH, "levels of nesting")
+    return json.loads(text, parse_int=str, parse_float=str, object_pairs_hook=distinct_keys)
+
+
 def main(arguments: list[str]) -> int:
     if len(arguments) != 1:
         print("usage: python checker.py SOLUTION.json", file=sys.stderr)
         return 2
     try:
-        with open(arguments[0], "rb") as file:
-            text = file.read()
-        document = json.loads(text, parse_int=str, parse_float=str, object_pairs_hook=distinct_keys)
-        check(document)
+        check(document := load(arguments[0]))
     except Refuted as refuted:
         print(f"REFUTED ({refuted.part}): {refuted.reason}. Indices count from 0.")
         return 1
-    except (OSError, ValueError, RecursionError) as error:
+    except (OSError, ValueError) as error:
         print(f"{arguments[0]}: {error}", file=sys.stderr)
         return 2
     print("VERIFIED: the lottery is envy-free and Pareto-optimal.")

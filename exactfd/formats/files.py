@@ -68,7 +68,8 @@ def read_bytes(path: Path) -> bytes:
 
 
 def _read_to_limit(file: BinaryIO) -> bytes:
-    chunks, size = [], 0
+    chunks: list[bytes] = []
+    size = 0
     while chunk := file.read(2**22):
         size += len(chunk)
         _check_length(size)

@@ -8,7 +8,7 @@ from exactfd.model.instances import Assignment, Division, Instance
 from exactfd.model.limits import MAX_ITEMS, check_limit, check_size
 from exactfd.model.numbers import to_count
 from exactfd.model.partitions import Partitions
-from exactfd.model.tables import UtilityReader, as_list, utility_error
+from exactfd.model.tables import Table, UtilityReader, as_list, as_names, as_table, utility_error
 from exactfd.model.text import quoted
 
 NO_PER_AGENT_RULES = (
@@ -58,8 +58,9 @@ def instance_from_document(
     if stated == "partitions":
         return _partitions(fields)
     rows = fields["utilities"] if "utilities" in fields else _dense(fields)
-    table = Division(rows, agents=fields.get("agents"), items=fields.get("items"))
-    return table if stated == "division" else _assignment(table, fields, capacities, demand)
+    if stated == "division":
+        return Division(rows, agents=fields.get("agents"), items=fields.get("items"))
+    return _assignment(as_table(rows, "utilities"), fields, capacities, demand)
 
 
 def _fields(document: Any) -> dict[str, Any]:
@@ -81,7 +82,7 @@ def _fields(document: Any) -> dict[str, Any]:
         return {"utilities": document}
     fields: dict[str, Any] = {}
     for key, value in document.items():
-        if (name := _SYNONYMS.get(key, key)) in fields:
+        if (name := _SYNONYMS.get(key, str(key))) in fields:
             raise InputError(f'"{name}" is given twice, under two names')
         fields[name] = value
     _refuse_per_agent_rules(fields)
@@ -173,27 +174,25 @@ def _index(value: Any, least: int, most: int, place: str) -> int:
     return index
 
 
-def _assignment(table: Division, fields: dict[str, Any], capacities: Any, demand: Any) -> Instance:
+def _assignment(table: Table, fields: dict[str, Any], capacities: Any, demand: Any) -> Assignment:
     """Options win over the file, but never silently."""
-    as_filed = with_seats(table, fields.get("capacities"), fields.get("demand", 1))
+    if not table.rows or not table.rows[0]:
+        raise InputError("utilities: there must be at least one agent and one item")
+    agents = as_names(fields.get("agents"), table.row_labels, "agent", len(table.rows))
+    items = as_names(fields.get("items"), table.column_labels, "item", len(table.rows[0]))
+    filed = Assignment(
+        [[0] * len(items)], fields.get("capacities"), fields.get("demand", 1), items=items
+    )
     if callable(capacities):
-        capacities = capacities(table.items)
-    if capacities is None and demand is None:
-        return as_filed
-    instance = with_seats(
-        table,
-        as_filed.capacities if capacities is None else capacities,
-        as_filed.demand if demand is None else demand,
+        capacities = capacities(items)
+    instance = Assignment(
+        table.rows,
+        filed.capacities if capacities is None else capacities,
+        filed.demand if demand is None else demand,
+        agents=agents,
+        items=items,
     )
     for key in ("capacities", "demand"):
-        if key in fields and getattr(instance, key) != getattr(as_filed, key):
+        if key in fields and getattr(instance, key) != getattr(filed, key):
             warn(f'the option replaces the "{key}" that the file gives')
-    return instance
-
-
-def with_seats(table: Division, capacities: Any, demand: Any) -> Assignment:
-    """An assignment on a table that has been read already, without reading each cell again."""
-    width = len(table.items)
-    instance = Assignment([[0] * width], capacities, demand, items=table.items)
-    instance.agents, instance.utilities = table.agents, table.utilities
     return instance

@@ -9,7 +9,13 @@ from typing import Any
 from exactfd.errors import InputError
 from exactfd.formats.files import Path, decode, located, read_bytes
 from exactfd.formats.json_instance import instance_from_document
-from exactfd.model.limits import MAX_JSON_CONTAINERS, MAX_JSON_DEPTH, MAX_JSON_VALUES, check_limit
+from exactfd.model.limits import (
+    MAX_JSON_CONTAINERS,
+    MAX_JSON_DEPTH,
+    MAX_JSON_VALUES,
+    MAX_LONG_DIGITS,
+    check_limit,
+)
 from exactfd.model.memo import Memo
 from exactfd.model.numbers import to_text
 from exactfd.model.text import quoted
@@ -18,6 +24,7 @@ __all__ = ["dumps", "instance_from_document", "load_json", "parse_json"]
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _DEPTH_STEP = dict(zip(b"[{]}", (1, 1, -1, -1), strict=True))
+_LARGE_EXPONENT = re.compile(r"[eE](?<=[0-9.].)[-+]?0*([1-9][0-9]{2,4})\b")
 _CONTAINERS = (dict, list, tuple)
 _LINE = 100
 
@@ -65,6 +72,8 @@ def _check_structure(text: str) -> None:
     """Apply the limits before the parser builds anything."""
     check_limit(text.count(",") + 1, MAX_JSON_VALUES, "JSON values")
     check_limit(text.count("[") + text.count("{"), MAX_JSON_CONTAINERS, "JSON lists and objects")
+    digits = sum(map(int, _LARGE_EXPONENT.findall(text)))
+    check_limit(digits, MAX_LONG_DIGITS, "digits in large exponents")
     unescaped = text.encode("ascii", "ignore").replace(b"\\\\", b"").replace(b'\\"', b"")
     marks = unescaped.translate(None, _NOT_STRUCTURE).replace(b'""', b"")
     brackets = re.sub(rb'"[^"]*"?', b"", marks)

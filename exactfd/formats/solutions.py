@@ -23,7 +23,11 @@ def load(path: Path) -> Solution:
 
 def save(solution: Solution, path: Path) -> None:
     """Write a solution file, atomically."""
-    write_atomically(path, dumps(solution._document()))
+    write_atomically(path, solution_text(solution))
+
+
+def solution_text(solution: Solution) -> str:
+    return dumps(solution._document())
 
 
 def check_format(document: Any) -> None:

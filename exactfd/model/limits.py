@@ -17,6 +17,9 @@ MAX_LONG_DIGITS = 100_000_000
 
 MAX_FILE_BYTES = 512 * 2**20
 """Of a file, and of a workbook once unpacked."""
+MAX_COMPRESSION = 100
+MAX_WORKBOOK_PIECE = 4 * 2**20
+"""Bytes of XML in one row or string of a workbook, or in a part such as its styles."""
 MAX_JSON_DEPTH = 100
 MAX_JSON_VALUES = 25_000_000
 MAX_JSON_CONTAINERS = 5_000_000

@@ -1,0 +1,163 @@
+"""``exactfd solve``: read an instance, find a certified lottery, show it and save it."""
+
+import argparse
+import os
+import re
+import sys
+import textwrap
+from fractions import Fraction
+
+from exactfd.cli.deadline import Deadline
+from exactfd.cli.options import add_instance_options, read_aloud, seconds
+from exactfd.cli.progress import progress_line
+from exactfd.cli.screen import lottery_table
+from exactfd.errors import InputError, TimeLimitError
+from exactfd.formats.display import short_decimal, short_fraction
+from exactfd.formats.files import (
+    check_writable,
+    file_name,
+    is_standard_output,
+    located,
+    write_atomically,
+)
+from exactfd.formats.solutions import solution_text
+from exactfd.model.instances import Instance
+from exactfd.model.limits import MAX_SOLUTION_DIGITS
+from exactfd.model.numbers import to_number
+from exactfd.solution import Solution
+from exactfd.solvers.solve import METHODS, solve
+
+_GUARANTEES = """\
+Checked in exact arithmetic. Both hold in expectation, that is, before the draw:
+  Envy-free       Nobody values anyone else's chances above their own.
+  Pareto-optimal  No other lottery is better for somebody and worse for nobody."""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE [options]"
+    add = parser.add_argument
+    add("file", metavar="FILE", help="CSV, TSV, XLSX, JSON or PrefLib; - is standard input")
+    add("-o", "--output", metavar="SOLUTION.json", help="save the lottery and its certificate")
+    add("--csv", metavar="FILE", help="save the chances as a spreadsheet")
+    add("--json", action="store_true", help="print the solution file instead of the table")
+    group = parser.add_argument_group("solving")
+    group.add_argument("--method", choices=METHODS, default="auto")
+    goal = group.add_mutually_exclusive_group().add_argument
+    goal("--maximize-welfare", action="store_true", help="the largest sum of utilities (NP-hard)")
+    goal("--welfare-at-least", type=_target, metavar="K", help="is welfare K reachable? 1 if not")
+    group.add_argument("--time-limit", type=seconds, metavar="SECONDS", help="then exit with 3")
+    group.add_argument("--seed", type=int, default=0, metavar="N", help="breaks ties (default 0)")
+    add_instance_options(parser)
+
+
+def _target(text: str) -> Fraction:
+    try:
+        return to_number(text, MAX_SOLUTION_DIGITS)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def run(args: argparse.Namespace) -> int:
+    deadline = Deadline(args.time_limit)
+    _check_outputs(args)
+    with deadline.enforced():
+        reading = read_aloud(args, state_rule=not _shows_table(args))
+    try:
+        with located(args.file):
+            solution = _find(reading.instance, args, deadline)
+    except TimeLimitError as error:
+        if error.solution is not None:
+            _deliver(error.solution, reading.rule, args)
+        raise deadline.reworded(error) from None
+    _deliver(solution, reading.rule, args)
+    return int(args.welfare_at_least is not None and solution.welfare < args.welfare_at_least)
+
+
+def _check_outputs(args: argparse.Namespace) -> None:
+    outputs = [path for path in (args.output, args.csv) if path is not None]
+    for path in outputs:
+        check_writable(path, [args.file, args.capacities])
+    if len(outputs) == 2 and os.path.realpath(args.output) == os.path.realpath(args.csv):
+        raise InputError("-o and --csv name the same file")
+    if is_standard_output(args.csv) and (args.json or is_standard_output(args.output)):
+        raise InputError("the JSON and the CSV cannot both go to standard output")
+
+
+def _shows_table(args: argparse.Namespace) -> bool:
+    return not (args.json or is_standard_output(args.output) or is_standard_output(args.csv))
+
+
+def _find(instance: Instance, args: argparse.Namespace, deadline: Deadline) -> Solution:
+    """A search for welfare stops by itself: an interruption would lose its best lottery."""
+    with progress_line() as progress:
+        options = {"time_limit": deadline.remaining(), "seed": args.seed, "progress": progress}
+        if args.welfare_at_least is not None:
+            from exactfd.solvers.welfare import reach_welfare
+
+            decision = reach_welfare(instance, args.welfare_at_least, method=args.method, **options)
+            return decision.solution
+        if args.maximize_welfare:
+            return solve(instance, args.method, maximize_welfare=True, **options)
+        with deadline.enforced():
+            return solve(instance, args.method, **options)
+
+
+def _deliver(solution: Solution, rule: str | None, args: argparse.Namespace) -> None:
+    """Files first, so that a closed pipe loses nothing; and show the result even if they fail."""
+    text = solution_text(solution) if args.json or args.output is not None else ""
+    saved = False
+    try:
+        if args.output is not None:
+            write_atomically(args.output, text)
+            saved = True
+        if args.csv is not None:
+            write_atomically(args.csv, solution.to_csv())
+    finally:
+        if _shows_table(args):
+            print(_summary(solution, rule, args), _next_steps(args.output, saved), sep="\n\n")
+        else:
+            if args.json and not is_standard_output(args.output):
+                sys.stdout.write(text)
+            if solution.welfare_bound is not None:
+                print(*_welfare_lines(solution, args.welfare_at_least), sep="\n", file=sys.stderr)
+        sys.stdout.flush()
+
+
+def _summary(solution: Solution, rule: str | None, args: argparse.Namespace) -> str:
+    heading = [f"Lottery for the {solution.instance.describe()}", *textwrap.wrap(rule or "", 88)]
+    welfare = _welfare_lines(solution, args.welfare_at_least)
+    parts = "\n".join(heading), lottery_table(solution.lottery), "\n".join([_GUARANTEES, *welfare])
+    return "\n\n".join(parts)
+
+
+def _welfare_lines(solution: Solution, target: Fraction | None) -> list[str]:
+    lines = [f"Welfare (the sum of expected utilities): {_amount(solution.welfare)}"]
+    bound = solution.welfare_bound
+    if bound == solution.welfare:
+        lines.append("Proved maximal: no envy-free, Pareto-optimal lottery has more.")
+    elif bound is not None:
+        lines.append(
+            f"Proved upper bound for envy-free, Pareto-optimal lotteries: {_amount(bound)}"
+        )
+    if target is not None and bound is not None:
+        verdict = "not reachable" if bound < target else "undecided"
+        verdict = "reachable, by this lottery" if solution.welfare >= target else verdict
+        lines.append(f"Welfare {_amount(target)} is {verdict}.")
+    return lines
+
+
+def _amount(value: Fraction) -> str:
+    text = short_fraction(value)
+    return f"{text} ({short_decimal(value)})" if "/" in text else text
+
+
+def _next_steps(output: str | None, saved: bool) -> str:
+    if output is None or not saved:
+        return "Add -o SOLUTION.json to save it. Anyone can then check it with `exactfd verify`."
+    name = file_name(output)
+    typed = name if re.fullmatch(r"[\w./\\:-]+", name) else f'"{name}"'
+    return (
+        f"Saved, with its certificate, to {name}\n"
+        f"  Anyone can check it:  exactfd verify {typed}\n"
+        f"  Draw one allocation:  exactfd draw {typed} --seed TEXT"
+    )

@@ -1,0 +1,96 @@
+"""A capacities file: two columns, item and seats, matched to the items by name in any order."""
+
+import re
+
+from exactfd.errors import InputError
+from exactfd.formats import headings
+from exactfd.formats.files import Path, located, read_bytes
+from exactfd.formats.grid import open_sheet
+from exactfd.formats.labels import distinct_names, whole_numbers
+from exactfd.formats.numerals import is_word, plain_numbers
+from exactfd.formats.sheet import Sheet, TableOptions, clean
+from exactfd.model.instances import Assignment
+from exactfd.model.numbers import to_count
+from exactfd.model.tables import Names, default_names
+from exactfd.model.text import counted, quoted
+
+
+def read_capacities(path: Path, items: Names, options: TableOptions) -> tuple[int, ...]:
+    """The seats of `items`, in their order. A JSON object or list serves too."""
+    with located(path):
+        data = read_bytes(path)
+        if re.match(rb"(?:\xef\xbb\xbf)?\s*[\[{]", data) and str(path).lower().endswith(".json"):
+            from exactfd.formats.jsonio import load_json
+
+            seats = load_json(path, options.encoding)
+        else:
+            if data.startswith(b"PK"):
+                options = options._replace(encoding=None)
+            seats = _matched(_two_columns(data, options), items, options.decimal)
+        return Assignment([[0] * len(items)], seats, items=items).capacities
+
+
+def _two_columns(data: bytes, options: TableOptions) -> Sheet:
+    try:
+        sheet = open_sheet(data, options)
+    except InputError as error:
+        raise InputError(str(error).replace("--sheet", "--capacities-sheet")) from None
+    top = sheet.rows[0]
+    if len(top) != 2:
+        raise InputError(
+            f"expected two columns, item and seats, but {sheet.row_place(0)} has "
+            f"{counted(len(top), 'cell')}"
+        )
+    if headings.names_seats(top[0]):
+        sheet.keep_columns([1, 0])
+    if is_word(sheet.rows[0][1]) or not top[0]:
+        sheet.keep_rows(1)
+    return sheet
+
+
+def _matched(sheet: Sheet, items: Names, decimal: str | None) -> list[int]:
+    names = distinct_names(sheet.column(0), "item", lambda i: sheet.place(i, 0))
+    positions = _positions(items, names)
+    sheet.keep_columns([1])
+    cells = plain_numbers(sheet, decimal, lambda i, j: f"the seats of {quoted(names[i])}")
+    seats: dict[int, int] = {}
+    for i, (name, j, (cell,)) in enumerate(zip(names, positions, cells, strict=True)):
+        place = sheet.row_place(i)
+        if j is None:
+            if headings.is_total(name) and i == len(names) - 1:
+                continue
+            raise InputError(f"{place}: there is no item {quoted(name)}{_nearest(name, items)}")
+        if j in seats:
+            raise InputError(f"{place}: the item {quoted(items[j])} is repeated")
+        try:
+            seats[j] = to_count(cell or None, 0)
+        except InputError as error:
+            raise InputError(f"{place} (the seats of {quoted(name)}): {error}") from None
+    if missing := [item for j, item in enumerate(items) if j not in seats]:
+        more = f" and {counted(len(missing) - 1, 'other item')}" * (len(missing) > 1)
+        raise InputError(f"no seats are given for {quoted(missing[0])}{more}")
+    return [seats[j] for j in range(len(items))]
+
+
+def _positions(items: Names, names: list[str]) -> list[int | None]:
+    """A name matches exactly, or else up to case, spacing and the way a number is written."""
+    exact = {item: j for j, item in enumerate(items)}
+    loose: dict[str, int | None] = {}
+    for j, item in enumerate(items):
+        loose[_key(item)] = None if _key(item) in loose else j
+    if items == default_names("item", len(items)):
+        loose |= {str(j + 1): j for j in range(len(items))}
+    return [exact.get(name, loose.get(_key(name))) for name in names]
+
+
+def _key(name: str) -> str:
+    number = whole_numbers([name])
+    return str(number[0]) if number else " ".join(clean(name).casefold().split())
+
+
+def _nearest(name: str, items: Names) -> str:
+    from difflib import get_close_matches
+
+    if close := get_close_matches(name[:100], [item[:100] for item in items[:5000]], 1):
+        return f"; the nearest name is {quoted(close[0])}"
+    return f"; the items are {', '.join(map(quoted, items[:3]))}{', ...' * (len(items) > 3)}"

@@ -1,0 +1,101 @@
+"""Tables with one row per (agent, item, value), and how to tell them from three-column ones."""
+
+from exactfd.errors import InputError
+from exactfd.formats import headings
+from exactfd.formats.labels import tidy_names, whole_numbers
+from exactfd.formats.numerals import is_number, is_word
+from exactfd.formats.sheet import Row, Sheet
+from exactfd.model.limits import MAX_ITEMS, check_limit, check_size
+from exactfd.model.text import quoted
+
+_SAMPLE = 200
+
+
+def is_long(sheet: Sheet) -> bool:
+    """Long if the header says so or the second column has names; in doubt, a refusal."""
+    top, body = sheet.rows[0], sheet.rows[1:_SAMPLE]
+    if len(top) != 3 or not body:
+        return False
+    if _roles(top):
+        return True
+    if all(is_word(row[1]) for row in body):
+        return not headings.names_agents(top[1]) and (len(body) > 1 or is_word(top[1]))
+    rows = body if is_word(top[2]) else [top, *body]
+    if not _has_id_pairs(rows):
+        return False
+    raise InputError(
+        "the first column repeats, so these three columns may be (agent, item, value). If so, pass "
+        "--layout long. If each row is an agent with a distinct name or none, pass --layout wide"
+    )
+
+
+def _roles(top: Row) -> list[int] | None:
+    """The positions of agent, item and value, if the headings name at least the last two."""
+    items = [j for j, heading in enumerate(top) if headings.names_items(heading)]
+    values = [j for j, heading in enumerate(top) if headings.names_values(heading)]
+    if len(items) != 1 or len(values) != 1:
+        return None
+    return [3 - items[0] - values[0], items[0], values[0]]
+
+
+def _has_id_pairs(rows: list[Row]) -> bool:
+    """Whether the first two columns could be ids, where utilities would hardly fall that way."""
+    agents, items = [row[0] for row in rows], [row[1] for row in rows]
+    n, m = len(set(agents)), len(set(items))
+    if not whole_numbers(items) or not len(rows) == len({row[:2] for row in rows}) > max(n, m):
+        return False
+    if not any(map(is_number, agents)):
+        return True
+    if not (ids := whole_numbers(agents)):
+        return False
+    return len(rows) >= 12 or (ids == sorted(ids) and (len(rows) >= 6 or len(rows) == n * m))
+
+
+def take_header(sheet: Sheet, header: bool | None) -> str:
+    """Put the columns in order and cut off any header. Returns the heading of the values."""
+    top = sheet.rows[0]
+    if len(top) != 3:
+        raise InputError(f"--layout long needs three columns, (agent, item, value), not {len(top)}")
+    if not (is_word(top[2]) if header is None else header):
+        sheet.notes.append("Each row is (agent, item, value), with no header.")
+        return ""
+    if (roles := _roles(top) or [0, 1, 2]) != [0, 1, 2]:
+        sheet.keep_columns(roles)
+    agent, item, value = (quoted(top[j]) for j in roles)
+    sheet.notes.append(
+        f"Each row gives an agent ({agent}), an item ({item}) and a value ({value})."
+    )
+    sheet.keep_rows(1)
+    return top[roles[2]]
+
+
+def _pair_names(sheet: Sheet) -> tuple[dict[str, int], dict[str, int]]:
+    """The agents and the items, numbered in order of first appearance."""
+    agents, items = ({name: k for k, name in enumerate(_distinct(sheet, j))} for j in (0, 1))
+    check_size(len(agents), len(agents) * len(items))
+    check_limit(len(items), MAX_ITEMS, "items")
+    return agents, items
+
+
+def _distinct(sheet: Sheet, j: int) -> dict[str, None]:
+    names = dict.fromkeys(column := sheet.column(j))
+    if "" in names:
+        raise sheet.error(column.index(""), j, f"the {('agent', 'item')[j]} has no name")
+    return names
+
+
+def spread(sheet: Sheet, values: list[Row]) -> tuple[list[Row], list[str], list[str]]:
+    """A row per agent, with empty cells for the pairs that are not listed, and the names."""
+    agents, items = _pair_names(sheet)
+    table: list[list[str | None]] = [[None] * len(items) for _ in agents]
+    for i, ((agent, item, _), (value,)) in enumerate(zip(sheet.rows, values, strict=True)):
+        row, j = table[agents[agent]], items[item]
+        if row[j] is not None:
+            first = next(k for k, cells in enumerate(sheet.rows) if cells[:2] == (agent, item))
+            raise InputError(
+                f"{sheet.row_place(i)}: the pair of {quoted(agent)} and {quoted(item)} is "
+                f"repeated; {sheet.row_place(first)} has it too"
+            )
+        row[j] = value
+    rows = [tuple([cell or "" for cell in row]) for row in table]
+    return rows, tidy_names(list(agents)), tidy_names(list(items))

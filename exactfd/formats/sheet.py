@@ -1,0 +1,91 @@
+"""The cells of a text table or a worksheet, as text, each with its place in the file."""
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from exactfd.errors import InputError
+
+Row = tuple[str, ...]
+
+_INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
+
+
+class TableOptions(NamedTuple):
+    """How to read a table. None means: detect it."""
+
+    layout: str | None = None
+    header: bool | None = None
+    agent_column: bool | None = None
+    transpose: bool | None = None
+    skip_rows: int | None = None
+    sheet: str | int | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+
+class Sheet:
+    """The rows that are not blank. Later steps cut titles and columns away, and leave notes."""
+
+    def __init__(self, rows: list[Row], lines: Sequence[int], separator: str | None) -> None:
+        self.rows = rows
+        self.lines = lines
+        """Each row's line in the file, from 1."""
+        self.columns: Sequence[int] = range(max(map(len, rows), default=0))
+        """Each column's position in the file, from 0."""
+        self.separator = separator
+        """None for a worksheet."""
+        self.notes: list[str] = []
+
+    def column(self, j: int, start: int = 0) -> list[str]:
+        return [row[j] for row in self.rows[start:]]
+
+    def keep_rows(self, start: int, stop: int | None = None) -> None:
+        self.rows, self.lines = self.rows[start:stop], self.lines[start:stop]
+
+    def keep_columns(self, kept: Iterable[int]) -> None:
+        kept = list(kept)
+        if kept and kept == list(range(kept[0], kept[-1] + 1)):
+            self.rows = [row[kept[0] : kept[-1] + 1] for row in self.rows]
+        else:
+            self.rows = [tuple(map(row.__getitem__, kept)) for row in self.rows]
+        self.columns = [self.columns[j] for j in kept]
+
+    def row_place(self, i: int) -> str:
+        return f"{'row' if self.separator is None else 'line'} {self.lines[i]}"
+
+    def column_place(self, j: int) -> str:
+        position = self.columns[j]
+        return f"column {column_letters(position) if self.separator is None else position + 1}"
+
+    def place(self, i: int, j: int) -> str:
+        if self.separator is None:
+            return f"cell {column_letters(self.columns[j])}{self.lines[i]}"
+        return f"{self.row_place(i)}, {self.column_place(j)}"
+
+    def error(self, i: int, j: int, cause: str) -> InputError:
+        return InputError(f"{self.place(i, j)}: {cause}")
+
+
+def column_letters(position: int) -> str:
+    higher, last = divmod(position, 26)
+    return (column_letters(higher - 1) if higher else "") + chr(ord("A") + last)
+
+
+def clean(cell: str) -> str:
+    """A cell without the spaces around it, and with accents in their composed form."""
+    cell = cell.strip()
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell.strip(_INVISIBLE).strip())
+    if cell.startswith('="') and cell.endswith('"') and cell.count('"') == 2:
+        return cell[2:-1]  # how exports keep a spreadsheet from reformatting an id
+    return cell
+
+
+def extent(row: Row) -> int:
+    """The length of a row without the empty cells at its end."""
+    length = len(row)
+    while length and not row[length - 1]:
+        length -= 1
+    return length

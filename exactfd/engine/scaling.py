@@ -1,9 +1,10 @@
 """Exact numbers of any size as floats, by scaling rows and columns with powers of two.
 
 A number is split into a float and a binary exponent, so that 10^400 does not overflow on the way.
-The scales minimise the squares of the scaled entries' exponents (Curtis and Reid), which undoes
-any change of units. Entries that stay far from 1 count for less in each further round, so that
-one entry of 10^-40 among ordinary ones does not drag its row along.
+The plain scaling brings the largest entry of each row, and then of each column, near 1. If that
+leaves entries too small to count, either they are negligible or the units are wild. For the
+second case there is another scaling, which first minimises the squares of the entries' exponents
+(Curtis and Reid) and so undoes any change of units.
 """
 
 from collections.abc import Sequence
@@ -16,7 +17,7 @@ from exactfd.engine.sparse import Number, magnitude
 
 Array: TypeAlias = np.ndarray[Any, Any]
 
-_ORDINARY = 16  # exponents up to this are left to the float solver's own scaling
+_FAINT = 20  # powers of two below 1
 _HUGE = 100
 
 
@@ -49,25 +50,37 @@ def split(values: Sequence[Number]) -> Split:
     return Split(mantissa, exponent + np.array(shifts))
 
 
-def matrix_shifts(
-    rows: Array, columns: Array, exponents: Array, shape: tuple[int, int]
-) -> tuple[Array, Array]:
-    """The powers of two by which to multiply each row and each column."""
+def scalings(
+    rows: Array, columns: Array, entries: Split, shape: tuple[int, int]
+) -> list[tuple[Array, Array]]:
+    """The powers of two for the rows and for the columns: one way or two, the likelier first."""
     m, n = shape
-    if not len(exponents) or np.abs(exponents).max() <= _ORDINARY:
-        return np.zeros(m, int), np.zeros(n, int)
+    exponents = entries.exponent - (np.abs(entries.mantissa) == 0.5)  # logarithms, rounded up
+
+    def equilibrated(across: Array) -> tuple[tuple[Array, Array], int]:
+        down = -_largest(rows, exponents + across[columns], m)
+        across = -_largest(columns, exponents + down[rows], n)
+        return (down, across), np.count_nonzero(exponents + down[rows] + across[columns] < -_FAINT)
+
+    plain, faint = equilibrated(np.zeros(n))
+    if not faint:
+        return [plain]
     ends = rows, m + columns
     shifts, weights = np.zeros(m + n), np.ones(len(exponents))
     for _ in range(8):
         shifts = _least_squares(ends, exponents, weights, shifts)
         scaled = exponents + shifts[ends[0]] + shifts[ends[1]]
-        if np.abs(scaled).max() <= _ORDINARY:
+        if np.abs(scaled).max() <= _FAINT / 2:
             break
-        weights = 1 / (1 + (scaled / 4) ** 2)
-    column_shifts = np.rint(shifts[m:]).astype(int)
-    largest = np.full(m, -np.inf)
-    np.maximum.at(largest, rows, exponents + column_shifts[columns])
-    return np.where(np.isfinite(largest), 4 - largest, 0).astype(int), column_shifts
+        weights = 1 / (1 + (scaled / 4) ** 2)  # a stray entry must not drag its row along
+    fitted, still_faint = equilibrated(np.rint(shifts[m:]))
+    return [fitted, plain] if 3 * still_faint < faint else [plain, fitted]
+
+
+def _largest(lines: Array, exponents: Array, count: int) -> Array:
+    largest = np.full(count, -np.inf)
+    np.maximum.at(largest, lines, exponents.astype(float))
+    return np.where(np.isfinite(largest), largest, 0).astype(int)
 
 
 def _least_squares(ends: tuple[Array, Array], exponents: Array, weights: Array, x: Array) -> Array:

@@ -126,21 +126,24 @@ class LinearProgram:
                 return Result("infeasible", start or Basis(), farkas=[ZERO] * m)
         places = (start or Basis()).places(n, m)
         if self._propose and n * m > _MOST_CELLS_WITHOUT_PROPOSAL:
-            vertex, hint = self._proposed(places, start is not None, budget)
+            vertex, ending = self._proposed(places, start is not None, budget)
         else:
-            vertex, hint = Vertex(data, places, budget), None
-        result = _result(vertex, optimise(vertex, hint))
+            vertex, ending = Vertex(data, places, budget), None
+        result = _result(vertex, ending or optimise(vertex))
         self._basis = result.basis
         return result
 
-    def _proposed(self, places: bytearray, warm: bool, budget: Budget) -> tuple[Vertex, int | None]:
+    def _proposed(
+        self, places: bytearray, warm: bool, budget: Budget
+    ) -> tuple[Vertex, Ending | None]:
         from exactfd.engine.simplex_highs import Proposer
+        from exactfd.engine.simplex_refine import propose_and_refine
 
         # An interrupted proposer is not used again.
         proposer, self._proposer = self._proposer or Proposer(self._data), None
-        places, hint = proposer.propose(places if warm else None, budget) or (places, None)
+        outcome = propose_and_refine(self._data, proposer, places, warm, budget)
         self._proposer = proposer
-        return Vertex(self._data, places, budget), hint
+        return outcome
 
 
 def _bound(value: Rational | None) -> Bound:

@@ -2,15 +2,16 @@
 
 import threading
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
 
 from exactfd.engine.budget import Budget
-from exactfd.engine.scaling import Array, matrix_shifts, split
-from exactfd.engine.simplex_basis import AT_LOWER, BASIC, Bound, Data
-from exactfd.engine.sparse import Number
+from exactfd.engine.scaling import Array, Split, scalings, split
+from exactfd.engine.simplex_basis import AT_LOWER, BASIC, Data
+from exactfd.engine.simplex_vertex import Vertex
+from exactfd.engine.sparse import magnitude
 
 _STATUSES = [highspy.HighsBasisStatus(code) for code in range(4)]
 _OPTIONS = {
@@ -18,13 +19,29 @@ _OPTIONS = {
     "threads": 1,
     "solver": "simplex",
     "presolve": "off",  # presolve leaves no basis when it finds a program infeasible
+    "simplex_scale_strategy": 0,  # ours takes far fewer iterations on envy rows
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
     "small_matrix_value": 1e-12,
 }
 _LARGEST_COST = 2.0**30
 _LARGEST_BOUND = 2.0**50
+_LARGEST_MAGNIFIED = 2.0**20
 _MOST_ENTRIES_IN_A_BLINK = 2000
+
+
+class Proposal(NamedTuple):
+    """The variables' places, and the one that may show infeasibility or unboundedness."""
+
+    places: bytearray
+    hint: int | None
+
+
+class Errors(NamedTuple):
+    """The exponents of the worst reduced cost and of the worst infeasibility, once scaled."""
+
+    dual: float
+    primal: float
 
 
 class Proposer:
@@ -37,34 +54,79 @@ class Proposer:
             self._highs.setOptionValue(option, value)
         self._shape = (-1, -1)
         self._places: bytes | None = None  # the basis that HiGHS holds
+        self._cost_shift = self._bound_shift = 0
         self._stop: threading.Event | None = None
 
-    def propose(
-        self, start: bytearray | None, budget: Budget
-    ) -> tuple[bytearray, int | None] | None:
-        """The places of the variables, and the one that shows infeasibility or unboundedness."""
+    def propose(self, start: bytearray | None, budget: Budget) -> Proposal | None:
         data = self._data
         if self._shape != (len(data.rows), len(data.columns)):
-            self._load_matrix()
-        self._load_costs(data.cost)
-        self._load_bounds(data.lower, data.upper)
+            self._read_matrix()
+        costs, shifts = split(data.cost), -self._shifts[: len(data.cost)]
+        self._cost_shift = _centring(costs.exponents(shifts))
+        self._set_costs(_clip(costs.floats(shifts + self._cost_shift), _LARGEST_COST))
+        bounds = split([bound or 0 for bound in data.lower + data.upper])
+        self._bound_shift = _centring(bounds.exponents(np.tile(self._shifts, 2)))
+        self._load_bounds(bounds, self._bound_shift, _LARGEST_BOUND)
         return self._solve(start, budget)
 
-    def _load_matrix(self) -> None:
+    def errors(self, vertex: Vertex) -> Errors:
+        _, reduced, scale = vertex.prices()
+        shifts = self._shifts.tolist()
+        dual = (magnitude(reduced[k]) - shifts[k] for k in vertex.improving(reduced))
+        primal = (magnitude(gap) + shifts[k] for k, gap in vertex.violations().items())
+        return Errors(max(dual, default=-np.inf) - scale.bit_length(), max(primal, default=-np.inf))
+
+    def refine(self, vertex: Vertex, errors: Errors, budget: Budget) -> Proposal | None:
+        """Solve again as seen from `vertex`, with its dual errors magnified, or else its primal."""
+        data, n = self._data, self._shape[1]
+        bound_shift = self._bound_shift
+        if errors.dual > -np.inf:
+            self._cost_shift = -int(errors.dual)
+        if errors.primal > -np.inf and (errors.dual == -np.inf or self._found_infeasible()):
+            bound_shift = -int(errors.primal)
+        _, reduced, scale = vertex.prices()
+        movable = [0 if fixed else d for d, fixed in zip(reduced, vertex.fixed, strict=True)]
+        shifts = self._cost_shift - scale.bit_length() - self._shifts
+        cost = _clip(split(movable).floats(shifts), _LARGEST_MAGNIFIED)
+        self._set_costs(cost[:n] + self._times_matrix(cost[n:]))
+        pairs = zip(data.lower + data.upper, vertex.x * 2, strict=True)
+        distances = split([0 if bound is None else bound - x for bound, x in pairs])
+        self._load_bounds(distances, bound_shift, _LARGEST_MAGNIFIED)
+        return self._solve(vertex.places, budget)
+
+    def _found_infeasible(self) -> bool:
+        return bool(self._highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible)
+
+    def _times_matrix(self, y: Array) -> Array:
+        return np.bincount(self._columns, self._entries * y[self._rows], self._shape[1])
+
+    def _read_matrix(self) -> None:
         data = self._data
-        m, n = self._shape = len(data.rows), len(data.columns)
+        m, _ = self._shape = len(data.rows), len(data.columns)
         lengths = np.fromiter(map(len, data.rows), np.int32, m)
         self._rows = np.repeat(np.arange(m), lengths)
         self._columns = np.fromiter(chain.from_iterable(data.rows), np.int32)
-        entries = split(list(chain.from_iterable(row.values() for row in data.rows)))
-        down, across = matrix_shifts(self._rows, self._columns, entries.exponent, (m, n))
-        self._entries = entries.floats(down[self._rows] + across[self._columns])
+        self._starts = (np.cumsum(lengths) - lengths).astype(np.int32)
+        self._unscaled = split(list(chain.from_iterable(row.values() for row in data.rows)))
+        self._scalings = scalings(self._rows, self._columns, self._unscaled, self._shape)
+        self._load_matrix()
+
+    def rescale(self) -> bool:
+        """Change to the other scaling, if there is one."""
+        if len(self._scalings) == 1:
+            return False
+        self._scalings.reverse()
+        self._load_matrix()
+        return True
+
+    def _load_matrix(self) -> None:
+        (m, n), (down, across) = self._shape, self._scalings[0]
+        self._entries = self._unscaled.floats(down[self._rows] + across[self._columns])
         self._shifts = np.concatenate([-across, down])  # of each variable's value
-        starts = (np.cumsum(lengths) - lengths).astype(np.int32)
         highs = self._highs
         highs.clearModel()
         highs.addVars(n, np.zeros(n), np.zeros(n))
-        count = len(self._entries)
+        count, starts = len(self._entries), self._starts
         highs.addRows(m, np.zeros(m), np.zeros(m), count, starts, self._columns, self._entries)
         highs.setOptionValue("simplex_iteration_limit", 1000 + 30 * (m + n))
         self._cost = np.zeros(n)
@@ -74,27 +136,17 @@ class Proposer:
             self._stop = stop = threading.Event()
             highs.cbSimplexInterrupt.subscribe(lambda event: stop.is_set() and event.interrupt())
 
-    def _load_costs(self, exact: list[Number]) -> None:
-        n = len(exact)
-        numbers, shifts = split(exact), -self._shifts[:n]
-        cost = numbers.floats(shifts + _centring(numbers.exponents(shifts)))
-        self._set_costs(np.clip(cost, -_LARGEST_COST, _LARGEST_COST))
-
     def _set_costs(self, cost: Array) -> None:
         changed = np.flatnonzero(cost != self._cost).astype(np.int32)
         if len(changed):
             self._highs.changeColsCost(len(changed), changed, cost[changed])
         self._cost = cost
 
-    def _load_bounds(self, lower: list[Bound], upper: list[Bound]) -> None:
-        exact = lower + upper
-        numbers, shifts = split([bound or 0 for bound in exact]), np.tile(self._shifts, 2)
-        bounds = numbers.floats(shifts + _centring(numbers.exponents(shifts)))
-        bounds = np.clip(bounds, -_LARGEST_BOUND, _LARGEST_BOUND).reshape(2, -1)
-        missing = np.array([bound is None for bound in exact]).reshape(2, -1)
-        self._set_bounds(np.where(missing, [[-np.inf], [np.inf]], bounds))
-
-    def _set_bounds(self, bounds: Array) -> None:
+    def _load_bounds(self, numbers: Split, shift: int, largest: float) -> None:
+        """`numbers` holds the lower and then the upper bounds, with any value where infinite."""
+        finite = _clip(numbers.floats(np.tile(self._shifts, 2) + shift), largest).reshape(2, -1)
+        missing = [[b is None for b in side] for side in (self._data.lower, self._data.upper)]
+        bounds = np.where(missing, [[-np.inf], [np.inf]], finite)
         n = self._shape[1]
         changed = np.flatnonzero((bounds != self._bounds).any(axis=0)).astype(np.int32)
         if len(columns := changed[changed < n]):
@@ -103,9 +155,7 @@ class Proposer:
             self._highs.changeRowBounds(k - n, bounds[0, k], bounds[1, k])
         self._bounds = bounds
 
-    def _solve(
-        self, start: bytearray | None, budget: Budget
-    ) -> tuple[bytearray, int | None] | None:
+    def _solve(self, start: bytearray | None, budget: Budget) -> Proposal | None:
         highs, n = self._highs, self._shape[1]
         if start is not None and start != self._places:
             basis = highspy.HighsBasis()
@@ -120,7 +170,7 @@ class Proposer:
             return None
         codes = bytes(map(int, basis.col_status + basis.row_status))
         self._places = codes.replace(b"\4", bytes([AT_LOWER]))  # HiGHS's "some bound"
-        return bytearray(self._places), self._hint(self._places)
+        return Proposal(bytearray(self._places), self._hint(self._places))
 
     def _run(self, budget: Budget) -> None:
         """Run HiGHS on a thread of its own.
@@ -150,17 +200,21 @@ class Proposer:
 
     def _hint(self, places: bytes) -> int | None:
         """The variable from whose row or column of the tableau HiGHS took its ray."""
-        highs, (m, n) = self._highs, self._shape
+        highs, m = self._highs, self._shape[0]
         status, basic = highs.getModelStatus(), np.frombuffer(places, np.uint8) == BASIC
-        if status == highspy.HighsModelStatus.kInfeasible and highs.getDualRayExist()[1]:
+        if self._found_infeasible() and highs.getDualRayExist()[1]:
             y = highs.getDualRay()[2]
-            row = np.bincount(self._columns, self._entries * y[self._rows], n)
+            row = self._times_matrix(y)
             return int(np.argmax(np.abs(np.concatenate([row, y])) * basic))
         if status == highspy.HighsModelStatus.kUnbounded and highs.getPrimalRayExist()[1]:
             ray = highs.getPrimalRay()[2]
             column = np.bincount(self._rows, self._entries * ray[self._columns], m)
             return int(np.argmax(np.abs(np.concatenate([ray, column])) * ~basic))
         return None
+
+
+def _clip(values: Array, largest: float) -> Array:
+    return np.minimum(np.maximum(values, -largest), largest)  # type: ignore[no-any-return]
 
 
 def _centring(exponents: Array) -> int:

@@ -10,7 +10,6 @@ number of times in all. After that it is met by Bland's rule (the least index en
 index leaves), which cannot cycle and stays in force until a step has positive length.
 """
 
-from collections import defaultdict
 from typing import Literal, NamedTuple
 
 from flint import fmpq
@@ -53,31 +52,45 @@ class _Stalls:
         return True
 
 
-def optimise(vertex: Vertex, hint: int | None = None) -> Ending:
-    """Pivot to the end. `hint` is a variable whose row or column may end the matter at once."""
+def ending_at(vertex: Vertex, hint: int | None) -> Ending | None:
+    """The ending, if this basis is optimal or the row or column of `hint` proves there is none."""
+    if violations := vertex.violations():
+        if hint in violations:
+            y, slopes = vertex.row(hint, violations[hint] > 0)
+            if not vertex.improving(slopes):
+                return Ending("infeasible", [], y)
+        return None
+    y, reduced, _ = vertex.prices()
+    if not (candidates := vertex.improving(reduced)):
+        return Ending("optimal", vertex.x, y)
+    if hint in candidates:
+        rates = _edge(hint, reduced[hint] < 0, vertex.column(hint))
+        if _primal_ratio_test(vertex, rates, bland=False) is None:
+            return Ending("unbounded", vertex.x, rates)
+    return None
+
+
+def optimise(vertex: Vertex) -> Ending:
+    """Pivot to the end."""
     stalls = _Stalls()
     while True:
-        if (farkas := _dual(vertex, stalls, hint)) is not None:
+        if (farkas := _dual(vertex, stalls)) is not None:
             return Ending("infeasible", [], farkas)
         feasible = list(vertex.x)
-        if (ray := _primal(vertex, stalls, hint)) is not None:
+        if (ray := _primal(vertex, stalls)) is not None:
             return Ending("unbounded", feasible, ray)
         if not vertex.widened:
             return Ending("optimal", vertex.x, vertex.prices()[0])
         vertex.restore_bounds()
 
 
-def _dual(vertex: Vertex, stalls: _Stalls, hint: int | None) -> Vector | None:
+def _dual(vertex: Vertex, stalls: _Stalls) -> Vector | None:
     """Reach a feasible basis, or return a Farkas vector."""
-    if not (violations := vertex.violations()):
+    if not vertex.violations():
         return None
-    if hint in violations:
-        y, slopes = vertex.row(hint, violations[hint] > 0)
-        if not vertex.improving(slopes):
-            return y
     _make_dual_feasible(vertex)
     stalls.run = 0
-    weights: dict[int, int] = defaultdict(int)  # Devex weights, as binary logarithms
+    weights = list(vertex.units)  # Devex weights, as binary logarithms
     while violations := vertex.violations():
         if stalls.bland:
             leaving = min(violations)
@@ -94,7 +107,7 @@ def _dual(vertex: Vertex, stalls: _Stalls, hint: int | None) -> Vector | None:
         weights[entering] = base = weights[leaving] - magnitude(column[leaving])
         for k, rate in column.items():
             weights[k] = max(weights[k], base + magnitude(rate))
-        weights[entering] = max(base, 0)
+        weights[entering] = max(base, vertex.units[entering])
         if stalls.should_perturb(progressed=bool(reduced[entering])):
             _perturb_costs(vertex)
     vertex.restore_costs()
@@ -115,20 +128,18 @@ def _dual_ratio_test(
     return best
 
 
-def _primal(vertex: Vertex, stalls: _Stalls, hint: int | None) -> Vector | None:
+def _primal(vertex: Vertex, stalls: _Stalls) -> Vector | None:
     """From a feasible basis reach an optimal one, or return a ray."""
     stalls.run = 0
     while candidates := vertex.improving(reduced := vertex.prices()[1]):
         if stalls.bland:
             entering = candidates[0]
-        elif hint is not None and hint in candidates:
-            entering, hint = hint, None
         else:
-            entering = max(candidates, key=lambda k: abs(reduced[k]))
+            units = vertex.units
+            entering = max(candidates, key=lambda k: magnitude(reduced[k]) + units[k])
         rising = reduced[entering] < 0
         column = vertex.column(entering)
-        rates = {k: -rate for k, rate in column.items()} if rising else dict(column)
-        rates[entering] = ONE if rising else -ONE
+        rates = _edge(entering, rising, column)
         if (block := _primal_ratio_test(vertex, rates, stalls.bland)) is None:
             return rates
         length, _, leaving = block
@@ -137,6 +148,13 @@ def _primal(vertex: Vertex, stalls: _Stalls, hint: int | None) -> Vector | None:
         if stalls.should_perturb(progressed=bool(length)):
             _widen_bounds(vertex)
     return None
+
+
+def _edge(entering: int, rising: bool, column: Vector) -> Vector:
+    """How fast each variable changes as `entering` leaves its bound."""
+    if rising:
+        return {k: -rate for k, rate in column.items()} | {entering: ONE}
+    return column | {entering: -ONE}
 
 
 def _primal_ratio_test(vertex: Vertex, rates: Vector, bland: bool) -> tuple[fmpq, int, int] | None:
@@ -151,16 +169,25 @@ def _primal_ratio_test(vertex: Vertex, rates: Vector, bland: bool) -> tuple[fmpq
 
 
 def _make_dual_feasible(vertex: Vertex) -> None:
-    """Shift each cost that has the wrong sign, by a whole amount where that will do."""
+    """Send variables to their other bound where that mends a reduced cost; else shift costs.
+
+    All variables with one bound are shifted alike, which keeps their order of merit.
+    """
     _, reduced, scale = vertex.prices()
-    shifts = {}
-    for k in vertex.improving(reduced):
-        excess = fmpq(reduced[k]) / scale
-        if vertex.places[k] == AT_ZERO:
-            shifts[k] = -excess
-        else:
-            shift = fmpq(abs(excess).ceil() + _scatter(k))
-            shifts[k] = -shift if excess > 0 else shift
+    places, lower, upper = vertex.places, vertex.lower, vertex.upper
+    wrong = vertex.improving(reduced)
+    if boxed := {k for k in wrong if lower[k] is not None and upper[k] is not None}:
+        for k in boxed:
+            places[k] = AT_LOWER if reduced[k] > 0 else AT_UPPER
+        vertex.locate()
+    if not (wrong := [k for k in wrong if k not in boxed]):
+        return
+    units = vertex.units
+    size = max(magnitude(reduced[k]) + units[k] for k in wrong) - scale.bit_length() + 2
+    shifts = {k: -fmpq(reduced[k]) / scale for k in wrong if places[k] == AT_ZERO}
+    for k, at in enumerate(places):
+        if at != BASIC and (lower[k] is None) != (upper[k] is None):
+            shifts[k] = fmpq(2 if at == AT_LOWER else -2) * fmpq(2) ** (size - units[k])
     vertex.shift_costs(shifts)
 
 

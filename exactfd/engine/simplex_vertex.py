@@ -1,5 +1,7 @@
 """The state that the primal and the dual simplex method share: a basis and its basic solution."""
 
+from functools import cached_property
+
 from flint import fmpq
 
 from exactfd.engine.budget import Budget
@@ -10,6 +12,7 @@ from exactfd.engine.sparse import (
     Number,
     Vector,
     add_combination,
+    magnitude,
     over_one_denominator,
 )
 
@@ -28,6 +31,12 @@ class Vertex:
         ]
         self.restore_costs()
         self.restore_bounds()
+
+    @cached_property
+    def units(self) -> list[int]:
+        """The exponent of each variable's natural size: for a row, that of its largest entry."""
+        sizes = [magnitude(max(map(abs, row.values()), default=1)) for row in self.data.rows]
+        return [0] * len(self.data.columns) + sizes
 
     def restore_costs(self) -> None:
         self.cost: list[Number] = self.data.cost + [0] * len(self.data.rows)

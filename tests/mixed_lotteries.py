@@ -6,7 +6,7 @@ from random import Random
 
 from small_instances import KINDS, allocations, random_instance
 
-from exactfd import Lottery
+from exactfd import Assignment, Lottery, Solution
 
 
 def mixture(instance, weighted):
@@ -37,3 +37,13 @@ def in_objects(allocation):
     """An Allocation in the form that `allocations` yields."""
     offset = len(allocation) * (allocation.partition or 0)
     return tuple(tuple(offset + j for j in bundle) for bundle in allocation.bundles)
+
+
+def large_solution(n, m):
+    """Everybody has chances of three favourite items only, so the certificate is plain."""
+    rng = Random(0)
+    parts = [(rng.randrange(10**60), rng.sample([(i % m,) for i in range(n)], n)) for _ in range(3)]
+    shares = mixture(Assignment([[0]] * n), parts).shares
+    utilities = [[9 if j in row else rng.randrange(9) for j in range(m)] for row in shares]
+    instance = Assignment(utilities, -(-n // m), agents=[f"Zoë {i}" for i in range(n)])
+    return Solution(Lottery(instance, shares), [Fraction(1)] * n, [Fraction(0)] * m, "given")

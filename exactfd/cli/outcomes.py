@@ -52,7 +52,7 @@ def _json_lines(outcomes: list[Outcome]) -> Iterator[str]:
 
 def _screen(outcomes: list[Outcome], everything: bool) -> Iterator[str]:
     """A row for each outcome if that fits the screen, and otherwise a table for each."""
-    yield f"The lottery is exactly this mixture of {counted(len(outcomes), 'outcome')}.\n"
+    yield f"The lottery as {counted(len(outcomes), 'whole allocation')}, with exact chances.\n"
     agents = len(outcomes[0].allocation)
     shown = outcomes if everything else outcomes[:_MOST_LINES]
     grid = _grid(shown) if agents <= _MOST_COLUMNS else None

@@ -1,7 +1,8 @@
 """Lotteries, draws and outcomes as CSV that a spreadsheet shows and does not interpret.
 
-A name that would start a formula gets an apostrophe. A fraction, or a name such as 3-12, gets a
-leading space, which keeps it from becoming a date and which number parsers skip.
+A name that would become a formula or a date gets an apostrophe. A chance is written with both its
+terms above 12, so 1/2 as 100/200: neither can then be a month, and it is still a plain fraction.
+Quotes or a leading space would not do, as spreadsheets look through them.
 """
 
 import re
@@ -78,9 +79,7 @@ def outcomes_csv(outcomes: Sequence[Outcome]) -> str:
 def guarded(name: str) -> str:
     """A name as its cell holds it."""
     name = legible(name)
-    if _FORMULA.match(name):
-        return f"'{name}"
-    return f" {name}" if _DATE.fullmatch(name) else name
+    return f"'{name}" if _FORMULA.match(name) or _DATE.fullmatch(name) else name
 
 
 def _text(name: str) -> str:
@@ -89,7 +88,10 @@ def _text(name: str) -> str:
 
 
 def _number(value: Fraction) -> str:
-    return " " * (value.denominator > 1) + to_text(value)
+    if value.denominator == 1 or value.numerator > 12:
+        return to_text(value)
+    zeros = "00" if value.numerator == 1 else "0"
+    return f"{to_text(value.numerator)}{zeros}/{to_text(value.denominator)}{zeros}"
 
 
 def _partition(allocation: Allocation) -> list[str]:

@@ -18,17 +18,17 @@ from exactfd.solution import Solution
 
 _FRONTIER = """<section id=frontier><h2>The frontier</h2>
 <p>The line shows the best that the two can have together. No lottery lies above it or to its
-right, and along it one gains only what costs the other.</p>{}</section>"""
+right, and along it one can gain only at the other’s cost.</p>{}</section>"""
 
 _CEILINGS = {
     "assignment": "It also gives each item a <em>price</em>, which nobody pays. The prices of all "
     "seats, plus the most that each agent could gain at those prices, is a ceiling that no "
-    "allocation’s score can pass.",
-    "division": "No allocation can score more than by giving each item to the agent whose weighted "
-    "value for it is highest. That is the ceiling.",
+    "allocation’s total can pass.",
+    "division": "The highest possible total comes from giving each item to the agent whose "
+    "weighted value for it is highest. That is the ceiling.",
     "partitions": "It also gives each bundle a <em>price</em>, which nobody pays. For each "
     "partition, add its bundles’ prices and the most that each agent could gain at those prices. "
-    "The highest such sum is a ceiling that no allocation’s score can pass.",
+    "The highest such sum is a ceiling that no allocation’s total can pass.",
 }
 
 

@@ -59,7 +59,9 @@ def _table(lottery: Lottery, columns: list[int]) -> str:
         + "".join(_cell(row[o], roomy) if o in row else "<td>" for o in columns)
         for agent, row in zip(lottery, lottery.shares, strict=True)
     )
-    attributes = f'class="heat agents {"roomy" if roomy else "tight"}"'
+    attributes = (
+        f'class="heat agents {"roomy" if roomy else "tight"}" style="--columns:{len(columns)}"'
+    )
     return markup.scrolling("Chances by agent and item", markup.table(headings, rows, attributes))
 
 
@@ -78,7 +80,7 @@ def _picture(lottery: Lottery, columns: list[int]) -> str:
     for y, row in enumerate(lottery.shares):
         for o, chance in row.items():
             dots[_shade(chance)].append(f"M{place[o]} {y}h.01")
-    size = min(10, max(3, 440 // max(len(columns), len(lottery))))
+    size = min(10, max(4, 800 // max(len(columns), len(lottery))))
     paths = "".join(f'<path class=s{s} d="{"".join(dots[s])}"/>' for s in sorted(dots))
     label = f"{counted(len(lottery), 'agent')} down, {counted(len(columns), 'item')} across"
     return (

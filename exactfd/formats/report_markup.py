@@ -34,7 +34,7 @@ def chance(value: Fraction) -> str:
 
 
 def _is_short(value: Fraction) -> bool:
-    return max(abs(value.numerator), value.denominator) < 10**9
+    return max(abs(value.numerator), value.denominator) < 10**5
 
 
 def table(headings: Iterable[str], rows: Iterable[str], attributes: str = "") -> str:

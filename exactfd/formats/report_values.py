@@ -37,7 +37,8 @@ def comparison(lottery: Lottery) -> str:
 def _rival_cells(lottery: Lottery, agent: int, rival: Rival) -> str:
     own, name = lottery.utilities[agent], markup.text(lottery.instance.agents[rival.agent])
     utilities = lottery.instance.nonzero(agent).values()
-    marks = [ZERO, own, rival.value, min(utilities, default=ZERO), max(utilities, default=ZERO)]
+    extreme = max(utilities, default=ZERO) if own > 0 else min(utilities, default=ZERO)
+    marks = [ZERO, own, rival.value, extreme]
     scale = _scale(min(marks), max(marks), 0, 100)
     bars = ""
     for kind, value in (("own", own), ("other", rival.value)):
@@ -88,7 +89,7 @@ def _plot(lottery: Lottery, corners: list[tuple[Fraction, Fraction]]) -> str:
         f'<polyline points="{line}"/>',
         *(f'<circle cx={a:.1f} cy={b:.1f} r="3"/>' for a, b in points if len(points) <= _MOST_DOTS),
         f'<circle class=here cx={x:.1f} cy={y:.1f} r="7"/>',
-        f"<text class=here x={x + 42:.1f} y={y - 12:.1f}>this lottery</text>",
+        f"<text class=here x={x + 46:.1f} y={y - 12:.1f}>this lottery</text>",
         f"<text x={middle_x} y={_BOTTOM + 44}>Value to {first}</text>",
         f'<text transform="translate(16 {middle_y})rotate(-90)">Value to {second}</text>',
     ]

@@ -6,6 +6,7 @@ The methods that display or export it are a facade: they import the layers above
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
+from math import lcm
 from typing import Any
 
 from exactfd.model.instances import Instance
@@ -140,4 +141,11 @@ class Lottery(Mapping[str, Mapping[ObjectName, Fraction]]):
 
 
 def _dot(utilities: Mapping[int, Fraction], chances: Mapping[int, Fraction]) -> Fraction:
-    return sum((utilities[o] * chance for o, chance in chances.items() if o in utilities), ZERO)
+    """Reduced once at the end: with long chances, the gcds are most of the work."""
+    terms = [
+        (utilities[o].numerator * chance.numerator, utilities[o].denominator * chance.denominator)
+        for o, chance in chances.items()
+        if o in utilities
+    ]
+    common = lcm(*(bottom for _, bottom in terms))
+    return Fraction(sum(top * (common // bottom) for top, bottom in terms), common)

@@ -21,6 +21,7 @@ import exactfd
 from exactfd import Assignment, Lottery, Partitions, TimeLimitError
 from exactfd.analysis.verify import verify
 from exactfd.fixed_point import maximize_weighted_welfare
+from exactfd.formats.read import read
 from exactfd.model.families import FAMILIES, family_utilities
 from exactfd.x3c import Reduction, random_sets
 
@@ -105,7 +106,7 @@ def partition_cases() -> Iterator[Case]:
 def wpi_cases(folder: Path) -> Iterator[Case]:
     for year in sorted(folder.glob("wpi/*")):
         seats = year / "project_capacity.csv"
-        instance = exactfd.read(year / "student_preference.csv", capacities=seats)
+        instance = read(year / "student_preference.csv", capacities=seats)
         n, rng = len(instance.agents), Random(0)
         places = max(n, sum(instance.seats))
         even = [{j: Fraction(seats, places) for j, seats in enumerate(instance.seats)}] * n

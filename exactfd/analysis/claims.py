@@ -160,9 +160,10 @@ class _Places:
         if self._by_name and isinstance(value, str):
             if id(names) not in self._positions:
                 self._positions[id(names)] = {name: i for i, name in enumerate(names)}
-            if value not in self._positions[id(names)]:
+            if value in self._positions[id(names)]:
+                return self._positions[id(names)][value]
+            if not value.isdigit() or any(map(str.isdigit, names)):
                 raise InputError(f"{place}: the instance has no {quoted(value)}")
-            return self._positions[id(names)][value]
         try:
             index = value if type(value) is int else to_count(value, 0)
         except InputError as error:

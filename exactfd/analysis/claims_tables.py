@@ -112,7 +112,11 @@ class _Reader:
                 return [position[text] for text in texts]
             if all(isinstance(x, Integral) and 0 <= int(x) < len(names) for x in labels):
                 return [int(label) for label in labels]
-            if names != default_names(noun, len(names)) or len(unknown) < count:
+            unnamed = names == default_names(noun, len(names))
+            for first in (0, 1) if unnamed else (0,):  # row numbers, as pandas and R write them
+                if set(texts) == {str(first + i) for i in range(len(names))}:
+                    return [int(text) - first for text in texts]
+            if not unnamed or len(unknown) < count:
                 raise InputError(
                     f"the claim{where}: the instance has no {noun} {quoted(unknown[0])}"
                 )

@@ -10,10 +10,10 @@ from fractions import Fraction
 from statistics import median_low
 from typing import Any, NamedTuple
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from exactfd.analysis.verdict import Defect
-from exactfd.engine.rational import to_fmpq, to_fraction
+from exactfd.engine.rational import to_fraction
 from exactfd.model.instances import Assignment, Instance
 from exactfd.model.partitions import Partitions
 
@@ -87,10 +87,18 @@ def find_defects(instance: Instance, shares: Shares) -> list[Defect]:
 
 
 def total(values: Sequence[Fraction | int]) -> Fraction | int:
-    """The sum, in FLINT if there are many fractions: Python is slow on long ones."""
+    """The sum. Many fractions are added over one denominator, which spares a gcd for each."""
     if len(values) < 4 or type(values[0]) is int:
         return sum(values)
-    return to_fraction(sum(map(to_fmpq, values), fmpq(0)))
+    top, bottom = fmpz(0), fmpz(1)
+    for value in values:
+        factor, rest = divmod(bottom, value.denominator)
+        if rest:
+            missing = value.denominator // rest.gcd(value.denominator)
+            top, bottom = top * missing, bottom * missing
+            factor = bottom // value.denominator
+        top += factor * value.numerator
+    return to_fraction(fmpq(top, bottom))
 
 
 def defect(

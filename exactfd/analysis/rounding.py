@@ -11,7 +11,7 @@ Floats only choose the candidates. Each is checked exactly to be a lottery near 
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 
 from exactfd.analysis.envy import values_of
 from exactfd.analysis.feasibility import find_defects, total
@@ -25,12 +25,13 @@ LARGEST_MOVE = Fraction(1, 1000)
 """No chance is ever moved by more."""
 
 _LEVELS = [Fraction(1, 10**digits) for digits in (6, 8, 10, 12, 14)]
-_ROOM = 100  # how many times the noise a chance may move, as equations can magnify an error
-_CONVINCING = Fraction(1, 50)
+_ROOM = 10  # how many times the noise a chance may move, as equations can magnify an error
+_CONVINCING = 50  # times closer than 1/q^2
+_LARGEST_SIMPLE = 10**7  # a float has too few digits to single out larger denominators
 
 
 def round_table(table: Lottery, budget: Budget) -> Lottery | None:
-    """A lottery near `table`, envy-free if the table is so up to its noise; None if none is near."""
+    """A lottery near `table`, envy-free if the table is so up to its noise; or else None."""
     defects = find_defects(table.instance, table.shares)
     if any(not -LARGEST_MOVE <= x <= 1 + LARGEST_MOVE for x in _chances(table)):
         return None
@@ -67,12 +68,13 @@ def _candidates(
     table: Lottery, noise: Fraction, reach: Fraction, budget: Budget
 ) -> Iterator[tuple[Face, Lottery, bool]]:
     """Tables to try, the simplest first, and whether tight envy is no longer to be insisted on."""
-    faces = []
-    for level in [noise, *(level for level in _LEVELS if level < noise)]:
+    faces, levels = [], [noise, *(level for level in _LEVELS if level < noise)]
+    for position, level in enumerate(levels):
         budget.check("rounding the claim")
         faces.append(face := Face(table, level, budget))
-        if simple := _mapped(face.table, lambda x, level=level: simple_fraction(x, level)):
-            yield face, simple, False
+        for finer in levels[position:]:
+            if simple := _mapped(face.table, partial(simple_fraction, noise=finer)):
+                yield face, simple, False
         yield face, face.table, False
         if solved := face.solve(_guess(face)):
             yield face, solved, False
@@ -90,12 +92,12 @@ def simple_fraction(value: Fraction, noise: Fraction) -> Fraction | None:
     Any number is within 1/q^2 of its convergents p/q. One that is far closer is no accident.
     """
     top, bottom = value.as_integer_ratio()
-    (p0, q0), (p1, q1) = (0, 1), (1, 0)
-    while bottom and q1 * q1 < 1 / _LEVELS[-1]:
+    unit, (p0, q0), (p1, q1) = bottom, (0, 1), (1, 0)
+    while bottom and q1 < _LARGEST_SIMPLE:
         (digit, bottom), top = divmod(top, bottom), bottom
         (p0, q0), (p1, q1) = (p1, q1), (digit * p1 + p0, digit * q1 + q0)
-        error = Fraction(bottom, q1 * value.denominator)
-        if error <= noise and error * q1 * q1 <= _CONVINCING:
+        # The error of p1/q1 is bottom / (q1 * unit).
+        if bottom * q1 * _CONVINCING <= unit and Fraction(bottom, q1 * unit) <= noise:
             return Fraction(p1, q1)
     return None
 
@@ -103,7 +105,7 @@ def simple_fraction(value: Fraction, noise: Fraction) -> Fraction | None:
 def _guess(face: Face) -> Lottery:
     """Values for the chances that no equation settles: on one grid, unless plainly simple."""
     steps = 10**4
-    while steps * face.noise < _ROOM and steps < 10**16:
+    while steps * face.noise < 100 and steps < 10**16:
         steps *= 10
 
     def short(value: Fraction) -> Fraction:

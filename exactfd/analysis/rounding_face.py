@@ -82,8 +82,8 @@ class Face:
         start, lp = self._vector(guess), LinearProgram()
         room = to_fmpq(reach) * fmpq(9, 10)  # the guess has moved a little already
         for value in start:  # a step up and a step down, in units of `room`
-            lp.add_column(1, 0, max(0, min(1, (1 - value) / room)))
-            lp.add_column(1, 0, max(0, min(1, value / room)))
+            for space in (1 - value, value):
+                lp.add_column(1, 0, 1 if space > room else space / room if space > 0 else 0)
         for row in (*self._sums, *self._envy_rows(pairs)):
             terms = {2 * j: a for j, a in row.terms.items()}
             terms |= {2 * j + 1: -a for j, a in row.terms.items()}
@@ -155,14 +155,14 @@ def _scaled(table: Lottery, agent: int) -> dict[int, fmpq]:
 
 
 def _near_envy(table: Lottery, noise: float) -> tuple[list[Pair], bool]:
-    """The pairs whose envy the noise could account for, and whether some envy is beyond it."""
+    """The pairs whose envy the noise could account for; or none and True, if some is beyond it."""
     cells = [(h, o, float(x)) for h, row in enumerate(table.shares) for o, x in row.items()]
     if not cells:
         return [], False
     n, place = len(table.shares), {o: p for p, o in enumerate({o for _, o, _ in cells})}
     holder, held, chance = map(np.array, zip(*((h, place[o], x) for h, o, x in cells), strict=True))
     error = np.where(chance < 1, noise, 0) + _FLOAT_ERROR
-    tight, envious = [], False
+    tight = []
     for i in range(n):
         utilities = np.zeros(len(place))
         for o, value in _scaled(table, i).items():
@@ -172,5 +172,6 @@ def _near_envy(table: Lottery, noise: float) -> tuple[list[Pair], bool]:
         doubts = np.bincount(holder, np.abs(utilities[held]) * error, n)
         envy, doubt = values - values[i], doubts + doubts[i]
         tight += [(i, h) for h in np.flatnonzero(np.abs(envy) < doubt).tolist() if h != i]
-        envious = envious or bool((envy > doubt).any())
-    return tight, envious
+        if (envy > doubt).any():
+            return [], True
+    return tight, False

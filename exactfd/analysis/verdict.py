@@ -93,7 +93,7 @@ class Verdict:
 
     @property
     def failures(self) -> tuple[str, ...]:
-        """Those of "lottery", "envy", "pareto", "certificate", "welfare", "optimality" that fail."""
+        """What fails, of "lottery", "envy", "pareto", "certificate", "welfare", "optimality"."""
         tests = {
             "lottery": self.lottery_valid,
             "envy": self.envy_free,

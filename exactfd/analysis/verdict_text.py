@@ -171,7 +171,7 @@ def _proof(verdict: Verdict) -> Iterator[str]:
     if verdict.certificate_valid:
         yield "Its certificate passed the checker, in exact arithmetic."
     else:
-        yield "A fresh certificate passed the checker. No lottery has more welfare at these weights:"
+        yield "A fresh certificate passed the checker. No lottery does better at these weights:"
         weights = list(zip(solution.instance.agents, solution.weights, strict=True))
         lines = [f"{printable(agent)}: {number(weight)}" for agent, weight in weights[:_LINES]]
         yield from _abridged(lines, len(weights), "agent")

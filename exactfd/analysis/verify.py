@@ -93,7 +93,7 @@ def _judge(claim: Claim, budget: Budget) -> Verdict:
 
 
 def _judge_stated(claim: Claim) -> Verdict:
-    """What the claim says beside its lottery. The verdict has a solution if the certificate holds."""
+    """Judge what the claim says beside its lottery. If its certificate holds, it is a solution."""
     lottery, stated = claim.table, claim.stated
     faults, solution, certificate_valid = [], None, None
     for optimality in (stated.get("optimality"), None) if "certificate" in stated else ():

@@ -57,7 +57,10 @@ def run(args: argparse.Namespace) -> int:
         lines = [["agent", *instance.items], *([agent, *map(to_text, row)] for agent, row in rows)]
         write_atomically(args.output, "".join(",".join(line) + "\n" for line in lines))
     else:
-        write_atomically(args.output, dumps(instance.document()))
+        document = instance.document()
+        if isinstance(instance, ItemInstance):  # whole numbers, which need no quotes
+            document["utilities"] = [list(map(int, row)) for row in instance.utilities]
+        write_atomically(args.output, dumps(document))
     if not is_standard_output(args.output):
         print(f"Wrote {file_name(args.output)}, {instance.describe()}.", file=sys.stderr)
     return 0

@@ -118,5 +118,10 @@ def _judge(args: argparse.Namespace, instance: Instance, claim: Any) -> Verdict:
 def _looks_like_float_error(verdict: Verdict) -> bool:
     if verdict.lottery is None:
         return verdict.worst_infeasibility * 10**5 <= 1
-    scale = max(map(abs, verdict.lottery.utilities))
-    return 0 < max(verdict.worst_envy or 0, verdict.total_gain or 0) * 10**6 <= scale
+    nonzero = verdict.lottery.instance.nonzero
+    scales = {
+        agent: max(map(abs, nonzero(i).values()), default=0)
+        for i, agent in enumerate(verdict.lottery)
+    }
+    gaps = [*verdict.gains.items(), *((envy.agent, envy.amount) for envy in verdict.envy)]
+    return bool(gaps) and all(gap * 10**6 <= scales[agent] for agent, gap in gaps)

@@ -92,17 +92,18 @@ class _Schedule:
         """A shortest one, by breadth-first search."""
         goal, start = self._arc(cell)
         before, waiting = {start: goal}, [start]
-        for vertex in waiting:
-            if goal in self.arcs[vertex]:
-                cycle = [self.arcs[vertex][goal]]
-                while vertex != goal:
-                    cycle.append(self.arcs[before[vertex]][vertex])
-                    vertex = before[vertex]
-                return cycle
-            for head in self.arcs[vertex]:
-                if head not in before:
-                    before[head] = vertex
-                    waiting.append(head)
+        for tail in waiting:
+            for vertex in self.arcs[tail]:
+                if vertex in before:
+                    continue
+                before[vertex] = tail
+                waiting.append(vertex)
+                if goal in self.arcs[vertex]:
+                    cycle = [self.arcs[vertex][goal], self.arcs[tail][vertex]]
+                    while tail != start:
+                        cycle.append(self.arcs[before[tail]][tail])
+                        tail = before[tail]
+                    return [*cycle, cell]
         raise AssertionError("the table is not a lottery")
 
 

@@ -7,6 +7,7 @@ segment between two known corners: that either finds a corner beyond it or shows
 
 from collections.abc import Iterable
 from fractions import Fraction
+from heapq import heappop, heappush
 
 from exactfd.analysis.rivals import whole_utilities
 from exactfd.model.instances import Assignment, Instance
@@ -84,21 +85,27 @@ def _best_hands(
     hands: tuple[set[int], set[int]] = (set(), set())
     free = list(seats)
     wishes = [sorted(range(len(seats)), key=row.__getitem__) for row in values]
+    spare: tuple[list[Point], list[Point]] = ([], [])  # heaps of (loss if passed on, item)
+
+    def take(i: int, j: int) -> None:
+        hands[i].add(j)
+        if seats[j] == 1:
+            heappush(spare[i], (values[i][j] - values[1 - i][j], j))
+
     for _ in range(min(2 * demand, sum(seats))):
-        for wish, hand in zip(wishes, hands, strict=True):
-            while wish and (not free[wish[-1]] or wish[-1] in hand):
+        paths = []
+        for i, wish in enumerate(wishes):
+            while wish and (not free[wish[-1]] or wish[-1] in hands[i]):
                 wish.pop()  # only items with a single seat change hands, and it stays taken
-        paths = [(values[i][wish[-1]], i, -1) for i, wish in enumerate(wishes) if wish]
-        paths += [
-            (gain + values[1 - i][j] - values[i][j], i, j)
-            for gain, i, _ in paths
-            for j in hands[i]
-            if seats[j] == 1
-        ]
-        _, i, passed = max(p for p in paths if len(hands[p[1] ^ (p[2] >= 0)]) < demand)
+            if wish and len(hands[i]) < demand:
+                paths.append((values[i][wish[-1]], i, False))
+            if wish and spare[i] and len(hands[1 - i]) < demand:
+                paths.append((values[i][wish[-1]] - spare[i][0][0], i, True))
+        _, i, passes = max(paths)
+        if passes:
+            _, j = heappop(spare[i])
+            hands[i].remove(j)
+            take(1 - i, j)
         free[wishes[i][-1]] -= 1
-        hands[i].add(wishes[i][-1])
-        if passed >= 0:
-            hands[i].remove(passed)
-            hands[1 - i].add(passed)
+        take(i, wishes[i][-1])
     return hands

@@ -181,7 +181,8 @@ def main():
         }
         options.json.parent.mkdir(parents=True, exist_ok=True)
         options.json.write_text(json.dumps(document, indent=1) + "\n")
-    return 0 if all(row["optima_agree"] for row in rows) else 1
+    ours = [run["outcome"] for row in rows for run in row["runs"].get("solve_lp", [])]
+    return 0 if all(row["optima_agree"] for row in rows) and "failure" not in ours else 1
 
 
 if __name__ == "__main__":

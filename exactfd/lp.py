@@ -5,6 +5,7 @@ minimise c x   subject to   A_ub x <= b_ub,   A_eq x = b_eq,   lower <= x <= upp
 
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import chain
 from typing import Any, Literal
 
 from flint import fmpq
@@ -85,7 +86,7 @@ def _seconds(time_limit: Any) -> float | None:
         raise InputError(f"time_limit: {error}") from None
     if seconds < 0:
         raise InputError("time_limit: a number of seconds cannot be negative")
-    return float(min(seconds, 10**12))
+    return float(min(seconds, Fraction(10**12)))
 
 
 def _crossed_bounds(problem: Problem) -> LPResult | None:
@@ -124,12 +125,9 @@ def _in_fractions(problem: Problem, program: LinearProgram, result: Result) -> L
         duals = _multipliers(result.duals, program.reduced_costs(result.duals), m)
         return LPResult("optimal", x, to_fraction(result.objective), duals, _basis=basis)
     farkas = _multipliers(result.farkas, program.reduced_costs(result.farkas, costs=False), m)
-    sides = problem.b_ub, problem.b_eq, problem.lower, problem.upper
-    pairs = (
-        pair for part, b in zip(farkas, sides, strict=True) for pair in zip(part, b, strict=True)
-    )
-    gap = abs(sum(y * b for y, b in pairs if y and b)) or 1
-    farkas = Multipliers(*([y / gap if y else y for y in part] for part in farkas))
+    sides = chain(problem.b_ub, problem.b_eq, problem.lower, problem.upper)
+    gap = sum((y * b for y, b in zip(chain(*farkas), sides, strict=True) if y and b), ZERO)
+    farkas = Multipliers(*([y / gap if y and gap > 0 else y for y in part] for part in farkas))
     return LPResult("infeasible", farkas=farkas, _basis=basis)
 
 

@@ -66,6 +66,8 @@ class _Reader:
                 raise InputError(f"{right} is given without {left}")
             return [], []
         if hasattr(A, "tocoo") or _is_numeric_array(A):
+            if len(A.shape) != 2:
+                raise InputError(f"{left}: expected 2 dimensions, found {len(A.shape)}")
             _check_height(A.shape[0], b, sides, left, right)
             return self._array_rows(A, left), sides
         lines = A.items() if isinstance(A, Mapping) else enumerate(_lines(A, left))
@@ -98,8 +100,6 @@ class _Reader:
     def _array_rows(self, A: Any, what: str) -> list[Row]:
         import numpy as np
 
-        if len(A.shape) != 2:
-            raise InputError(f"{what}: expected 2 dimensions, found {len(A.shape)}")
         if A.shape[0]:
             self._check_width(A.shape[1], f"each row of {what}")
         if hasattr(A, "tocoo"):

@@ -12,7 +12,7 @@ from collections.abc import Mapping, Sequence
 from flint import fmpq, fmpz, fmpz_mat, nmod_mat
 
 from exactfd.engine.budget import Budget
-from exactfd.engine.sparse import ZERO, Vector, over_one_denominator
+from exactfd.engine.sparse import ZERO, Number, Vector, over_one_denominator
 
 PRIME = 2**62 - 57
 _MOST_WORK_IN_ONE_CALL = 2e8  # in the units of `_work`: about a second
@@ -26,7 +26,7 @@ class Nucleus:
     ) -> None:
         """Where there is a choice, the earlier of `columns` are taken."""
         self._budget = budget
-        self._scale: dict[int, int] = {}
+        self._scale: dict[int, Number] = {}
         table = []
         for i, equation in equations.items():
             budget.check()

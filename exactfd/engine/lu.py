@@ -17,6 +17,7 @@ from exactfd.engine.sparse import ZERO, Number, Vector, add_multiple, as_fmpq, m
 
 _LEAST_COSTLY_FILL = 20
 _LARGEST_NUCLEUS = 1200  # beyond this, even an elimination modulo a prime is too long a call
+_NEVER = 2**62
 _SMALL_PIVOT = 2  # this many powers of two below the largest entry of its row
 
 
@@ -59,16 +60,16 @@ class Factors:
         rhs, check = dict(rhs), self._budget.check
         for i, _, _, _, multiples in self._steps:
             if multiples and i in rhs:
+                check()
                 add_multiple(rhs, rhs[i], multiples)
         x = self._nucleus.solve(rhs) if self._nucleus else {}
-        for count, (i, j, pivot, rest, _) in enumerate(reversed(self._steps)):
-            if not count & 63:
-                check()
+        for i, j, pivot, rest, _ in reversed(self._steps):
             value = rhs.get(i, ZERO)
             for k, entry in rest.items():
                 if k in x:
                     value -= entry * x[k]
             if value:
+                check()
                 x[j] = value / pivot
         return x
 
@@ -76,10 +77,9 @@ class Factors:
         """The y with ``y K = rhs``. Entries of `rhs` in other columns are ignored."""
         rhs, check = dict(rhs), self._budget.check
         y: Vector = {}
-        for count, (i, j, pivot, rest, _) in enumerate(self._steps):
-            if not count & 63:
-                check()
+        for i, j, pivot, rest, _ in self._steps:
             if value := rhs.get(j):
+                check()
                 y[i] = value = value / pivot
                 add_multiple(rhs, -value, rest)
         if self._nucleus:
@@ -91,6 +91,7 @@ class Factors:
                     if k in y:
                         value += multiple * y[k]
                 if value:
+                    check()
                     y[i] = value
         return y
 
@@ -122,14 +123,13 @@ class _ActiveMatrix:
         fill = (len(rows[k]) - 1) * (len(columns[j]) - 1)
         if self._stable and j not in self._eligible(k):
             heappop(self._column_queue)  # it comes back when it changes
-        elif not fill:
-            return k, j, 0
-        else:
+            fill = _NEVER
+        if fill:
             other = min(self._eligible(i), key=lambda j: len(columns[j]))
             other_fill = (len(rows[i]) - 1) * (len(columns[other]) - 1)
-            return (k, j, fill) if fill < other_fill else (i, other, other_fill)
-        j = min(self._eligible(i), key=lambda j: len(columns[j]))
-        return i, j, (len(rows[i]) - 1) * (len(columns[j]) - 1)
+            if other_fill <= fill:
+                return i, other, other_fill
+        return k, j, fill
 
     def _eligible(self, i: int) -> Mapping[int, object]:
         if not self._stable:

@@ -60,7 +60,8 @@ def scalings(
     def equilibrated(across: Array) -> tuple[tuple[Array, Array], int]:
         down = -_largest(rows, exponents + across[columns], m)
         across = -_largest(columns, exponents + down[rows], n)
-        return (down, across), np.count_nonzero(exponents + down[rows] + across[columns] < -_FAINT)
+        faint = exponents + down[rows] + across[columns] < -_FAINT
+        return (down, across), int(faint.sum())
 
     plain, faint = equilibrated(np.zeros(n))
     if not faint:
@@ -72,7 +73,8 @@ def scalings(
         scaled = exponents + shifts[ends[0]] + shifts[ends[1]]
         if np.abs(scaled).max() <= _FAINT / 2:
             break
-        weights = 1 / (1 + (scaled / 4) ** 2)  # a stray entry must not drag its row along
+        # An entry that stays tiny is negligible, and must not drag its row along.
+        weights = 1 / (1 + (np.minimum(scaled, 0) / 4) ** 2)
     fitted, still_faint = equilibrated(np.rint(shifts[m:]))
     return [fitted, plain] if 3 * still_faint < faint else [plain, fitted]
 

@@ -111,7 +111,7 @@ class LinearProgram:
         """``c - A' y``, or without `costs`, as a Farkas vector needs, ``-A' y``."""
         data = self._data
         cost = data.cost + [0] * len(data.rows) if costs else None
-        reduced, scale = data.reduced_costs({i: v for i, v in enumerate(y) if v}, cost)
+        reduced, scale = data.reduced_costs({i: v for i, v in enumerate(y) if v}, cost, Budget())
         unit = fmpq(1, scale)
         return [unit * d for d in reduced[: len(data.columns)]]
 

@@ -60,12 +60,14 @@ class Data:
             return {variable - len(self.columns): -ONE}
         return {i: fmpq(entry) for i, entry in self.columns[variable].items()}
 
-    def reduced_costs(self, y: Vector, cost: list[Number] | None) -> tuple[list[Number], int]:
+    def reduced_costs(
+        self, y: Vector, cost: list[Number] | None, budget: Budget
+    ) -> tuple[list[Number], Number]:
         """``cost - y [A, -I]`` times a positive number, and that number. No cost is zero cost."""
         whole, scale = over_one_denominator(y)
         n = len(self.columns)
         reduced = [0] * (n + len(self.rows)) if cost is None else [c * scale for c in cost]
-        add_combination(reduced, {i: -weight for i, weight in whole.items()}, self.rows)
+        add_combination(reduced, {i: -weight for i, weight in whole.items()}, self.rows, budget)
         for i, weight in whole.items():
             reduced[n + i] += weight
         return reduced, scale
@@ -73,6 +75,10 @@ class Data:
 
 class BasisMatrix:
     """Solves with B. Vectors on one side are indexed by row, on the other by basic variable."""
+
+    _basic: set[int]  # the kernel's columns
+    _tight: set[int]  # and its rows
+    _factors: Factors
 
     def __init__(self, data: Data, places: bytearray, budget: Budget) -> None:
         """Factorise. `places` is first made a basis, if it is singular or of the wrong size."""
@@ -116,9 +122,12 @@ class BasisMatrix:
         z = self._factors.solve(rhs)
         whole, denominator = over_one_denominator(z)
         activity: list[Number] = [0] * len(data.rows)
-        add_combination(activity, whole, data.columns)
+        add_combination(activity, whole, data.columns, self._budget)
         n, unit = len(data.columns), fmpq(1, denominator)
-        z.update({n + i: unit * a for i, a in enumerate(activity) if a and i not in tight})
+        for i, a in enumerate(activity):
+            if a and i not in tight:
+                self._budget.check()
+                z[n + i] = unit * a
         add_multiple(z, -ONE, {n + i: b for i, b in rhs.items() if i not in tight})
         for leaving, entering, pivot, rest in self._updates:
             if value := z.pop(leaving, None):

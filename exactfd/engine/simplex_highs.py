@@ -14,7 +14,7 @@ from exactfd.engine.simplex_vertex import Vertex
 from exactfd.engine.sparse import magnitude
 
 _STATUSES = [highspy.HighsBasisStatus(code) for code in range(4)]
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "threads": 1,
     "solver": "simplex",
@@ -157,7 +157,7 @@ class Proposer:
 
     def _solve(self, start: bytearray | None, budget: Budget) -> Proposal | None:
         highs, n = self._highs, self._shape[1]
-        if start is not None and start != self._places:
+        if start is not None and bytes(start) != self._places:
             basis = highspy.HighsBasis()
             statuses = [_STATUSES[at] for at in start]
             basis.col_status, basis.row_status = statuses[:n], statuses[n:]
@@ -188,8 +188,8 @@ class Proposer:
             finally:
                 done.set()
 
-        threading.Thread(target=run).start()
         try:
+            threading.Thread(target=run).start()
             while not done.wait(0.05):
                 budget.check("simplex: finding a basis in floats")
         except BaseException:
@@ -214,7 +214,7 @@ class Proposer:
 
 
 def _clip(values: Array, largest: float) -> Array:
-    return np.minimum(np.maximum(values, -largest), largest)  # type: ignore[no-any-return]
+    return np.minimum(np.maximum(values, -largest), largest)
 
 
 def _centring(exponents: Array) -> int:

@@ -40,7 +40,7 @@ class Vertex:
 
     def restore_costs(self) -> None:
         self.cost: list[Number] = self.data.cost + [0] * len(self.data.rows)
-        self._prices: tuple[Vector, list[Number], int] | None = None
+        self._prices: tuple[Vector, list[Number], Number] | None = None
 
     def restore_bounds(self) -> None:
         self.lower, self.upper = list(self.data.lower), list(self.data.upper)
@@ -62,18 +62,18 @@ class Vertex:
                 places[k] = AT_ZERO
         whole, denominator = over_one_denominator({j: v for j, v in enumerate(x[:n]) if v})
         activity: list[Number] = [0] * len(self.data.rows)
-        add_combination(activity, whole, self.data.columns)
+        add_combination(activity, whole, self.data.columns, self.budget)
         unit = fmpq(1, denominator)
         gaps = (r - unit * a if a else r for r, a in zip(x[n:], activity, strict=True))
         for k, value in self.matrix.solve({i: v for i, v in enumerate(gaps) if v}).items():
             x[k] = value
 
-    def prices(self) -> tuple[Vector, list[Number], int]:
+    def prices(self) -> tuple[Vector, list[Number], Number]:
         """The duals, the reduced costs times a positive number, and that number."""
         if self._prices is None:
             cost = self.cost
             y = self.matrix.solve_transposed({k: fmpq(cost[k]) for k in self.basic if cost[k]})
-            self._prices = (y, *self.data.reduced_costs(y, cost))
+            self._prices = (y, *self.data.reduced_costs(y, cost, self.budget))
         return self._prices
 
     def shift_costs(self, shifts: Vector) -> None:
@@ -112,7 +112,7 @@ class Vertex:
     def row(self, variable: int, rising: bool) -> tuple[Vector, list[Number]]:
         """For a basic variable that should rise or fall: the duals and slopes of that aim."""
         y = self.matrix.solve_transposed({variable: -ONE if rising else ONE})
-        return y, self.data.reduced_costs(y, None)[0]
+        return y, self.data.reduced_costs(y, None, self.budget)[0]
 
     def move(self, entering: int, step: fmpq, column: Vector) -> None:
         if step:

@@ -10,12 +10,16 @@ from typing import Any, TypeAlias
 
 from flint import fmpq, fmpz
 
+from exactfd.engine.budget import Budget
+
 Number: TypeAlias = Any
-"""An int or an fmpq. Two of them must never be divided: two ints would give a float."""
+"""An int, fmpz or fmpq. Two of them must never be divided: two ints would give a float."""
 Vector: TypeAlias = dict[int, fmpq]
 
 ZERO = fmpq(0)
 ONE = fmpq(1)
+
+_MOST_BITS_FOR_PYTHON = 1500  # FLINT's integers are faster beyond this
 
 
 def as_fmpq(value: int | Fraction | fmpq) -> fmpq:
@@ -36,12 +40,14 @@ def magnitude(value: Number) -> int:
     return int(value.numerator.bit_length() - value.denominator.bit_length())
 
 
-def over_one_denominator(vector: Mapping[int, fmpq]) -> tuple[dict[int, int], int]:
+def over_one_denominator(vector: Mapping[int, fmpq]) -> tuple[dict[int, Number], Number]:
     """Whole numerators and their common, positive denominator."""
     common = fmpz(1)
     for value in vector.values():
         if common % (denominator := value.q):
             common = common.lcm(denominator)
+    if common.bit_length() > _MOST_BITS_FOR_PYTHON:
+        return {k: v.p * (common // v.q) for k, v in vector.items()}, common
     return {k: int(v.p * (common // v.q)) for k, v in vector.items()}, int(common)
 
 
@@ -57,9 +63,13 @@ def add_multiple(target: Vector, factor: fmpq, vector: Mapping[int, Number]) -> 
 
 
 def add_combination(
-    target: list[Number], weights: Mapping[int, int], lines: Sequence[Mapping[int, Number]]
+    target: list[Number],
+    weights: Mapping[int, Number],
+    lines: Sequence[Mapping[int, Number]],
+    budget: Budget,
 ) -> None:
     """``target += Σ weights[i] * lines[i]``, where the lines are a matrix's rows or columns."""
     for i, weight in weights.items():
+        budget.check()
         for k, entry in lines[i].items():
             target[k] += weight * entry

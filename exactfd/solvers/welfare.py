@@ -1,0 +1,103 @@
+"""The best envy-free and Pareto-optimal lottery, and the question whether welfare K is reachable.
+
+Both are NP-hard. Branch and bound starts from any certified lottery, or from the hull's best one,
+and leaves a proof of its bound that needs no solver to check.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from exactfd.engine.budget import Budget
+from exactfd.errors import InputError, TimeLimitError
+from exactfd.model.instances import Instance
+from exactfd.model.limits import MAX_SOLUTION_DIGITS
+from exactfd.model.numbers import to_number
+from exactfd.model.partitions import Partitions
+from exactfd.solution import Solution
+from exactfd.solvers.branch_and_bound import Candidate, Search
+from exactfd.solvers.faces import require_hull
+from exactfd.solvers.hull import best_by_hull
+from exactfd.solvers.proof_writer import write_proof
+from exactfd.solvers.solve import checked_budget, find
+from exactfd.solvers.twins import equalize
+
+
+@dataclass(frozen=True)
+class Decision:
+    """Whether some envy-free and Pareto-optimal lottery has welfare `target` or more.
+
+    True if so, and then `solution` is one. If not, ``solution.welfare_bound`` is below `target`.
+    """
+
+    target: Fraction
+    reachable: bool
+    solution: Solution
+
+    def __bool__(self) -> bool:
+        return self.reachable
+
+
+def maximize_welfare(instance: Instance, method: str, seed: int, budget: Budget) -> Solution:
+    """A lottery of maximum welfare with its proof; else TimeLimitError, with the best so far."""
+    solution, stopped = _search(instance, None, method, seed, budget)
+    if stopped and solution.welfare != solution.welfare_bound:
+        raise TimeLimitError(f"{stopped} before the welfare was proved maximal", solution)
+    return solution
+
+
+def reach_welfare(
+    instance: Instance,
+    target: Any,
+    *,
+    method: str = "auto",
+    time_limit: Any = None,
+    seed: int = 0,
+    progress: Callable[[str], None] | None = None,
+) -> Decision:
+    """Decide whether an envy-free and Pareto-optimal lottery has welfare `target` or more.
+
+    The options are those of `solve`. If time runs out first, TimeLimitError is raised.
+    """
+    budget = checked_budget(instance, method, time_limit, seed, progress)
+    try:
+        wanted = to_number(target, MAX_SOLUTION_DIGITS)
+    except InputError as error:
+        raise InputError(f"target: {error}") from None
+    solution, stopped = _search(instance, wanted, method, int(seed), budget)
+    assert solution.welfare_bound is not None
+    if solution.welfare < wanted <= solution.welfare_bound:
+        raise TimeLimitError(f"{stopped} before the question was decided", solution)
+    return Decision(wanted, solution.welfare >= wanted, solution)
+
+
+def _search(
+    instance: Instance, target: Fraction | None, method: str, seed: int, budget: Budget
+) -> tuple[Solution, str | None]:
+    """The best lottery found, with its proved bound, and the reason if the search was cut short."""
+    if method == "hull":
+        require_hull(instance)
+    start = find(instance, "auto" if method == "hull" else method, seed, budget)
+    name, stopped = "branch-and-bound", None
+    if method == "hull":
+        try:
+            start, name = best_by_hull(instance, budget), "hull"
+        except TimeLimitError as error:
+            stopped = str(error)
+    search = Search(_candidate(start), target, budget, propose=method != "lemke-exact")
+    try:
+        search.run()
+    except TimeLimitError as error:
+        stopped = str(error)
+    lottery, weights, prices = search.best
+    if name == "hull" and lottery.welfare != start.welfare:
+        raise AssertionError("branch and bound beat the hull's maximum; please report this")
+    proof = write_proof(search)
+    return Solution(equalize(lottery), weights, prices, name, proof), stopped
+
+
+def _candidate(solution: Solution) -> Candidate:
+    nested = isinstance(solution.instance, Partitions)
+    prices = [price for row in solution.prices for price in row] if nested else solution.prices
+    return Candidate(solution.lottery, list(solution.weights), list(prices))

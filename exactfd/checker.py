@@ -345,8 +345,10 @@ def load(path: str) -> Any:
     """The document, with its numbers as text. The limits are applied before it is parsed."""
     within(os.path.getsize(path), MAX_FILE_BYTES, "bytes")
     with open(path, "rb") as file:
-        data = file.read(MAX_FILE_BYTES + 1)  # a pipe has no size
-    within(len(data), MAX_FILE_BYTES, "bytes")
+        data = bytearray()
+        while chunk := file.read(2**20):  # a pipe has no size
+            data += chunk
+            within(len(data), MAX_FILE_BYTES, "bytes")
     text = data.decode(json.detect_encoding(data))
     within(text.count(",") + 1, MAX_JSON_VALUES, "JSON values")
     within(text.count("[") + text.count("{"), MAX_JSON_CONTAINERS, "JSON lists and objects")

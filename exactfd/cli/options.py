@@ -6,7 +6,7 @@ import sys
 import warnings
 from typing import TYPE_CHECKING
 
-from exactfd.errors import InputWarning
+from exactfd.errors import InputError, InputWarning
 from exactfd.formats.files import file_name
 from exactfd.model.instances import Instance
 from exactfd.model.text import printable, quoted
@@ -89,7 +89,11 @@ def read_aloud(args: argparse.Namespace, state_rule: bool = True) -> "Reading":
         options["capacities"] = capacity
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
-        reading = read_with_notes(args.file, **options)
+        try:
+            reading = read_with_notes(args.file, **options)
+        except InputError as error:
+            guesses = [str(w.message) for w in caught if "--encoding" in str(w.message)]
+            raise InputError(". Also, ".join([str(error), *guesses[:1]])) from None
     lines = [f"Read {file_name(args.file)} as {reading.instance.describe()}."]
     lines += [f"  {note}" for note in reading.notes]
     lines += [f"  {reading.rule}"] if reading.rule and state_rule else []

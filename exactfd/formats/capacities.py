@@ -1,11 +1,10 @@
 """A capacities file: two columns, item and seats, matched to the items by name in any order."""
 
-import re
-
 from exactfd.errors import InputError
 from exactfd.formats import headings
-from exactfd.formats.files import Path, located, read_bytes
-from exactfd.formats.grid import open_sheet
+from exactfd.formats.files import Path, located, read_bytes, warn
+from exactfd.formats.grid import ZIP, open_sheet
+from exactfd.formats.jsonio import load_json
 from exactfd.formats.labels import distinct_names, whole_numbers
 from exactfd.formats.numerals import is_word, plain_numbers
 from exactfd.formats.sheet import Sheet, TableOptions, clean
@@ -18,13 +17,10 @@ from exactfd.model.text import counted, quoted
 def read_capacities(path: Path, items: Names, options: TableOptions) -> tuple[int, ...]:
     """The seats of `items`, in their order. A JSON object or list serves too."""
     with located(path):
-        data = read_bytes(path)
-        if re.match(rb"(?:\xef\xbb\xbf)?\s*[\[{]", data) and str(path).lower().endswith(".json"):
-            from exactfd.formats.jsonio import load_json
-
+        if str(path).lower().endswith(".json"):
             seats = load_json(path, options.encoding)
         else:
-            if data.startswith(b"PK"):
+            if (data := read_bytes(path)).startswith(ZIP):
                 options = options._replace(encoding=None)
             seats = _matched(_two_columns(data, options), items, options.decimal)
         return Assignment([[0] * len(items)], seats, items=items).capacities
@@ -36,14 +32,19 @@ def _two_columns(data: bytes, options: TableOptions) -> Sheet:
     except InputError as error:
         raise InputError(str(error).replace("--sheet", "--capacities-sheet")) from None
     top = sheet.rows[0]
-    if len(top) != 2:
+    seats = [j for j, heading in enumerate(top) if headings.names_seats(heading)]
+    if len(seats) == 1 and len(top) > 1:
+        others = [j for j in range(len(top)) if j != seats[0]]
+        item = next((j for j in others if headings.names_items(top[j])), others[0])
+        if skipped := [quoted(top[j]) for j in others if j != item]:
+            warn(f"only the items and their seats are read, and not {', '.join(skipped[:5])}")
+        sheet.keep_columns([item, *seats])
+    elif len(top) != 2:
         raise InputError(
             f"expected two columns, item and seats, but {sheet.row_place(0)} has "
             f"{counted(len(top), 'cell')}"
         )
-    if headings.names_seats(top[0]):
-        sheet.keep_columns([1, 0])
-    if is_word(sheet.rows[0][1]) or not top[0]:
+    if is_word(sheet.rows[0][1]) or not sheet.rows[0][0]:
         sheet.keep_rows(1)
     return sheet
 

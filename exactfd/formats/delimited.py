@@ -8,8 +8,8 @@ from itertools import chain, islice
 
 from exactfd.errors import InputError
 from exactfd.formats.numerals import is_number
-from exactfd.formats.sheet import Row, Sheet, clean
-from exactfd.model.limits import MAX_CELLS, MAX_ITEMS, MAX_LINES, check_limit
+from exactfd.formats.sheet import TALL, Row, Sheet, check_tall, clean
+from exactfd.model.limits import MAX_CELLS, MAX_ITEMS, MAX_LINES, check_exponents, check_limit
 from exactfd.model.memo import Memo
 from exactfd.model.text import quoted
 
@@ -21,8 +21,10 @@ _SAMPLE_LINES = 60
 _END = "\ufdd0"
 
 
-def read_delimited(text: str, separator: str | None) -> Sheet:
+def read_delimited(text: str, separator: str | None, tall: bool) -> Sheet:
+    """`tall` says that there may be more rows than agents."""
     lines = count_lines(text)
+    check_exponents(text)
     if declared := _DECLARATION.match(text):
         text = text[declared.end() :]
     separator = _named(separator) if separator else declared[1] if declared else _detect(text)
@@ -38,6 +40,8 @@ def read_delimited(text: str, separator: str | None) -> Sheet:
             if any(row := tuple(map(cleaned, cells))):
                 rows.append(row)
                 numbers.append(start)
+                if len(rows) == TALL and not tall:
+                    check_tall(rows)
             start = reader.line_num + 1
     except csv.Error:
         limit = f"{csv.field_size_limit():,} characters"

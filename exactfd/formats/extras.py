@@ -7,7 +7,7 @@ from exactfd.formats import headings
 from exactfd.formats.files import warn
 from exactfd.formats.json_instance import NO_PER_AGENT_RULES
 from exactfd.formats.labels import whole_numbers
-from exactfd.formats.numerals import is_word, rough_value
+from exactfd.formats.numerals import is_number, is_word, rough_value
 from exactfd.formats.sheet import Sheet
 from exactfd.model.text import quoted
 
@@ -20,19 +20,24 @@ def drop_spare_columns(sheet: Sheet) -> None:
     top = sheet.rows[0]
     if len(top) < 3 or len(sheet.rows) < 2 or not headings.is_index(top[0]):
         return
-    names_follow = headings.names_agents(top[1]) or all(is_word(r[1]) for r in sheet.rows[1:])
-    if names_follow and whole_numbers(sheet.column(0, 1)):
+    names_follow = headings.names_ids(top[1]) or all(is_word(r[1]) for r in sheet.rows[1:])
+    if (names_follow or _heads_long_form(top[1:])) and whole_numbers(sheet.column(0, 1)):
         sheet.notes.append(
             f"{sheet.column_place(0).capitalize()} numbers the rows, and is skipped."
         )
         sheet.keep_columns(range(1, len(top)))
 
 
+def _heads_long_form(top: Sequence[str]) -> bool:
+    return len(top) == 3 and headings.names_agents(top[0]) and headings.names_values(top[2])
+
+
 def merge_name_columns(sheet: Sheet) -> None:
     """Make one agent column of several, such as a form's timestamp, id, first and last name."""
+    _bring_names_forward(sheet)
     top = sheet.rows[0]
     count = 1
-    while count < len(top) - 1 and _describes_agents(top[count]):
+    while count < len(top) - 1 and _is_name_column(sheet, count):
         count += 1
     if count == 1 and _has_ids_then_names(sheet):
         count = 2
@@ -50,16 +55,35 @@ def merge_name_columns(sheet: Sheet) -> None:
     sheet.columns = [sheet.columns[(chosen or [0])[0]], *sheet.columns[count:]]
 
 
+def _bring_names_forward(sheet: Sheet) -> None:
+    """A column of words under a heading such as "name" is the agent column, wherever it stands."""
+    top = sheet.rows[0]
+    if len(sheet.rows) < 2 or not is_number(sheet.rows[1][0]) or _describes_agents(top[0]):
+        return
+    for j, heading in enumerate(top):
+        if j and _describes_agents(heading) and all(map(is_word, sheet.column(j, 1))):
+            sheet.keep_columns([j, *range(j), *range(j + 1, len(top))])
+            return
+
+
+def _is_name_column(sheet: Sheet, j: int) -> bool:
+    if not _describes_agents(heading := sheet.rows[0][j]):
+        return False
+    return headings.names_ids(heading) or not any(map(is_number, sheet.column(j, 1)))
+
+
 def _describes_agents(heading: str) -> bool:
     return headings.is_timestamp(heading) or (is_word(heading) and headings.names_agents(heading))
 
 
 def _has_ids_then_names(sheet: Sheet) -> bool:
-    """Words in the second column could be mistyped utilities, but not if all are different."""
+    """Words in the second column could be mistyped utilities, but not distinct ones after ids."""
     if len(sheet.rows[0]) < 3 or len(sheet.rows) < 3:
         return False
     names = sheet.column(1)
-    return all(map(is_word, names)) and len(set(names)) == len(names)
+    if not all(is_word(name) and name[0].isalpha() for name in names):
+        return False
+    return len(set(names)) == len(names) and all(cell[-1:].isdigit() for cell in sheet.column(0, 1))
 
 
 def drop_summaries(sheet: Sheet, header: bool, named: bool) -> None:

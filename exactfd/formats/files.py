@@ -7,6 +7,7 @@ import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from typing import BinaryIO
 
 from exactfd.errors import InputError, InputWarning
@@ -23,6 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _STREAMS = {"-": 1, "/dev/stdout": 1, "/dev/fd/1": 1, "/dev/stderr": 2, "/dev/fd/2": 2}
+_reading = ContextVar("reading", default="")
 
 
 class FileError(InputError):
@@ -36,13 +38,16 @@ def file_name(path: Path) -> str:
 
 @contextmanager
 def located(path: Path) -> Iterator[None]:
-    """Put the file's name before the message of an InputError, once."""
+    """Put the file's name before the message of an InputError, once, and of a warning."""
+    outer = _reading.set(f"{file_name(path)}: ")
     try:
         yield
     except FileError:
         raise
     except InputError as error:
         raise FileError(f"{file_name(path)}: {error}") from None
+    finally:
+        _reading.reset(outer)
 
 
 def warn(message: str) -> None:
@@ -50,7 +55,7 @@ def warn(message: str) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("exactfd."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, InputWarning, stacklevel=level)
+    warnings.warn(_reading.get() + message, InputWarning, stacklevel=level)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -114,10 +119,14 @@ def _wide_encoding(start: bytes) -> str | None:
 
 def _legacy_text(data: bytes, position: int) -> str:
     """The code page affects only names, so a guess is safe if it is shown."""
-    try:
-        text, name = data.decode("cp1252"), "Windows-1252"
-    except UnicodeDecodeError:
-        text, name = data.decode("latin-1"), "Latin-1"
+    western = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
+    text, name = data.decode("utf-8", "surrogateescape"), "Windows-1252"
+    stray = len(data) - len(text.encode("utf-8", "ignore"))
+    if len(text) - len(text.encode("ascii", "ignore")) > 3 * stray:
+        text, name = text.translate(western), f"UTF-8 mixed with {name}"
+        position = len(data[:position].decode())
+    else:
+        text = data.decode("ascii", "surrogateescape").translate(western)
     sample = text[max(0, position - 12) : position].rpartition("\n")[2]
     sample += text[position : position + 12].partition("\n")[0].rstrip()
     warn(

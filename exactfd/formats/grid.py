@@ -15,7 +15,7 @@ from exactfd.formats.labels import distinct_names, find_labels
 from exactfd.formats.numerals import MARKS, is_word, plain_numbers
 from exactfd.formats.sheet import Row, Sheet, TableOptions
 from exactfd.formats.trim import trim
-from exactfd.model.limits import MAX_INPUT_DIGITS, check_size
+from exactfd.model.limits import MAX_INPUT_DIGITS
 from exactfd.model.text import counted, quoted
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -49,8 +49,8 @@ def read_grid(
         return with_zeros(grid, quietly=shape is not None)
 
 
-def open_sheet(data: bytes, options: TableOptions) -> Sheet:
-    """The rectangle of cells in a workbook or a text file."""
+def open_sheet(data: bytes, options: TableOptions, tall: bool = True) -> Sheet:
+    """The rectangle of cells in a workbook or a text file; `tall` unless rows are agents."""
     if data.startswith(OLD_EXCEL):
         raise InputError("this is an old or password-protected Excel file; save it as XLSX or CSV")
     if data.startswith(ZIP):
@@ -58,11 +58,11 @@ def open_sheet(data: bytes, options: TableOptions) -> Sheet:
 
         if options.separator or options.encoding:
             raise InputError("--separator and --encoding do not apply to a workbook")
-        sheet = read_workbook(data, options.sheet)
+        sheet = read_workbook(data, options.sheet, tall)
     elif options.sheet is not None:
         raise InputError("--sheet applies only to a workbook")
     else:
-        sheet = read_delimited(decode(data, options.encoding), options.separator)
+        sheet = read_delimited(decode(data, options.encoding), options.separator, tall)
     trim(sheet, options.skip_rows)
     extras.drop_spare_columns(sheet)
     return sheet
@@ -78,7 +78,7 @@ def parse_grid(
     if options.decimal is not None and options.decimal not in MARKS:
         raise InputError(f"--decimal: expected point or comma, found {quoted(options.decimal)}")
     options = options._replace(decimal=MARKS.get(options.decimal or ""))
-    sheet = open_sheet(data, options)
+    sheet = open_sheet(data, options, tall=options.layout == "long" or bool(options.transpose))
     if shape and not options.layout:
         options = _fitted(sheet, options, shape)
     if options.layout == "long" or (options.layout is None and long_form.is_long(sheet)):
@@ -127,8 +127,6 @@ def _long_grid(sheet: Sheet, options: TableOptions, max_digits: int) -> Grid:
 
 
 def _wide_grid(sheet: Sheet, options: TableOptions, max_digits: int) -> Grid:
-    if not options.transpose:  # early, and allowing for a header
-        check_size(len(sheet.rows) - 1, (len(sheet.rows) - 1) * (len(sheet.rows[0]) - 1))
     if options.agent_column is not False:
         extras.merge_name_columns(sheet)
     header, named = find_labels(sheet, options.header, options.agent_column)

@@ -1,4 +1,4 @@
-"""What a heading says about its column. Only whole headings count: "Student lounge" is an item."""
+"""What a heading says about its column. Only whole headings count: "Guest room" is an item."""
 
 import re
 
@@ -44,9 +44,19 @@ def names_agents(heading: str) -> bool:
     if "\\" in heading or heading == "#" or (heading and is_index(heading)):
         return True
     words = _words(heading)
-    if set(words) <= _AGENTS | _ITEMS | _NAMES | _QUALIFIERS and not names_items(heading):
+    if not words or names_items(heading):
+        return False
+    known = _AGENTS | _NAMES | _QUALIFIERS | (_ITEMS if "/" in heading else frozenset())
+    if set(words) <= known:
         return not (_AGENTS | _NAMES | _NUMBERS).isdisjoint(words)
-    return bool(words) and words[-1] in ("id", "name") and not names_items(heading)
+    return words[-1] in ("id", "name")
+
+
+def names_ids(heading: str) -> bool:
+    """Whether numbers beside this heading can only be ids. "Guest" or "Mail" might be an item."""
+    if not names_agents(heading):
+        return False
+    return heading.lower().removesuffix("s") not in _AGENTS | {"label", "mail", "no"}
 
 
 def names_items(heading: str) -> bool:

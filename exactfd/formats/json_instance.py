@@ -42,8 +42,7 @@ def instance_from_document(
     fields = _fields(document)
     stated = fields.get("kind", kind or _implied_kind(fields))
     if not isinstance(stated, str) or stated not in _FIELDS:
-        found = quoted(stated) if isinstance(stated, str) else type(stated).__name__
-        raise InputError(f"kind: expected assignment, division or partitions, found {found}")
+        raise InputError(f"kind: expected one of {', '.join(_FIELDS)}, found {quoted(str(stated))}")
     if kind not in (None, stated):
         raise InputError(f'the file says "kind": "{stated}", but --kind says {kind}')
     if unknown := [key for key in fields if key not in _FIELDS[stated]]:

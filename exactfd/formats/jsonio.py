@@ -13,7 +13,7 @@ from exactfd.model.limits import (
     MAX_JSON_CONTAINERS,
     MAX_JSON_DEPTH,
     MAX_JSON_VALUES,
-    MAX_LONG_DIGITS,
+    check_exponents,
     check_limit,
 )
 from exactfd.model.memo import Memo
@@ -24,7 +24,6 @@ __all__ = ["dumps", "instance_from_document", "load_json", "parse_json"]
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _DEPTH_STEP = dict(zip(b"[{]}", (1, 1, -1, -1), strict=True))
-_LARGE_EXPONENT = re.compile(r"[eE](?<=[0-9.].)[-+]?0*([1-9][0-9]{2,4})\b")
 _CONTAINERS = (dict, list, tuple)
 _LINE = 100
 
@@ -72,8 +71,7 @@ def _check_structure(text: str) -> None:
     """Apply the limits before the parser builds anything."""
     check_limit(text.count(",") + 1, MAX_JSON_VALUES, "JSON values")
     check_limit(text.count("[") + text.count("{"), MAX_JSON_CONTAINERS, "JSON lists and objects")
-    digits = sum(map(int, _LARGE_EXPONENT.findall(text)))
-    check_limit(digits, MAX_LONG_DIGITS, "digits in large exponents")
+    check_exponents(text)
     unescaped = text.encode("ascii", "ignore").replace(b"\\\\", b"").replace(b'\\"', b"")
     marks = unescaped.translate(None, _NOT_STRUCTURE).replace(b'""', b"")
     brackets = re.sub(rb'"[^"]*"?', b"", marks)
@@ -123,6 +121,6 @@ def _layout(value: Any, indent: str) -> str:
         lines = [f"{_one_line(str(key))}: {line}" for key, line in zip(value, lines, strict=True)]
     opening, closing = "{}" if isinstance(value, dict) else "[]"
     short = sum(len(line) + 2 for line in lines) + len(indent) < _LINE
-    if short and len(indent) > 2 and not any("\n" in line for line in lines):
+    if short and len(indent) > 4 and not any("\n" in line for line in lines):
         return opening + ", ".join(lines) + closing
     return f"{opening}\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}{closing}"

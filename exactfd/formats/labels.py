@@ -85,7 +85,17 @@ def _numbers_are_names(edge: _Edge, corner_is_text: bool, inner: list[str]) -> b
     corner = edge.cells[0]
     if corner_is_text:
         above_names = edge.noun == "items" and headings.names_items(corner)
-        if not corner or headings.names_agents(corner) or above_names:
+        if not corner or headings.names_ids(corner) or above_names:
+            return True
+        if headings.names_agents(corner):
+            if (
+                not _counts_up(edge.cells[1:])
+                and _id_likelihood(edge.cells[1:], inner) < _Ids.SUSPECT
+            ):
+                warn(
+                    f"{edge.place} ({quoted(corner)}) is read as the {edge.noun}' ids. "
+                    f"If it holds utilities, pass --no-{edge.option}"
+                )
             return True
     elif is_word(corner):
         return edge.noun == "agents" and len(edge.cells) == 1

@@ -18,14 +18,22 @@ def is_long(sheet: Sheet) -> bool:
         return False
     if _roles(top):
         return True
+    repeats = len({row[0] for row in sheet.rows}) < len(sheet.rows)
+    if repeats and headings.names_values(top[2]):
+        return True
     if all(is_word(row[1]) for row in body):
-        return not headings.names_agents(top[1]) and (len(body) > 1 or is_word(top[1]))
-    rows = body if is_word(top[2]) else [top, *body]
-    if not _has_id_pairs(rows):
+        if headings.names_agents(top[1]) or not is_word(top[1]):
+            return False
+        if repeats or not is_word(top[2]):
+            return True
+        doubt = f"{sheet.place(1, 1)}: {quoted(body[0][1])} is not a number"
+    elif _has_id_pairs(body if is_word(top[2]) else [top, *body]):
+        doubt = "the first column repeats"
+    else:
         return False
     raise InputError(
-        "the first column repeats, so these three columns may be (agent, item, value). If so, pass "
-        "--layout long. If each row is an agent with a distinct name or none, pass --layout wide"
+        f"{doubt}, so these three columns may be (agent, item, value). If so, pass --layout long. "
+        "If each row is an agent, pass --layout wide"
     )
 
 

@@ -9,22 +9,22 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from exactfd.errors import InputError
+from exactfd.formats.files import warn
 from exactfd.formats.sheet import Row, Sheet
 from exactfd.model.limits import MAX_INPUT_DIGITS
 from exactfd.model.memo import Memo
 from exactfd.model.numbers import ZERO, NotFiniteError, to_number
-from exactfd.model.tables import utility_error
 from exactfd.model.text import quoted
 
 MARKS = {"point": "point", ".": "point", "comma": "comma", ",": "comma"}
 
-_SIMPLE = r"-?[0-9]{1,40}(?:\.[0-9]{1,40})?(?:[eE][-+]?[0-9]{1,3})?"
+_SIMPLE = r"-?[0-9]{1,40}(?:\.[0-9]{1,40})?(?:[eE][-+]?[0-9]{1,4})?"
 _SIMPLE_CELL = re.compile(_SIMPLE)
-_SIMPLE_ROW = re.compile(rf"(?:(?:{_SIMPLE})?\0)*+")
+_SIMPLE_CELLS = re.compile(rf"(?:(?:{_SIMPLE})?\0)*+")
 _CURRENCY = re.compile("[$€£¥₹₩₪₽₺]")
 _DRESSED = re.compile(r"'?(\(?)([-+]?)\s?([0-9.,][0-9.,'\s/eE+-]*+)(%?)\s?(\)?)")
 _RATIO = re.compile(r"(?:([0-9]{1,40}) )?([0-9]+) ?/ ?([0-9]+)")
-_PLAIN_FORMS = str.maketrans("０１２３４５６７８９−–’\xa0\u202f\u2009", "0123456789--'   ")
+_PLAIN_FORMS = str.maketrans("０１２３４５６７８９．－−–’\xa0\u202f\u2009", "0123456789.---'   ")
 _DECIMALS = [
     re.compile(
         rf"(?=[{mark}]?[0-9])([1-9][0-9]{{0,2}}([{group}' ])(?:[0-9]{{2,3}}\2)*[0-9]{{3}}|[0-9]*)"
@@ -94,7 +94,7 @@ def plain_numbers(
     `describe` says what the cell at a row and column stands for, for messages.
     """
     point_is_usual = sheet.separator in (",", None) and mark != "comma"
-    if point_is_usual and all(map(_is_simple, sheet.rows)):
+    if point_is_usual and _all_simple(sheet.rows):
         return sheet.rows
     firsts = _survey(sheet, describe, max_digits)
     side = (mark or _decimal_mark(sheet, firsts)) == "comma"
@@ -110,8 +110,9 @@ def plain_numbers(
     return [tuple(map(plain.__getitem__, row)) for row in sheet.rows]
 
 
-def _is_simple(row: Row) -> bool:
-    return bool(_SIMPLE_ROW.fullmatch("\0".join(set(row)) + "\0"))
+def _all_simple(rows: list[Row]) -> bool:
+    batches = (set().union(*rows[start : start + 64]) for start in range(0, len(rows), 64))
+    return all(_SIMPLE_CELLS.fullmatch("\0".join(cells) + "\0") for cells in batches)
 
 
 def _readings_in(sheet: Sheet, cell: str) -> Readings:
@@ -134,7 +135,7 @@ def _survey(
             found.extend(map(traits.__getitem__, row))  # which keeps the cells before a bad one
         except InputError as error:
             place = f"{sheet.place(i, len(found))} ({describe(i, len(found))})"
-            raise utility_error(error, place) from None
+            raise type(error)(f"{place}: {error}") from None
         for j in sorted(map(found.index, set(found) - seen)):
             seen.add(found[j])
             firsts = dict.fromkeys(found[j], (i, j)) | firsts
@@ -191,6 +192,8 @@ def _decimal_mark(sheet: Sheet, firsts: dict[str, tuple[int, int]]) -> str:
             f"{quoted(cell)} is ambiguous: with --decimal point it is {point}, "
             f"and with --decimal comma it is {comma}",
         )
+    if first := firsts.get("unsure point") if sheet.separator != "," else None:
+        warn(f"{_shown(sheet, first)} is read as a decimal. For thousands, pass --decimal comma")
     return "point"
 
 

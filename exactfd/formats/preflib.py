@@ -7,6 +7,7 @@ becomes an agent.
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple
 
@@ -126,7 +127,7 @@ def _old_header(first: Line, lines: Iterator[Line], suffix: str) -> _Header:
 def _rows(
     lines: Iterator[Line], header: _Header, separator: str
 ) -> tuple[list[int], list[Ranking]]:
-    positions = {str(number): j for j, number in enumerate(header.names)}
+    alone = {str(number): (j,) for j, number in enumerate(header.names)}
     counts, rankings, voters = [], [], 0
     for line, text in lines:
         start, found, rest = text.partition(separator)
@@ -134,8 +135,8 @@ def _rows(
             raise InputError(f'line {line}: expected "count: ranking", found {quoted(text)}')
         voters += (count := _count(start, line, "a count of voters"))
         try:
-            check_size(voters, voters * len(positions))
-            ranking = _ranking(rest, positions, header) if count else []
+            check_size(voters, voters * len(alone))
+            ranking = _checked(_classes(rest, alone), header) if count else []
         except InputError as error:
             raise InputError(f"line {line}: {error}") from None
         if count:
@@ -146,19 +147,28 @@ def _rows(
     return counts, rankings
 
 
-def _ranking(text: str, positions: dict[str, int], header: _Header) -> Ranking:
+def _classes(text: str, alone: dict[str, tuple[int]]) -> Ranking:
+    """`alone` has each alternative's class of one, which all rankings share."""
     check_limit(text.count(","), 2 * MAX_ITEMS, "entries")
-    ranking, start = [], 0
+    with suppress(KeyError):
+        return [alone[number.strip()] for number in text.split(",")]
+    ranking: Ranking = []
+    start = 0
     while start < len(text):
         if not (slot := _SLOT.match(text, start)):
             found = quoted(text[start:].strip(), 24)
             raise InputError(f"expected an alternative's number or {{...}}, found {found}")
         numbers = (slot[2] or slot[1]).replace(",", " ").split()
         try:
-            ranking.append([positions[number.lstrip("0") or "0"] for number in numbers])
+            members = [alone[number.lstrip("0") or "0"] for number in numbers]
         except KeyError as error:
             raise InputError(f"the header has no alternative {quoted(error.args[0])}") from None
+        ranking.append(members[0] if len(members) == 1 else [j for (j,) in members])
         start = slot.end()
+    return ranking
+
+
+def _checked(ranking: Ranking, header: _Header) -> Ranking:
     listed = list(chain.from_iterable(ranking))
     if len(set(listed)) < len(listed):
         twice = list(header.names)[Counter(listed).most_common(1)[0][0]]

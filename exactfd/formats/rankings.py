@@ -15,7 +15,7 @@ from exactfd.model.memo import Memo
 from exactfd.model.numbers import to_count, to_number, to_text
 from exactfd.model.text import quoted
 
-Ranking = list[list[int]]
+Ranking = list[Sequence[int]]
 Score = int | Fraction
 
 _EXPECTED = "classes, borda, harmonic, top:K, or scores from best to worst such as 5,3,1"
@@ -106,7 +106,7 @@ def rankings_from_ranks(
 ) -> list[Ranking]:
     """Equal ranks are ties, an empty cell is unranked, and only the order of the ranks counts."""
     rank_of = Memo(_rank)
-    rankings = []
+    rankings: list[Ranking] = []
     for agent, row in zip(agents, rows, strict=True):
         classes: dict[Score, list[int]] = {}
         for j, cell in enumerate(row):

@@ -16,7 +16,8 @@ from exactfd.formats.preflib import TYPES, read_preflib
 from exactfd.formats.rankings import Scoring, rankings_from_ranks
 from exactfd.formats.sheet import TableOptions
 from exactfd.model.instances import Instance
-from exactfd.model.tables import Names, default_names
+from exactfd.model.numbers import NotFiniteError
+from exactfd.model.tables import NO_BANS, Names, default_names
 from exactfd.model.text import quoted
 
 _FORMATS = {"csv": "csv", "tsv": "csv", "xlsx": "xlsx", "json": "json"}
@@ -148,7 +149,10 @@ def _table(data: bytes, form: str, options: dict[str, Any]) -> tuple[Any, list[s
     if rule is not None and not ranks:
         raise InputError("--scoring applies to rankings. If the table holds ranks, add --ranks")
     scoring = Scoring(rule)
-    grid = parse_grid(data, TableOptions(**options))
+    try:
+        grid = parse_grid(data, TableOptions(**options))
+    except NotFiniteError as error:
+        raise InputError(f"{error}. {NO_BANS}") from None
     names = {"agents": grid.row_labels, "items": grid.column_labels}
     if not ranks:
         if ranks is None:

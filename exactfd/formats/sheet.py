@@ -5,8 +5,12 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from exactfd.errors import InputError
+from exactfd.model.limits import MAX_AGENTS
 
 Row = tuple[str, ...]
+
+TALL = MAX_AGENTS + 1000
+"""More rows than a row per agent can account for, with any titles and footers."""
 
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
 
@@ -68,16 +72,27 @@ class Sheet:
         return InputError(f"{self.place(i, j)}: {cause}")
 
 
+def check_tall(rows: list[Row]) -> None:
+    """With TALL rows read, stop unless they may be (agent, item, value), perhaps numbered."""
+    cells = [[cell for cell in row if cell] for row in rows]
+    pairs = {tuple(row[-3:-1]) for row in cells if 3 <= len(row) <= 4}
+    if 2 * len(pairs) < len(rows) or len({agent for agent, _ in pairs}) > MAX_AGENTS:
+        raise InputError(
+            f"the table is past the limit of {MAX_AGENTS:,} agents. "
+            "If its rows are not agents, see --layout and --transpose"
+        )
+
+
 def column_letters(position: int) -> str:
     higher, last = divmod(position, 26)
     return (column_letters(higher - 1) if higher else "") + chr(ord("A") + last)
 
 
 def clean(cell: str) -> str:
-    """A cell without the spaces around it, and with accents in their composed form."""
+    """A cell without the spaces around it, with plain spaces inside, and with accents composed."""
     cell = cell.strip()
     if not cell.isascii():
-        cell = unicodedata.normalize("NFC", cell.strip(_INVISIBLE).strip())
+        cell = unicodedata.normalize("NFC", cell.strip(_INVISIBLE).strip()).replace("\xa0", " ")
     if cell.startswith('="') and cell.endswith('"') and cell.count('"') == 2:
         return cell[2:-1]  # how exports keep a spreadsheet from reformatting an id
     return cell

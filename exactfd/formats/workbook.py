@@ -12,7 +12,7 @@ from typing import Any
 from exactfd.errors import InputError
 from exactfd.formats.files import warn
 from exactfd.formats.numerals import is_number
-from exactfd.formats.sheet import Row, Sheet, clean, column_letters, extent
+from exactfd.formats.sheet import TALL, Row, Sheet, check_tall, clean, column_letters, extent
 from exactfd.model import limits
 from exactfd.model.memo import Memo
 from exactfd.model.text import quoted
@@ -25,7 +25,7 @@ _FORMULA = re.compile(rb"[<:]f[ >/]")
 _ESCAPE = re.compile(r"_x(00[01][0-9A-F])_")
 
 
-def read_workbook(data: bytes, wanted: str | int | None) -> Sheet:
+def read_workbook(data: bytes, wanted: str | int | None, tall: bool) -> Sheet:
     """The sheet that `wanted` names or numbers, or else the only one that holds a table."""
     try:
         has_formulas = _inspect(data)
@@ -33,7 +33,11 @@ def read_workbook(data: bytes, wanted: str | int | None) -> Sheet:
             warnings.simplefilter("ignore")  # about styles and extensions, which we do not need
             book = _open(data, values=True)
             source = _choose(book, wanted)
-            rows = dict(_filled_rows(source))
+            filled = _filled_rows(source)
+            rows = dict(islice(filled, TALL))
+            if len(rows) == TALL and not tall:
+                check_tall(list(rows.values()))
+            rows.update(filled)
             results = _formula_results(source, data) if has_formulas else set()
     except (InputError, MemoryError, TimeoutError):
         raise

@@ -1,5 +1,8 @@
 """How large an input may be. checker.py, which imports nothing of ours, repeats these."""
 
+import re
+from itertools import accumulate
+
 from exactfd.errors import InputError
 
 MAX_AGENTS = 20_000
@@ -26,6 +29,15 @@ MAX_JSON_CONTAINERS = 5_000_000
 MAX_LINES = 12_000_000
 MAX_CELLS = 21_000_000
 """Of a table, empty ones included, but not the first two of each row, which may be names."""
+
+_LARGE_EXPONENT = re.compile(r"[eE](?<=[0-9.].)[-+]?0*([1-9][0-9]{2,4})\b")
+
+
+def check_exponents(text: str) -> None:
+    """Refuse a file whose numbers would expand past MAX_LONG_DIGITS, before any of them does."""
+    totals = accumulate(int(match[1]) for match in _LARGE_EXPONENT.finditer(text))
+    if any(total > MAX_LONG_DIGITS for total in totals):
+        raise InputError(f"the large exponents add up past the limit of {MAX_LONG_DIGITS:,} digits")
 
 
 def check_limit(count: int, limit: int, what: str) -> None:

@@ -13,7 +13,7 @@ from exactfd.model.text import counted, quoted
 
 Names = tuple[str, ...]
 
-_NO_BANS = (
+NO_BANS = (
     "A pair cannot be forbidden: with per-agent bans the existence theorem is void, and an "
     "envy-free, Pareto-optimal lottery need not exist. Give it a low utility instead"
 )
@@ -107,7 +107,7 @@ def as_names(names: Any, labels: list[Any] | None, noun: str, count: int) -> Nam
 
 def utility_error(error: InputError, place: str) -> InputError:
     """Add the place to the cause, and say why an infinity cannot stand for a ban."""
-    advice = f". {_NO_BANS}" if isinstance(error, NotFiniteError) else ""
+    advice = f". {NO_BANS}" if isinstance(error, NotFiniteError) else ""
     return InputError(f"{place}: {error}{advice}")
 
 

@@ -10,9 +10,18 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from exactfd.analysis.allocation import Allocation as Allocation
+    from exactfd.analysis.allocation import Outcome as Outcome
+    from exactfd.analysis.verdict import Verdict as Verdict
+    from exactfd.analysis.verify import verify as verify
     from exactfd.errors import InputError as InputError
     from exactfd.errors import InputWarning as InputWarning
     from exactfd.errors import TimeLimitError as TimeLimitError
+    from exactfd.formats.read import read as read
+    from exactfd.formats.solutions import load as load
+    from exactfd.lp import LPResult as LPResult
+    from exactfd.lp import Multipliers as Multipliers
+    from exactfd.lp import solve_lp as solve_lp
     from exactfd.model.instances import Assignment as Assignment
     from exactfd.model.instances import Division as Division
     from exactfd.model.lottery import Lottery as Lottery
@@ -21,15 +30,24 @@ if TYPE_CHECKING:
     from exactfd.solvers.solve import solve as solve
 
 _HOMES = {
+    "Allocation": "analysis.allocation",
     "Assignment": "model.instances",
     "Division": "model.instances",
     "InputError": "errors",
     "InputWarning": "errors",
+    "LPResult": "lp",
     "Lottery": "model.lottery",
+    "Multipliers": "lp",
+    "Outcome": "analysis.allocation",
     "Partitions": "model.partitions",
     "Solution": "solution",
     "TimeLimitError": "errors",
+    "Verdict": "analysis.verdict",
+    "load": "formats.solutions",
+    "read": "formats.read",
     "solve": "solvers.solve",
+    "solve_lp": "lp",
+    "verify": "analysis.verify",
 }
 
 __all__ = sorted(_HOMES)

@@ -6,13 +6,14 @@ it symbolically (the lexicographic rule), floats with one small random vector.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from random import Random
 from typing import Any, Protocol
 
 import numpy as np
 from flint import fmpq
 
+from exactfd.engine.budget import Budget
 from exactfd.engine.inverse import Array, ExactInverse, FloatInverse, Inverse, Lost
 
 
@@ -32,8 +33,8 @@ class Arithmetic(ABC):
     negligible: float
     """Anything below this is 0."""
 
-    def __init__(self, seed: int) -> None:
-        self._random = Random(seed)
+    def __init__(self, seed: int, budget: Budget) -> None:
+        self._random, self._budget = Random(seed), budget
 
     @abstractmethod
     def number(self, numerator: int, denominator: int = 1) -> Any: ...
@@ -43,7 +44,7 @@ class Arithmetic(ABC):
         """Seeded random positive numbers."""
 
     @abstractmethod
-    def invert(self, basis: Array) -> Inverse: ...
+    def invert(self, column: Callable[[int], Array], size: int) -> Inverse: ...
 
     @abstractmethod
     def combine(self, table: Array, count: int, into: Array, rows: Array, factors: Array) -> Array:
@@ -73,8 +74,8 @@ class Floats(Arithmetic):
         bits = np.frombuffer(self._random.randbytes(4 * size), "<u4")
         return np.asarray(0.5 + bits / 2**32)
 
-    def invert(self, basis: Array) -> Inverse:
-        return FloatInverse(basis)
+    def invert(self, column: Callable[[int], Array], size: int) -> Inverse:
+        return FloatInverse(column, size, self._budget)
 
     def combine(self, table: Array, count: int, into: Array, rows: Array, factors: Array) -> Array:
         spread = np.zeros((count, len(table)))
@@ -104,12 +105,13 @@ class Rationals(Arithmetic):
         draws = [fmpq(1 + int(self._random.random() * 2**30)) for _ in range(size)]
         return np.array(draws, dtype=object)
 
-    def invert(self, basis: Array) -> Inverse:
-        return ExactInverse(basis)
+    def invert(self, column: Callable[[int], Array], size: int) -> Inverse:
+        return ExactInverse(column, size, self._budget)
 
     def combine(self, table: Array, count: int, into: Array, rows: Array, factors: Array) -> Array:
         result = self.zeros(count, table.shape[1])
         for i in factors.nonzero()[0]:
+            self._budget.check()
             result[into[i]] += table[rows[i]] * factors[i]
         return result
 

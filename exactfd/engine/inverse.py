@@ -1,11 +1,14 @@
 """The inverse of a small basis, kept current through rank-one updates, in floats or rationals."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_mat
+from flint import fmpq
 from numpy.typing import NDArray
+
+from exactfd.engine.budget import Budget
 
 Array = NDArray[Any]
 
@@ -15,6 +18,8 @@ class Lost(Exception):
 
 
 class Inverse(ABC):
+    """Built from the `size` columns that ``column(position)`` gives."""
+
     @abstractmethod
     def times(self, vector: Array) -> Array:
         """``inverse @ vector``."""
@@ -37,19 +42,39 @@ class Inverse(ABC):
         left[position] -= 1
         self.subtract(left, row / image[position])
 
+    def _eliminate(self, column: Callable[[int], Array], size: int, budget: Budget) -> list[int]:
+        """Gauss-Jordan elimination from the identity. Returns the row that each column ends in."""
+        unused, rows = np.ones(size, dtype=bool), [0] * size
+        for position in reversed(range(size)):  # slacks come last, and cause no fill
+            budget.check("inverting the basis")
+            image = self.times(column(position))
+            candidates = np.flatnonzero(unused & image.astype(bool))
+            if not len(candidates):
+                raise Lost("the basis is singular")
+            rows[position] = row = int(candidates[abs(image[candidates]).argmax()])
+            unused[row] = False
+            self.replace_column(row, image)
+        return rows
+
 
 class FloatInverse(Inverse):
     """Updates wait in two thin matrices, and are applied together by one matrix product."""
 
     _WAITING = 32
+    _LARGEST_AT_ONCE = 2500  # LAPACK cannot be interrupted
 
-    def __init__(self, basis: Array) -> None:
+    def __init__(self, column: Callable[[int], Array], size: int, budget: Budget) -> None:
+        self._left, self._right = np.empty((2, self._WAITING, size))
+        self._count = 0
+        if size > self._LARGEST_AT_ONCE:
+            self._base = np.eye(size)
+            rows = self._eliminate(column, size, budget)
+            self._base, self._left = self._base[rows], self._left[:, rows]
+            return
         try:
-            self._base = np.linalg.inv(basis)
+            self._base = np.linalg.inv(np.array([column(i) for i in range(size)]).T)
         except np.linalg.LinAlgError:
             raise Lost("the basis is singular") from None
-        self._left, self._right = np.empty((2, self._WAITING, len(basis)))
-        self._count = 0
 
     def times(self, vector: Array) -> Array:
         at, k = vector.nonzero()[0], self._count
@@ -78,8 +103,11 @@ class FloatInverse(Inverse):
 class ExactInverse(Inverse):
     """An array of fmpq in which only the non-zeros are ever touched."""
 
-    def __init__(self, basis: Array) -> None:
-        self._entries = np.array(fmpq_mat(basis.tolist()).inv().tolist(), dtype=object)
+    def __init__(self, column: Callable[[int], Array], size: int, budget: Budget) -> None:
+        self._entries = np.full((size, size), fmpq(0), dtype=object)
+        np.fill_diagonal(self._entries, fmpq(1))
+        rows = self._eliminate(column, size, budget)
+        self._entries = self._entries[rows]
 
     def times(self, vector: Array) -> Array:
         return _combination(self._entries.T, vector)

@@ -16,7 +16,7 @@ from exactfd.solvers.finish import finish
 from exactfd.solvers.lemke import Bases, LemkePath
 from exactfd.solvers.setting import Search, Setting, completed
 
-_FLOAT_ATTEMPTS = 3
+_FLOAT_ATTEMPTS = 2
 
 
 def solve_exactly(
@@ -28,7 +28,8 @@ def solve_exactly(
 
 
 def in_rationals(setting: Setting, start: list[Fraction], method: str) -> Search[Solution]:
-    path = LemkePath(setting.polytope, setting.units.spreads, start, Rationals(setting.seed))
+    numbers = Rationals(setting.seed, setting.budget)
+    path = LemkePath(setting.polytope, setting.units.spreads, start, numbers)
     yield from _followed(setting, path, "exact pivots", 100)
     if (solution := confirm(setting, path.bases(), start, method)) is None:
         raise AssertionError("the checker rejected the end of the exact path; please report this")
@@ -38,8 +39,9 @@ def in_rationals(setting: Setting, start: list[Fraction], method: str) -> Search
 def in_floats(setting: Setting, start: list[Fraction]) -> Search[Solution]:
     """Follow the path in floats and confirm its end. Failing that, finish; failing that, pivot."""
     for attempt in range(_FLOAT_ATTEMPTS):
+        yield (len(setting.polytope.rhs) + len(start)) ** 3 / 5000  # the first inverses
         try:
-            numbers = Floats(setting.seed + attempt)
+            numbers = Floats(setting.seed + attempt, setting.budget)
             path = LemkePath(setting.polytope, setting.units.spreads, start, numbers)
         except (Lost, OverflowError):
             break

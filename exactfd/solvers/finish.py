@@ -31,7 +31,7 @@ def finish(
         return None
     w, y, tied = dual
     face = Face(setting.polytope, sorted({*free, *tied}), sorted(set(full) - set(tied)))
-    x = envy_free_point(setting, face, tight)
+    x = envy_free_point(setting, face, tight=tight)
     return None if x is None else setting.certify(x, w, y, method)
 
 
@@ -73,11 +73,19 @@ def supporting_weights(
             return w, y, tied
 
 
-def envy_free_point(setting: Setting, face: Face, tight: list[Pair]) -> dict[int, fmpq] | None:
-    program = LinearProgram()
-    for c in face.free:
-        program.add_column(0, 0, 1 if setting.polytope.capped[c] else None)
-    for row, rhs in face.balance_rows():
+def envy_free_point(
+    setting: Setting,
+    face: Face,
+    *,
+    tight: Sequence[Pair] = (),
+    level: Sequence[Pair] = (),
+    box: Sequence[tuple[fmpq, fmpq]] | None = None,
+) -> dict[int, fmpq] | None:
+    """An envy-free point of the face within `box`, at which the `level` pairs' envy is just 0."""
+    program, capped = LinearProgram(), setting.polytope.capped
+    for lower, upper in box or [(0, 1 if capped[c] else None) for c in face.free]:
+        program.add_column(0, lower, upper)
+    for row, rhs in [*face.balance_rows(), *map(face.envy_row, level)]:
         program.add_row(row, rhs, rhs)
     violated = tight
     while True:

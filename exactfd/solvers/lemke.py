@@ -18,8 +18,6 @@ from exactfd.solvers.path_dual import Dual
 from exactfd.solvers.path_primal import Primal
 from exactfd.solvers.polytope import Polytope
 
-_PIVOTS_BETWEEN_REFRESHES = 400
-
 
 class Bases(NamedTuple):
     """Where a path stands, without any numbers."""
@@ -47,6 +45,7 @@ class LemkePath:
         basis, full = polytope.crash(weights[data.owner] * data.gain)
         self.primal, self.dual = Primal(data, basis, full), Dual(data, weights, basis, full)
         self.pivots = 0
+        self._refresh_every = 2 * max(200, self.primal.size)
         self._landmark: tuple[bytes, bytes] | None = None
 
     def follow(self) -> Iterator[None]:
@@ -80,7 +79,7 @@ class LemkePath:
         self.pivots += 2
         if self._numbers.exact:
             return
-        if self.pivots % _PIVOTS_BETWEEN_REFRESHES == 0:
+        if self.pivots % self._refresh_every == 0:
             self.primal.refresh()
             self.dual.refresh()
         if self.pivots % 16 == 0:

@@ -31,7 +31,7 @@ class Dual:
 
     def refresh(self) -> None:
         """Invert the basis afresh, and compute all values from it."""
-        self.inverse = self.numbers.invert(np.array([self._normal(a) for a in self.active]).T)
+        self.inverse = self.numbers.invert(lambda i: self._normal(self.active[i]), self.size)
         offsets = np.append(self.numbers.zeros(self.columns), -self.start)
         if self.numbers.epsilon:
             offsets += self.numbers.epsilon * self.noise * self._outwards
@@ -52,7 +52,8 @@ class Dual:
         rates = self._linear(row if at_cap else -row)
         index, length = self.numbers.step(self, rates)
         self.values[released] = length
-        self.sign[released], self.sign[index] = self.numbers.number(-1 if at_cap else 1), 0 * length
+        self.sign[released] = self.numbers.number(-1 if at_cap else 1)
+        self.sign[index] = self.numbers.number(0)
         self.active[position] = index
         self.inverse.replace_column(position, self.inverse.times(self._normal(index)), row)
         return index if index < self.columns else self.raised.pop(index - self.columns)

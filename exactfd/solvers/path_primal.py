@@ -40,7 +40,7 @@ class Primal:
 
     def refresh(self) -> None:
         """Invert the basis afresh, and compute all values from it."""
-        self.inverse = self.numbers.invert(np.array([self._column(v) for v in self.basic]).T)
+        self.inverse = self.numbers.invert(lambda i: self._column(self.basic[i]), self.size)
         self.values = self._values(self.inverse.times(self._rhs()), sorted(self.full))
         self.values[self.size : self._pairs] += 1
         if self.numbers.epsilon and len(self.noise):
@@ -201,10 +201,11 @@ class Primal:
         self.envier[slot], self.envied[slot] = envier, envied
         position = int((self.basic == self.columns + slot).argmax())
         is_column = self.basic < self.columns
-        holder, held = data.polytope.holder[self.basic[is_column]], self.basic[is_column]
+        columns = self.basic[is_column]
+        holder, held = data.polytope.holder[columns], data.polytope.held[columns]
         shares = data.share[holder, envied] - data.share[holder, envier]
         row, unit = self.numbers.zeros(2, self.size)
-        row[is_column] = data.worth[data.polytope.held[held], envier] * shares
+        row[is_column] = data.worth[held, envier] * shares
         row[self.basic == self.z] -= 1
         row[position] += 1
         unit[position] += 1

@@ -47,7 +47,7 @@ class Setting:
 
     @cached_property
     def floats(self) -> PathData:
-        return PathData(self.polytope, self.units.spreads, Floats(self.seed))
+        return PathData(self.polytope, self.units.spreads, Floats(self.seed, self.budget))
 
     def certify(
         self, x: Mapping[int, fmpq], w: Sequence[fmpq], y: Sequence[fmpq], method: str

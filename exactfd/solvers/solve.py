@@ -74,7 +74,7 @@ def find(instance: Instance, method: str, seed: int, budget: Budget) -> Solution
 
         return solve_by_hull(instance, budget)
 
-    from exactfd.solvers import envy_path
+    from exactfd.solvers import envy_path, market_path, race
     from exactfd.solvers.setting import Setting, completed
 
     def by_envy_path(setting: Setting, start: list[Fraction]) -> Solution:
@@ -82,9 +82,17 @@ def find(instance: Instance, method: str, seed: int, budget: Budget) -> Solution
             return completed(envy_path.in_rationals(setting, start, method))
         return completed(envy_path.in_floats(setting, start))
 
+    if method == "market" and not market_path.has_market(instance):
+        raise InputError(
+            'the method "market" is for assignments in which each agent gets one item; use "auto"'
+        )
     if isinstance(instance, Partitions):
         from exactfd.solvers.lazy_partitions import solve_lazily
 
         return solve_lazily(instance, seed, budget, by_envy_path)
     setting = Setting(instance, seed, budget)
+    if method == "market":
+        return race.market_first(setting)
+    if method == "auto" and market_path.has_market(instance):
+        return race.both(setting)
     return by_envy_path(setting, setting.starting_weights(None))

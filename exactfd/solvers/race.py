@@ -1,0 +1,50 @@
+"""Sharing effort between the market path and the envy path.
+
+Effort is estimated from sizes, in about microseconds, and never read from a clock, so the same
+input takes the same steps. The envy path keeps its share for ever, and it always ends.
+"""
+
+from itertools import count
+
+import numpy as np
+
+from exactfd.solution import Solution
+from exactfd.solvers.envy_path import in_floats
+from exactfd.solvers.market_path import MarketPath
+from exactfd.solvers.setting import Search, Setting, completed
+
+_HEAD_START = 20_000  # for the envy path, which settles small instances at once, on a vertex
+_MARKET_SHARE = 2  # units of effort for each of the envy path's
+_MARKET_ATTEMPTS = 3
+
+
+def both(setting: Setting) -> Solution:
+    """Whichever path arrives first."""
+    searches = [in_floats(setting, setting.starting_weights(None)), _markets(setting)]
+    spent, shares = [0.0, _HEAD_START], [1, _MARKET_SHARE]
+    with np.errstate(all="ignore"):
+        while True:
+            turn = spent.index(min(spent))
+            try:
+                spent[turn] += next(searches[turn]) / shares[turn]
+            except StopIteration as end:
+                solution: Solution = end.value
+                return solution
+
+
+def market_first(setting: Setting) -> Solution:
+    """The market alone; then, if a few attempts fail, the envy path."""
+    path = MarketPath(setting)
+    with np.errstate(all="ignore"):
+        for attempt in range(_MARKET_ATTEMPTS):
+            if solution := completed(path.attempt(setting.seed + attempt)):
+                return solution
+    return completed(in_floats(setting, setting.starting_weights(None)))
+
+
+def _markets(setting: Setting) -> Search[Solution]:
+    """Attempts with fresh noise, each after a longer pause."""
+    path, failures = MarketPath(setting), count()
+    while not (solution := (yield from path.attempt(setting.seed + (failed := next(failures))))):
+        yield path.effort * 100 * failed**2
+    return solution

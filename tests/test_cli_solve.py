@@ -17,10 +17,10 @@ from random import Random
 import pytest
 from saved_files import EXAMPLES, saved
 
-from exactfd import InputError, TimeLimitError, checker, solve
+from exactfd import Assignment, InputError, Lottery, TimeLimitError, checker, solve
 from exactfd.cli import progress
 from exactfd.cli.main import COMMANDS, main
-from exactfd.cli.screen import table
+from exactfd.cli.screen import lottery_table, table
 from exactfd.formats.display import percent, short_decimal, short_fraction
 from exactfd.formats.files import write_atomically
 from exactfd.formats.solutions import load
@@ -79,6 +79,13 @@ def test_standard_input_and_warnings(run, monkeypatch):
     code, out, err = run("solve", "-", "-o", "-")
     assert (code, json.loads(out)["welfare"]) == (0, "1")
     assert "Warning: standard input: 1 empty cell counted as 0" in err
+
+
+def test_a_long_table_names_the_agent_on_every_line():
+    halves = [dict.fromkeys((0, 1), Fraction(1, 2))] * 1000
+    lines = lottery_table(Lottery(Assignment([[1, 0]] * 1000, 500), halves)).splitlines()[2:]
+    assert len(lines) == 2000
+    assert all(re.match(r"agent \d+ +item [12] +1/2 +50.0%", line) for line in lines)
 
 
 def test_short_seats_show_the_chance_of_nothing(run, tmp_path):

@@ -73,6 +73,7 @@ WARNED = {
     "holds sums": CLEAN + "Total,2,1201.5\n",
     '"Sum".* holds sums': "name,attic,café,Sum\nAnn,5,1.5,6.5\nZoë,-3,1200,1197\n",
     '"Notes".* is skipped': "name,attic,café,Notes\nAnn,5,1.5,late\nZoë,-3,1200,\n",
+    'and not "date"': SAME["long"].replace("\n", ",x\n").replace("value,x", "value,date"),
     "no corner": CLEAN.removeprefix("name,"),
 }
 
@@ -207,6 +208,8 @@ def test_empty_cells_are_counted(tmp_path):
 def test_lesser_doubts_are_warnings(tmp_path):
     with pytest.warns(InputWarning, match="--agent-column"):
         assert len(read(saved(tmp_path, "a,b\n1,7\n2,0\n3,9\n")).items) == 2
+    with pytest.warns(InputWarning, match="two different names"):
+        assert read(saved(tmp_path, "Ann,x,1\nANN,x,2\n")).agents == ("Ann", "ANN")
     with pytest.warns(InputWarning, match="--no-header"):
         assert read(saved(tmp_path, "Teacher,5,3\nParent,1,2\n")).items == ("5", "3")
     with pytest.warns(InputWarning, match="--decimal comma"):

@@ -12,6 +12,7 @@ from exactfd.model.partitions import Partitions
 from exactfd.model.text import printable
 
 _WIDEST_COLUMN = 48
+_SCREEN_LINES = 60
 
 
 def display_width(text: str) -> int:
@@ -52,7 +53,11 @@ def _padded(cell: str, width: int, to_right: bool) -> str:
 
 
 def lottery_table(lottery: Lottery) -> str:
-    """Who gets what with which chance: a line for each non-zero chance, likeliest first."""
+    """Who gets what with which chance: a line for each non-zero chance, likeliest first.
+
+    A table too long for one screen names the agent on every line, for paging and searching.
+    """
+    long = sum(map(len, lottery.shares)) > _SCREEN_LINES
     what = ["Partition", "Bundle"] if isinstance(lottery.instance, Partitions) else ["Item"]
     rows = []
     for i, agent in enumerate(lottery.instance.agents):
@@ -60,7 +65,7 @@ def lottery_table(lottery: Lottery) -> str:
         for names, chance in _prospects(lottery, i):
             names += [""] * (len(what) - len(names))
             rows.append([name, *names, short_fraction(chance), percent(chance), utility])
-            name = utility = ""
+            name, utility = agent if long else "", ""
     header = ["Agent", *what, "Chance", "Percent", "Expected utility"]
     text = table(header, rows, right=range(len(header) - 3, len(header)))
     if any(row[-3].startswith("~") for row in rows):

@@ -79,6 +79,8 @@ def parse_grid(
         raise InputError(f"--decimal: expected point or comma, found {quoted(options.decimal)}")
     options = options._replace(decimal=MARKS.get(options.decimal or ""))
     sheet = open_sheet(data, options, tall=options.layout == "long" or bool(options.transpose))
+    if options.layout != "wide":
+        long_form.drop_other_columns(sheet)
     if shape and not options.layout:
         options = _fitted(sheet, options, shape)
     if options.layout == "long" or (options.layout is None and long_form.is_long(sheet)):

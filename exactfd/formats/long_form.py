@@ -2,6 +2,7 @@
 
 from exactfd.errors import InputError
 from exactfd.formats import headings
+from exactfd.formats.files import warn
 from exactfd.formats.labels import tidy_names, whole_numbers
 from exactfd.formats.numerals import is_number, is_word
 from exactfd.formats.sheet import Row, Sheet
@@ -9,6 +10,23 @@ from exactfd.model.limits import MAX_ITEMS, check_limit, check_size
 from exactfd.model.text import quoted
 
 _SAMPLE = 200
+
+
+def drop_other_columns(sheet: Sheet) -> None:
+    """Keep three columns of a wider table, if they are so headed and the agents repeat."""
+    top = sheet.rows[0]
+    tests = headings.names_agents, headings.names_items, headings.names_values
+    agents, items, values = ([j for j, cell in enumerate(top) if test(cell)] for test in tests)
+    if len(top) <= 3 or len(items) != 1 or len(values) != 1:
+        return
+    repeating = [j for j in agents if len(set(sheet.column(j))) < len(sheet.rows)]
+    if not repeating or any(map(headings.names_agent_rule, top)):
+        return
+    agent = max(repeating, key=lambda j: len(set(sheet.column(j))))
+    kept = [agent, *items, *values]
+    skipped = ", ".join([quoted(cell) for j, cell in enumerate(top) if j not in kept][:5])
+    warn(f"only the agent, the item and the value are read, and not {skipped}")
+    sheet.keep_columns(kept)
 
 
 def is_long(sheet: Sheet) -> bool:
@@ -89,6 +107,11 @@ def _distinct(sheet: Sheet, j: int) -> dict[str, None]:
     names = dict.fromkeys(column := sheet.column(j))
     if "" in names:
         raise sheet.error(column.index(""), j, f"the {('agent', 'item')[j]} has no name")
+    spellings: dict[str, str] = {}
+    for name in names:
+        if (first := spellings.setdefault(name.casefold(), name)) != name:
+            warn(f"{quoted(first)} and {quoted(name)} are read as two different names")
+            break
     return names
 
 

@@ -34,6 +34,7 @@ from exactfd.checker import (
 
 MAX_NODES = 1_000_000
 MAX_WORK = 10**10  # nodes times the shares, or the allocations, that a leaf has to look at
+MAX_BITS = 10**10  # a multiplier's bits, with the common denominator's, times the shares
 MAX_ALLOCATIONS = 100_000  # where the slacks are profiles
 
 Slack = tuple[Any, ...]  # ("share", i, o), ("rest", i, o), ("seats", o), ("hands", i); or a profile
@@ -75,16 +76,24 @@ class Proof:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.n = problem, len(problem.utilities)
         self.unit = common_denominator(v for row in problem.utilities for v in row.values())
-        self.u = [scaled(row, self.unit) for row in problem.utilities]
         self.rooms: list[dict[int, int]] = []  # by partition: the bundles behind each object
         if problem.kind == "partitions":
-            valued = {o for row in self.u for o in row}
+            valued = {o for row in problem.utilities for o in row}
             for start in range(0, problem.objects, self.n):
                 objects = range(start, start + self.n)
                 blanks = [o for o in objects if o not in valued]
                 room = {o: 1 for o in objects if o in valued}
                 self.rooms.append(room | dict.fromkeys(blanks[:1], len(blanks)))
-        self.size = self.n * (sum(map(len, self.rooms)) or problem.objects)
+        self.size = self.shares = self.n * (sum(map(len, self.rooms)) or problem.objects)
+        self.multiplier(1, "optimality")
+        self.u = [scaled(row, self.unit) for row in problem.utilities]
+
+    def multiplier(self, value: Any, place: str) -> int:
+        """An integer that is short enough for a table of its multiples to fit in memory."""
+        result = integer(value, place)
+        if (result.bit_length() + self.unit.bit_length()) * self.shares > MAX_BITS:
+            raise Malformed(f"{place}: past the limit of {MAX_BITS:,} for bits times shares")
+        return result
 
     def thing(self, indices: list[Any], place: str) -> int:
         """The object named by [item] or [partition, bundle]."""
@@ -154,13 +163,13 @@ class Proof:
 
     def check_leaf(self, leaf: Any, zero: set[Slack], bound: Fraction, place: str) -> None:
         only(leaf, {"weight", "envy", "prices"}, place)
-        weight = integer(field(leaf, "weight", place), f"{place}.weight")
+        weight = self.multiplier(field(leaf, "weight", place), f"{place}.weight")
         require(weight >= 0, f"{place} has a negative weight")
         prices = Counter[int]()
         where = f"{place}.prices"
         for entry in listed(leaf.get("prices", []), where):
             o = self.thing(listed(entry, where)[:-1], where)
-            prices[o] += self.unit * integer(entry[-1], where)
+            prices[o] += self.unit * self.multiplier(entry[-1], where)
         most = self.most(self.scores(weight, leaf.get("envy", []), place), prices, zero, place)
         if most is not None and weight:
             require(most <= weight * self.unit * bound, f"{place} does not prove the bound")
@@ -169,15 +178,15 @@ class Proof:
 
     def scores(self, weight: int, envy: Any, place: str) -> Table:
         """The coefficients of weight * welfare - sum of multiplier * envy."""
-        own, table = [weight] * self.n, [dict[int, int]() for _ in self.u]
-        terms = []
+        factors = Counter({(i, i): weight for i in range(self.n)})
         for entry in listed(envy, where := f"{place}.envy"):
             i, h = (index(agent, self.n, where) for agent in listed(entry, where, 3)[:2])
-            multiplier = integer(entry[2], where)
+            multiplier = self.multiplier(entry[2], where)
             require(multiplier >= 0, f"{where} has a negative multiplier")
-            own[i] += multiplier
-            terms.append((i, h, -multiplier))
-        for i, h, factor in terms + [(i, i, factor) for i, factor in enumerate(own)]:
+            factors[i, i] += multiplier
+            factors[i, h] -= multiplier
+        table: Table = [{} for _ in self.u]
+        for (i, h), factor in factors.items():
             row = table[h]
             for o, value in self.u[i].items():
                 row[o] = row.get(o, 0) + factor * value

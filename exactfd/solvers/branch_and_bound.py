@@ -30,7 +30,7 @@ from exactfd.solvers.profile_relaxation import ProfileRelaxation
 from exactfd.solvers.relaxation import Dual, Relaxation, ShareRelaxation
 from exactfd.solvers.share_program import Point, Slack, first_choices, prices_at
 
-_MOST_NODES = 50_000  # these two keep the proof within what the checker and the readers take
+_MOST_ENTRIES = 3_000_000  # these two keep the proof within what the checker and the readers take
 _MOST_WORK = 10**10
 _NODES_BETWEEN_DIVES = 10
 _MOST_LISTED_ALLOCATIONS = 20_000
@@ -80,7 +80,7 @@ class Search:
         self._target = None if target is None else to_fmpq(target)
         self._propose = propose
         self._open: list[tuple[fmpq, int, Node]] = []
-        self._nodes = self._pushed = 1
+        self._nodes = self._entries = self._pushed = 1
         self._ceiling = self.root.dual.value
 
     def run(self) -> None:
@@ -138,11 +138,12 @@ class Search:
             self.welfare = node.dual.value
             return []
         used = {slack for slack, change in found.items() if change < 0}.difference(positive)
-        self._make_room(len(used))
         cases = {slack: Node(node.dual, node) for slack in sorted(used)}
         for slack, child in cases.items():
             self.budget.check(self._status)
             self._evaluate(child, zero | {slack}, node.basis)
+            self._count(len(child.dual.envy) + len(child.dual.prices))
+        self._count(len(found))
         # The later a case, the more it may suppose positive. So the hardest come last.
         node.cases = sorted(cases, key=lambda s: (cases[s].dual.feasible, cases[s].dual.value))
         children = [cases[slack] for slack in node.cases]
@@ -154,11 +155,13 @@ class Search:
             self._push(child)
         return children
 
-    def _make_room(self, nodes: int) -> None:
-        self._nodes += nodes
-        shares = len(self.instance.agents) * self.instance.object_count
-        if self._nodes > min(_MOST_NODES, _MOST_WORK // shares):
-            raise TimeLimitError("the proof has grown to the largest size that can be checked")
+    def _count(self, entries: int) -> None:
+        """Note another leaf or branching of the proof."""
+        self._nodes += 1
+        self._entries += 10 + entries
+        work = self._nodes * len(self.instance.agents) * self.instance.object_count
+        if self._entries > _MOST_ENTRIES or work > _MOST_WORK:
+            raise TimeLimitError("the proof reached its limit on size")
 
     def _status(self) -> str:
         gap = (self._ceiling - self.welfare) / max(abs(self._ceiling), abs(self.welfare))

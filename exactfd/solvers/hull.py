@@ -8,7 +8,7 @@ gives the maximum welfare, by a route that has nothing in common with branch and
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import permutations
-from math import lcm
+from math import gcd, lcm
 from typing import NamedTuple
 
 from exactfd.engine.budget import Budget
@@ -31,23 +31,24 @@ class FairFace(NamedTuple):
 def solve_by_hull(instance: Instance, budget: Budget) -> Solution:
     """An envy-free lottery on the first face that holds one."""
     hull = hull_of(instance, budget)
-    return _certified(hull, next(fair_faces(hull, budget, welfare=False)), budget)
+    return certified(hull, next(fair_faces(hull, budget, welfare=False)), budget)
 
 
 def best_by_hull(instance: Instance, budget: Budget) -> Solution:
     """A lottery of maximum welfare among the envy-free, Pareto-optimal ones, without the proof."""
     hull = hull_of(instance, budget)
     best = max(fair_faces(hull, budget, welfare=True), key=lambda fair: fair.lottery.welfare)
-    return _certified(hull, best, budget)
+    return certified(hull, best, budget)
 
 
 def weights_of(hull: Hull, face: Support) -> list[Fraction]:
-    """A face's weights for the utilities as the user gave them, the least being 1."""
+    """A face's weights for the utilities as the user gave them, as coprime integers."""
     weights = [w / unit for w, unit in zip(face.weights, hull.allocations.units, strict=True)]
-    return [weight / min(weights) for weight in weights]
+    unit = Fraction(gcd(*(w.numerator for w in weights)), lcm(*(w.denominator for w in weights)))
+    return [weight / unit for weight in weights]
 
 
-def _certified(hull: Hull, fair: FairFace, budget: Budget) -> Solution:
+def certified(hull: Hull, fair: FairFace, budget: Budget) -> Solution:
     weights = weights_of(hull, fair.face)
     prices = prices_at(fair.lottery.instance, weights, budget)
     return Solution(equalize(fair.lottery), weights, prices, "hull")
@@ -92,10 +93,10 @@ class _FaceProgram:
             if feasible and not self._objective:
                 break
             y = [to_fraction(value) for value in (result.duals if feasible else result.farkas)]
-            if (allocation := self._entering(y, feasible)) is None:
+            if (entering := self._entering(y, feasible)) is None:
                 break
-            self._columns.append(allocation)
-            self._add(program, allocation)
+            self._columns.append(entering)
+            self._add(program, entering)
         if not feasible:
             return None
         parts = zip(self._columns, map(to_fraction, result.x), strict=True)

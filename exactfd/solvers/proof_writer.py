@@ -103,4 +103,5 @@ class _Writer:
 
 
 def _rounded(entries: list[tuple[list[int], fmpq]]) -> list[list[Any]]:
-    return [[*place, str(whole)] for place, value in sorted(entries) if (whole := value.round())]
+    wholes = ((place, (value + fmpq(1, 2)).floor()) for place, value in sorted(entries))
+    return [[*place, str(whole)] for place, whole in wholes if whole]

@@ -89,12 +89,17 @@ class Program:
         return np.array(self._highs.getSolution().col_value)[self.x]
 
 
-def envy_free_lp(model: Model, seconds: float) -> Array:
-    """The whole EF-LP, by HiGHS's default, the dual simplex method."""
-    program = Program(model, seconds)
+def envy_free_lp(model: Model, seconds: float, solver: str = "choose") -> Array:
+    """The whole EF-LP. Left to choose, HiGHS takes the dual simplex method."""
+    program = Program(model, seconds, solver=solver)
     program.maximize_welfare()
     program.forbid_all_envy()
     return program.solve()
+
+
+def interior_envy_free_lp(model: Model, seconds: float) -> Array:
+    """By the interior-point method with crossover, which does not stall where the simplex can."""
+    return envy_free_lp(model, seconds, "ipm")
 
 
 def lazy_envy_free_lp(model: Model, seconds: float) -> Array:

@@ -24,6 +24,7 @@ class Baseline(NamedTuple):
 
 BASELINES = {
     "ef-lp": Baseline("EF-LP", "highs", "envy_free_lp"),
+    "ef-lp-ipm": Baseline("EF-LP, interior point", "highs", "interior_envy_free_lp"),
     "ef-lp-lazy": Baseline("EF-LP, lazy rows", "highs", "lazy_envy_free_lp"),
     "milp": Baseline("big-M MILP", "highs", "big_m_milp"),
     "nash": Baseline("Nash welfare", "nash", "nash_welfare", ("clarabel", "scipy")),

@@ -1,0 +1,74 @@
+"""The arithmetic of the benchmarks' reports, and that their scripts run. No speed is asserted."""
+
+import json
+import subprocess
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+
+from exactfd.comparison.trials import Trial
+from exactfd.model.families import FAMILIES
+
+BENCHMARKS = Path(__file__).resolve().parent.parent / "benchmarks"
+
+
+@pytest.fixture
+def script(monkeypatch):
+    monkeypatch.syspath_prepend(BENCHMARKS)
+    return import_module
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "mean", "target"),
+    [
+        ([1, 1, 1, 1], [2, 8, 25, 25.1], "10.0", "met"),
+        ([1, 1, 1, 1], [0.5, 20, 40, 400], "20.0", "missed"),
+        ([1, 1, 1, 1], [30, 30, 30, None], "≥ 30.0", "met"),
+        ([6, 6, 6, 6], [30, 30, 30, None], "≥ 5.00", "undecided, for time-outs"),
+        ([1, 1, 1, None], [1, 1, 1, 15], "≤ 0.841", "missed"),
+        ([1, 1, 1, None], [1, 1, 1, None], "unknown", "undecided, for time-outs"),
+    ],
+)
+def test_time_outs_make_a_ratio_a_bound(script, ours, theirs, mean, target):
+    report, run = script("floats_report"), script("floats").Run
+    runs = [
+        run(80, family, 0, 1, Trial(solver, "answered" if time else "time-out", time or 30))
+        for solver, times in (("exactfd", ours), ("ef-lp", theirs))
+        for family, time in zip(FAMILIES, times, strict=True)
+    ]
+    found = report.ratios(runs, 80, "ef-lp")
+    assert (str(found["geometric mean"]), report.against_target(found, 10, 1)) == (mean, target)
+
+
+def test_a_command_that_fails_or_overruns_meets_no_target(script, tmp_path):
+    targets, cases = script("targets"), script("target_cases")
+    failed = targets.measure(cases.Case("a", cases.solving("absent.csv"), 60), tmp_path, 60)
+    assert "failed" in failed["result"] and "absent.csv" in failed["result"]
+    late = targets.measure(cases.Case("b", cases.solving("absent.csv"), 1e-4), tmp_path, 1e-3)
+    assert (late["seconds"], late["result"]) == (None, "**missed**, time-out: 1 of 1")
+
+
+def run_script(name, folder, options):
+    command = [sys.executable, BENCHMARKS / f"{name}.py", "--quick", "--out", folder, *options]
+    output = subprocess.check_output(command, text=True, encoding="utf-8", timeout=300)
+    assert (folder / f"{name}.md").read_text("utf-8").strip() == output.strip()
+    assert any(folder.glob(f"{name}-*.png")) == bool(find_spec("matplotlib"))
+    return json.loads((folder / f"{name}.json").read_text("utf-8"))
+
+
+@pytest.mark.slow
+def test_floats(tmp_path):
+    document = run_script("floats", tmp_path, ["--small", "4", "--large", "6"])
+    ours = [run for run in document["runs"] if run["solver"] == "exactfd"]
+    assert len(ours) == 12 and all(run["as_returned"]["verified"] for run in ours)
+
+
+@pytest.mark.slow
+def test_targets_without_the_real_data(tmp_path):
+    options = ["--only", "wpi", "families", "--sizes", "5", "--data", tmp_path]
+    skipped, *solved = run_script("targets", tmp_path, options)["cases"]
+    assert skipped["result"].startswith("skipped")
+    assert [case["runs"][0]["outcome"] for case in solved] == ["done"] * 4

@@ -27,6 +27,7 @@ MAX_UTILITIES = 20_000_000
 MAX_INPUT_DIGITS = 10_000
 MAX_SOLUTION_DIGITS = 1_000_000
 MAX_LONG_DIGITS = 100_000_000
+MAX_SCALED_DIGITS = 2_000_000_000
 MAX_FILE_BYTES = 512 * 2**20
 MAX_JSON_DEPTH = 100
 MAX_JSON_VALUES = 25_000_000
@@ -159,9 +160,8 @@ def read_problem(instance: Any) -> Problem:
         raise Malformed("instance: the kind must be assignment, division or partitions")
     known = {"kind", "agents", "items", "utilities"}
     known |= {"capacities", "demand"} if kind == "assignment" else set()
-    known |= (
-        {"partitions", "bundles", "shape", "sparse_utilities"} if kind == "partitions" else set()
-    )
+    if kind == "partitions":
+        known |= {"partitions", "bundles", "shape", "sparse_utilities"}
     if unknown := instance.keys() - known:
         raise Malformed(f"instance: {min(unknown)[:60]!a} is not a field of this kind")
     utilities, objects = read_utilities(instance, kind == "partitions")
@@ -243,15 +243,22 @@ def check_lottery(problem: Problem, x: list[dict[int, int]], one: int) -> None:
 
 
 def check_envy(u: list[dict[int, int]], x: list[dict[int, int]], own: list[int]) -> None:
-    """Agents with the same lottery are looked at once."""
-    holders = {tuple(sorted(row.items())): h for h, row in enumerate(x)}
-    columns = {o: [row.get(o, 0) for row in u] for o in {o for row in x for o in row}}
-    for chances, h in holders.items():
-        surplus = own
+    """Rounding long chances in the envier's favour clears most pairs. The rest are done in full."""
+    shift = max(0, max(max(row.values(), default=0) for row in x).bit_length() - 60)
+    floors = [value >> shift for value in own]
+    fans: dict[int, list[tuple[int, int]]] = {o: [] for row in x for o in row}
+    for i, row in enumerate(u):
+        for o in row.keys() & fans.keys():
+            fans[o].append((i, row[o]))
+    for chances, h in {tuple(sorted(row.items())): h for h, row in enumerate(x)}.items():
+        most = [0] * len(u)
         for o, chance in chances:
-            surplus = [s - v * chance if v else s for s, v in zip(surplus, columns[o], strict=True)]
-        if (least := min(surplus)) < 0:
-            raise Refuted("envy", f"agent {surplus.index(least)} envies agent {h}")
+            down, up = chance >> shift, -(-chance >> shift)
+            for i, value in fans[o]:
+                most[i] += value * (up if value > 0 else down)
+        for i, floor in enumerate(floors):
+            if most[i] > floor and sum(u[i].get(o, 0) * chance for o, chance in chances) > own[i]:
+                raise Refuted("envy", f"agent {i} envies agent {h}")
 
 
 def bound(problem: Problem, u: list[dict[int, int]], w: list[int], prices: list[int]) -> int:
@@ -262,9 +269,8 @@ def bound(problem: Problem, u: list[dict[int, int]], w: list[int], prices: list[
     if problem.kind == "assignment":
         total = sum(seats * price for seats, price in zip(problem.seats, prices, strict=True))
         for weight, row in zip(w, u, strict=True):
-            best = heapq.nlargest(
-                problem.demand, [weight * row.get(j, 0) - prices[j] for j in items]
-            )
+            surplus = [weight * row.get(j, 0) - prices[j] for j in items]
+            best = heapq.nlargest(problem.demand, surplus)
             total += sum(gain for gain in best if gain > 0 or not problem.short)
         return total
     totals = []
@@ -316,6 +322,10 @@ def check(document: Any) -> None:
     x = [scaled(row, one) for row in lottery]
     check_lottery(problem, x, one)
     units = [common_denominator(row.values()) for row in problem.utilities]
+    growth = (
+        len(row) * unit.bit_length() for row, unit in zip(problem.utilities, units, strict=True)
+    )
+    within(sum(growth) // 4, MAX_SCALED_DIGITS, "digits in the utilities' common denominators")
     u = [scaled(row, unit) for row, unit in zip(problem.utilities, units, strict=True)]
     own = [sum(u[i].get(o, 0) * chance for o, chance in row.items()) for i, row in enumerate(x)]
     check_envy(u, x, own)
@@ -369,8 +379,8 @@ def main(arguments: list[str]) -> int:
     except Refuted as refuted:
         print(f"REFUTED ({refuted.part}): {refuted.reason}. Indices count from 0.")
         return 1
-    except (OSError, ValueError) as error:
-        print(f"{arguments[0]}: {error}", file=sys.stderr)
+    except (OSError, ValueError, MemoryError) as error:
+        print(f"{arguments[0]}: {str(error) or 'out of memory'}", file=sys.stderr)
         return 2
     print("VERIFIED: the lottery is envy-free and Pareto-optimal.")
     if "optimality" in document:

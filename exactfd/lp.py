@@ -11,14 +11,14 @@ from typing import Any, Literal
 from flint import fmpq
 
 from exactfd import lp_checker
-from exactfd.engine.budget import Budget
+from exactfd.engine.budget import Budget, seconds_of
 from exactfd.engine.rational import to_fraction
 from exactfd.engine.simplex import Basis, LinearProgram, Result
 from exactfd.engine.simplex_basis import BASIC
 from exactfd.errors import InputError
 from exactfd.lp_checker import Multipliers, Problem
 from exactfd.lp_input import read_problem
-from exactfd.model.numbers import ZERO, to_number, to_text
+from exactfd.model.numbers import ZERO, to_text
 
 __all__ = ["LPResult", "Multipliers", "solve_lp"]
 
@@ -68,25 +68,13 @@ def solve_lp(
     `start` is the result of a similar program, whose basis is taken up. After `time_limit`
     seconds TimeLimitError is raised. The proof in the result has been checked.
     """
-    budget = Budget(_seconds(time_limit))
+    budget = Budget(seconds_of(time_limit))
     if start is not None and not isinstance(start, LPResult):
         raise InputError(f"start: expected a result of solve_lp, found {type(start).__name__}")
     problem = read_problem(c, A_ub, b_ub, A_eq, b_eq, bounds)
     result = _crossed_bounds(problem) or _solve(problem, start, budget)
     _check(problem, result)
     return result
-
-
-def _seconds(time_limit: Any) -> float | None:
-    if time_limit is None or time_limit == float("inf"):
-        return None
-    try:
-        seconds = to_number(time_limit)
-    except InputError as error:
-        raise InputError(f"time_limit: {error}") from None
-    if seconds < 0:
-        raise InputError("time_limit: a number of seconds cannot be negative")
-    return float(min(seconds, Fraction(10**12)))
 
 
 def _crossed_bounds(problem: Problem) -> LPResult | None:

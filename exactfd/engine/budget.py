@@ -2,10 +2,25 @@
 
 import time
 from collections.abc import Callable
+from typing import Any
 
-from exactfd.errors import TimeLimitError
+from exactfd.errors import InputError, TimeLimitError
+from exactfd.model.numbers import to_number
 
 _SECONDS_BETWEEN_REPORTS = 0.2
+
+
+def seconds_of(time_limit: Any) -> float | None:
+    """A caller's time limit, which may be any kind of number. None is no limit."""
+    if time_limit is None or time_limit == float("inf"):
+        return None
+    try:
+        seconds = to_number(time_limit)
+    except InputError as error:
+        raise InputError(f"time_limit: {error}") from None
+    if seconds < 0:
+        raise InputError("time_limit: a number of seconds cannot be negative")
+    return float(min(seconds, 10**12))
 
 
 class Budget:

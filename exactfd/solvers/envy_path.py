@@ -29,7 +29,7 @@ def solve_exactly(
 
 def in_rationals(setting: Setting, start: list[Fraction], method: str) -> Search[Solution]:
     numbers = Rationals(setting.seed, setting.budget)
-    path = LemkePath(setting.polytope, setting.units.spreads, start, numbers)
+    path = LemkePath(setting.polytope, setting.spreads, start, numbers)
     yield from _followed(setting, path, "exact pivots", 100)
     if (solution := confirm(setting, path.bases(), start, method)) is None:
         raise AssertionError("the checker rejected the end of the exact path; please report this")
@@ -42,7 +42,7 @@ def in_floats(setting: Setting, start: list[Fraction]) -> Search[Solution]:
         yield (len(setting.polytope.rhs) + len(start)) ** 3 / 5000  # the first inverses
         try:
             numbers = Floats(setting.seed + attempt, setting.budget)
-            path = LemkePath(setting.polytope, setting.units.spreads, start, numbers)
+            path = LemkePath(setting.polytope, setting.spreads, start, numbers)
         except (Lost, OverflowError):
             break
         try:
@@ -64,7 +64,7 @@ def confirm(setting: Setting, bases: Bases, start: list[Fraction], method: str) 
     """Solve the path's last two systems exactly, and ask the checker."""
     polytope, budget = setting.polytope, setting.budget
     budget.check("solving the final systems exactly")
-    weights = {i: to_fmpq(start[i] / setting.units.spreads[i]) for i in bases.unraised}
+    weights = {i: to_fmpq(start[i] / setting.spreads[i]) for i in bases.unraised}
     x = Face(polytope, bases.basic, bases.full).solve(bases.tight, None, budget)
     dual = None if x is None else solve_dual(polytope, bases.priced, weights, None, budget)
     return None if x is None or dual is None else setting.certify(x, *dual, method)
@@ -79,7 +79,7 @@ def rounded_weights(weights: Sequence[float | Fraction]) -> list[Fraction] | Non
 
 
 def _followed(setting: Setting, path: LemkePath, what: str, cost: int) -> Search[None]:
-    n, size = len(setting.units.spreads), path.primal.size
+    n, size = len(setting.spreads), path.primal.size
     effort = cost * (150 + (n * n + setting.polytope.size) / 150 + size * size / 3000)
 
     def status() -> str:

@@ -9,6 +9,7 @@ rows that are slack by far more than their rounding error; the checker has the l
 """
 
 from collections.abc import Collection, Iterable, Sequence
+from math import lcm
 
 import numpy as np
 from flint import fmpq
@@ -39,7 +40,7 @@ def supporting_weights(
     setting: Setting, free: Collection[int], full: Collection[int], likely: Iterable[int] = ()
 ) -> tuple[list[fmpq], list[fmpq], list[int]] | None:
     """The least weights at which the face is optimal, their duals, and all columns with r = 0."""
-    polytope, spreads = setting.polytope, setting.units.spreads
+    polytope, spreads = setting.polytope, setting.spreads
     rows, program = len(polytope.rhs), LinearProgram()
     for _ in range(rows):
         program.add_column(0, None)
@@ -94,25 +95,33 @@ def envy_free_point(
         setting.budget.check("exact finish: envy")
         if (result := program.solve(setting.budget)).status != "optimal":
             return None
-        if not (violated := _worst_envies(setting, face, result.x)):
-            return face.point(result.x)
+        if not (violated := _worst_envies(setting, x := face.point(result.x))):
+            return x
 
 
-def _worst_envies(setting: Setting, face: Face, values: Sequence[fmpq]) -> list[Pair]:
+def _worst_envies(setting: Setting, x: dict[int, fmpq]) -> list[Pair]:
     """One pair for each agent who envies anybody."""
-    x = face.point(values)
-    envy = setting.floats.envy(
-        np.array(list(x), dtype=np.intp), np.array(list(map(float, x.values())))
-    )
+    used = [c for c, value in x.items() if value]
+    envy = setting.floats.envy(np.array(used, dtype=np.intp), np.array([float(x[c]) for c in used]))
+    if len(envious := np.flatnonzero(envy.max(axis=0) > _CLEARLY)):
+        return list(zip(envious.tolist(), envy.argmax(axis=0)[envious].tolist(), strict=True))
+    polytope = setting.polytope
+    parts = {c: x[c] / len(polytope.sharers(c)) for c in used if polytope.held[c] >= 0}
+    unit = lcm(*{int(part.q) for part in parts.values()})
+    hands = [
+        tuple((polytope.objects[polytope.held[c]], int(parts[c] * unit)) for c in own)
+        for own in polytope.by_agent(parts)
+    ]
+    holders = np.array(list({hand: h for h, hand in enumerate(hands)}.values()))
     pairs = []
-    for agent, column in enumerate(envy.T):
+    for agent, utilities in enumerate(setting.rows):
         setting.budget.check()
-        close = np.flatnonzero(column > -_CLEARLY)
-        for other in close[np.argsort(-column[close], kind="stable")].tolist():
-            row, rhs = face.envy_row((agent, other))
-            if value_of(row, values) > rhs:
-                pairs.append((agent, other))
-                break
+        close = holders[envy[holders, agent] > -_CLEARLY].tolist()
+        own, *others = (
+            sum(utilities.get(o, 0) * chance for o, chance in hands[h]) for h in [agent, *close]
+        )
+        if others and max(others) > own:
+            pairs.append((agent, close[others.index(max(others))]))
     return pairs
 
 

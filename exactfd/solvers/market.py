@@ -26,7 +26,7 @@ from exactfd.engine.inverse import Array, Lost
 _THRIFT = 0.5
 _COOLING = 0.6
 _MOST_ROOT_STEPS = 60
-_LEAST_EXPONENT = -60
+_LEAST_EXPONENT = -300  # products of two shares must not underflow, which is slow
 
 
 class Demand(NamedTuple):
@@ -48,10 +48,13 @@ class Slopes(NamedTuple):
 
 
 class Market:
-    """`worth[item, agent]` has a spread of at most 1 for each agent, and there are enough seats."""
+    """`worth[item, agent]` has a spread of at most 1 for each agent, and there are enough seats.
 
-    def __init__(self, worth: Array, seats: Array, seed: int) -> None:
-        self.worth, self.seats = worth - worth.max(axis=0), seats
+    Each agent stands for `heads` identical ones.
+    """
+
+    def __init__(self, worth: Array, seats: Array, heads: Array, seed: int) -> None:
+        self.worth, self.seats, self.heads = worth - worth.max(axis=0), seats, heads
         bits = np.frombuffer(Random(seed).randbytes(2 * worth.size), "<u2")
         self.noise = bits.reshape(worth.shape) / 2**16
         self._thrift = _THRIFT * (self.worth == 0)
@@ -79,7 +82,7 @@ class Market:
             else:
                 self._damping = min(self._damping * 4, 1e18)
             self.steps += 1
-            if not self.state.prices.max() < 10 * len(now.money):
+            if not self.state.prices.max() < 10 * self.heads.sum():
                 raise Lost("a price is beyond all the money there is")
             yield
         return False
@@ -126,7 +129,7 @@ class Market:
         """
         if (least := prices.min()) >= 1:
             prices, least = prices * (0.9 / least), 0.9
-        seats, agents = self.seats, len(money)
+        seats, agents = self.seats, self.heads.sum()
         wanted = (seats.sum() - agents) / self.heat + 4 * seats.sum()
         above = (prices - least) / (1 - least)
         floor = seats[prices.argmin()] / wanted
@@ -138,33 +141,35 @@ class Market:
         return prices, money * ((1 - least) / (1 - floor))
 
     def _demand(self, prices: Array, money: Array) -> Demand:
-        """Find each agent's b by Newton's method, kept inside a bracket."""
+        """Find each agent's b by Newton's method, kept inside a bracket.
+
+        The budget says that what is spent above 1 on dear items, plus t / b, equals what is saved
+        on cheap ones. The logarithm of their ratio is nearly linear in b.
+        """
         t, money = self.heat, np.maximum(money, self.heat)
         base = self._appeal(prices) / t + self.noise
+        dear, cheap = np.maximum(prices - 1, 0), np.maximum(1 - prices, 0)
+        moments = np.array([dear, cheap, dear**2, cheap**2])
         x, agents, b = np.empty_like(base), np.arange(len(money)), money.copy()
         low, high = np.full(len(b), 0.999 * t), np.full(len(b), np.inf)
         for step in range(_MOST_ROOT_STEPS):
             shares = _softmax(base - np.outer(prices / t, b))
             x[:, agents], money[agents] = shares, b
-            spent = prices @ shares
-            over = spent + t / b - 1
+            spent, saved, spent2, saved2 = moments @ shares
+            net, kept = spent - saved, t / b
+            over = np.log((spent + kept) / saved)
             low, high = np.where(over > 0, b, low), np.where(over > 0, high, b)
-            if not (going := (abs(over) > 1e-7) & (high - low > 1e-14 * low)).any():
+            if not (going := (abs(over) > 1e-6) & (high - low > 1e-14 * low)).any():
                 break
-            variance = np.maximum(prices**2 @ shares - spent**2, 0) / t
-            content = (variance < t / b**2) & (spent < 1)
-            newton = np.where(content, t / (1 - spent), b + over / (variance + t / b**2))
-            trusted = (low < newton) & (newton < high) & ((step % 5 < 4) | np.isinf(high))
+            by_buying = (spent2 - spent * net) / (spent + kept) + saved2 / saved + net
+            by_keeping = kept**2 / (spent + kept)
+            move = over * t / (by_buying + by_keeping)
+            newton = np.where(by_keeping > by_buying, b * np.exp(move / b), b + move)
+            trusted = (low < newton) & (newton < high) & ((step % 8 < 7) | np.isinf(high))
             halfway = np.where(np.isinf(high), 2 * low, np.sqrt(low * high))
-            b = np.minimum(np.where(trusted, newton, halfway), 4 * b + 10 * t)
-            agents, b, low, high, base = (
-                agents[going],
-                b[going],
-                low[going],
-                high[going],
-                base[:, going],
-            )
-        excess = x.sum(axis=1) + self.seats * (t / prices - 1 - 4 * t)
+            b = np.where(trusted, newton, halfway)[going]
+            agents, low, high, base = agents[going], low[going], high[going], base[:, going]
+        excess = x @ self.heads + self.seats * (t / prices - 1 - 4 * t)
         return Demand(prices, money, x, excess)
 
     def _slopes(self) -> Slopes:
@@ -173,12 +178,14 @@ class Market:
         covariance = x * (prices[:, None] - prices @ x)
         stiffness = np.maximum(prices @ covariance, 0) / t + t / b**2
         money_by_prices = (x - covariance * keenness) / stiffness
-        by_prices = covariance @ money_by_prices.T / t - x @ (x * keenness).T
-        by_prices += np.diag((x * keenness).sum(axis=1) + t * self.seats / prices**2)
+        covariance *= self.heads
+        eagerness = x * keenness * self.heads
+        by_prices = covariance @ money_by_prices.T / t - x @ eagerness.T
+        by_prices += np.diag(eagerness.sum(axis=1) + t * self.seats / prices**2)
         exponents = np.log(x) - self.noise
         x_by_heat = x * ((x * exponents).sum(axis=0) - exponents)
         money_by_heat = (prices @ x_by_heat + t / b) / stiffness
-        by_heat = x_by_heat.sum(axis=1) - covariance @ money_by_heat / t
+        by_heat = x_by_heat @ self.heads - covariance @ money_by_heat / t
         by_heat += t * self.seats * (1 / prices - 4)
         return Slopes(by_prices, money_by_prices, by_heat, money_by_heat)
 

@@ -35,13 +35,14 @@ class MarketPath:
         instance = setting.units.instance
         assert isinstance(instance, Assignment)
         self.setting = setting
-        n, m = len(instance.agents), len(instance.items)
+        self.heads = np.array([len(crowd) for crowd in setting.polytope.crowds], dtype=float)
+        n, m = len(self.heads), len(instance.items)
         self.items = np.flatnonzero(instance.seats)
         self.seats = np.array(instance.seats, dtype=float)[self.items]
         self.worth = setting.floats.worth[self.items]
         self.columns = self.items[:, None] + m * np.arange(n)
         if instance.short:
-            self.seats = np.append(self.seats, n - self.seats.sum())
+            self.seats = np.append(self.seats, self.heads.sum() - self.seats.sum())
             self.worth = np.vstack([self.worth, np.zeros(n)])
             self.columns = np.vstack([self.columns, n * m + np.arange(n)])
         self.effort = 600 + self.worth.size / 20 + len(self.seats) ** 2 * (n + m) / 20_000
@@ -49,7 +50,7 @@ class MarketPath:
     def attempt(self, seed: int) -> Search[Solution | None]:
         """Cool one market, trying to finish at a few temperatures on the way."""
         try:
-            market = Market(self.worth, self.seats, seed)
+            market = Market(self.worth, self.seats, self.heads, seed)
             for coldest in _FINISH_BELOW:
                 while market.heat > coldest:
                     market.cool()
@@ -79,7 +80,10 @@ class MarketPath:
         near = self._unsold(market)
         for most in _RELUCTANCES:
             buys = reluctance < most
-            bought = dict(zip(self.columns[buys].tolist(), x[buys].tolist(), strict=True)) | near
+            bought = (
+                dict(zip(self.columns[buys].tolist(), (x * self.heads)[buys].tolist(), strict=True))
+                | near
+            )
             runners_up = np.argsort(np.where(buys, np.inf, reluctance), axis=0)[:3]
             likely = np.take_along_axis(self.columns, runners_up, axis=0).ravel().tolist()
             if dual := supporting_weights(setting, bought, [], likely):
@@ -91,19 +95,24 @@ class MarketPath:
         # Cooling further is cheaper than searching a wide box, so that comes last.
         for grid in [_FINE_GRID] + [_COARSE_GRID] * (market.heat < 1e-8):
             # Staying near the float point keeps nearly all envy rows slack, and the numbers short.
-            marks = [round(value * grid) for value in bought.values()]
-            box = [(fmpq(max(mark - 1, 0), grid), fmpq(mark + 1, grid)) for mark in marks]
+            box = [self._interval(c, value, grid) for c, value in bought.items()]
             if point := envy_free_point(setting, face, level=level, box=box):
                 return setting.certify(point, dual[0], dual[1], "market")
             level = []
         return None
 
+    def _interval(self, c: int, value: float, grid: int) -> tuple[fmpq, fmpq]:
+        """Bounds on a column: a step of the grid, for each head, to either side of `value`."""
+        heads = len(self.setting.polytope.sharers(c)) or 1
+        mark = round(value * grid / heads)
+        return fmpq(max(mark - 1, 0) * heads, grid), fmpq((mark + 1) * heads, grid)
+
     def _unsold(self, market: Market) -> dict[int, float]:
         """The empty seats, by slack column."""
         prices, _, x, _ = market.state
-        if self.seats.sum() == x.shape[1]:
+        if self.seats.sum() == self.heads.sum():
             return {}
-        empty = self.seats - x.sum(axis=1)
+        empty = self.seats - x @ self.heads
         slacks = self.setting.polytope.size - len(self.setting.polytope.objects) + self.items
         return dict(
             zip(slacks[empty > prices].tolist(), empty[empty > prices].tolist(), strict=True)

@@ -29,9 +29,13 @@ class PathData:
         for i, (row, spread) in enumerate(zip(polytope.utilities, spreads, strict=True)):
             self.worth[list(row), i] = [numbers.number(u.numerator, spread) for u in row.values()]
         self.share = numbers.zeros(n + len(polytope.pools) + 1, n)
-        self.share[range(n), range(n)] = numbers.number(1)
+        self.share[range(n), range(n)] = [
+            numbers.number(1, len(crowd)) for crowd in polytope.crowds
+        ]
         for g, pool in enumerate(polytope.pools):
             self.share[n + g, pool] = numbers.number(1, len(pool))
+        merged = n < len(polytope.instance.agents)
+        self._per_head = np.append(self.share.diagonal(), numbers.number(0)) if merged else None
         owned = (polytope.holder >= 0) & (polytope.holder < n)
         self.owner = np.where(owned, polytope.holder, 0)
         self.gain = self.worth[np.where(owned, polytope.held, -1), self.owner]
@@ -60,6 +64,8 @@ class PathData:
     def envy(self, columns: Array, x: Array) -> Array:
         """``result[h, l]`` is l's envy of h when these columns have these values."""
         holder, held, n = self.polytope.holder[columns], self.polytope.held[columns], self.agents
+        if self._per_head is not None:
+            x = x * self._per_head[holder]
         values = self.numbers.combine(self.worth, len(self.share), holder, held, x)
         if len(values) > n + 1:
             values[:n] += self.share[n:-1].T @ values[n:-1]

@@ -31,6 +31,8 @@ class Polytope(ABC):
     The row number ``len(rhs)`` means no row. ``holder[c]`` is an agent, NOBODY, or n + g for
     ``pools[g]``: agents who split the column evenly and value it at 0. ``held[c]`` is a position in
     `objects`, or NOBODY where no agent values what is held.
+
+    An agent here may stand for a crowd of twins, who also split their columns evenly.
     """
 
     instance: Instance
@@ -50,12 +52,17 @@ class Polytope(ABC):
         return len(self.holder)
 
     @cached_property
+    def crowds(self) -> Sequence[Sequence[int]]:
+        """The instance's agents behind each of the polytope's."""
+        return [[i] for i in range(len(self.instance.agents))]
+
+    @cached_property
     def utilities(self) -> list[dict[int, Fraction]]:
         """Each agent's non-zero utilities, by position in `objects`."""
         position = {o: p for p, o in enumerate(self.objects)}
         return [
             {position[o]: value for o, value in self.instance.nonzero(i).items() if o in position}
-            for i in range(len(self.instance.agents))
+            for i, *_ in self.crowds
         ]
 
     def column(self, c: int) -> Mapping[int, int]:
@@ -72,12 +79,17 @@ class Polytope(ABC):
 
     def members(self, c: int) -> Sequence[int]:
         """The agents who split column c."""
-        holder, n = int(self.holder[c]), len(self.instance.agents)
+        holder, n = int(self.holder[c]), len(self.crowds)
         return () if holder == NOBODY else (holder,) if holder < n else self.pools[holder - n]
+
+    def sharers(self, c: int) -> Sequence[int]:
+        """The same, as agents of the instance."""
+        members = self.members(c)
+        return self.crowds[members[0]] if len(members) == 1 else members
 
     def by_agent(self, columns: Iterable[int]) -> list[list[int]]:
         """For each agent, those of `columns` that the agent has a share in."""
-        lists: list[list[int]] = [[] for _ in self.instance.agents]
+        lists: list[list[int]] = [[] for _ in self.crowds]
         for c in columns:
             for i in self.members(c):
                 lists[i].append(c)
@@ -88,9 +100,9 @@ class Polytope(ABC):
 
         With ``own = by_agent(...)``, ``value_row(l, own[h])`` is l's value for h's lottery.
         """
-        utilities, n = self.utilities[agent], len(self.utilities)
+        utilities = self.utilities[agent]
         return {
-            c: value if self.holder[c] < n else value / len(self.members(c))
+            c: value if (parts := len(self.sharers(c))) == 1 else value / parts
             for c in columns
             if (value := utilities.get(int(self.held[c])))
         }
@@ -107,9 +119,9 @@ class Polytope(ABC):
         shares: list[dict[int, Fraction]] = [{} for _ in self.instance.agents]
         for c, value in x.items():
             if value and self.held[c] != NOBODY:
-                members = self.members(c)
-                for i in members:
-                    shares[i][self.objects[self.held[c]]] = value / len(members)
+                o, part = self.objects[self.held[c]], value / len(self.sharers(c))
+                for i in self.sharers(c):
+                    shares[i][o] = part
         self._complete(shares, x)
         return Lottery(self.instance, shares)
 
@@ -155,11 +167,14 @@ class AssignmentPolytope(Polytope):
 
     instance: Assignment
 
-    def __init__(self, instance: Assignment) -> None:
-        n, m = len(instance.agents), len(instance.items)
-        self.instance, self.objects = instance, range(m)
+    def __init__(self, instance: Assignment, crowds: list[list[int]] | None = None) -> None:
+        """`crowds` of twins are merged. That needs a demand of 1, so that nothing is capped."""
+        self.instance, self.objects = instance, range(m := len(instance.items))
+        self.crowds = crowds or self.crowds
+        n = len(self.crowds)
         # A demand beyond m cannot be met, and cutting it to m + 1 keeps it so.
-        self.rhs = [min(instance.demand, m + 1)] * n + list(instance.seats)
+        self.rhs = [min(instance.demand, m + 1) * len(crowd) for crowd in self.crowds]
+        self.rhs += instance.seats
         agent, item = np.divmod(np.arange(n * m), m)
         slack_rows = np.arange(n) if instance.short else n + np.arange(m)
         nobody = np.full(len(slack_rows), NOBODY)
@@ -172,11 +187,11 @@ class AssignmentPolytope(Polytope):
     def prices(
         self, weights: Sequence[Fraction], y: Sequence[Fraction], budget: Budget
     ) -> list[Fraction]:
-        return list(y[len(self.instance.agents) :])
+        return list(y[len(self.crowds) :])
 
     def crash(self, cost: Array) -> tuple[list[int], list[int]]:
         """The slacks are basic, and each row without one helps itself to its best columns."""
-        n, m = len(self.instance.agents), len(self.instance.items)
+        n, m = len(self.crowds), len(self.objects)
         grid = np.arange(n * m).reshape(n, m)
         lines = zip(grid.T, self.rhs[n:], strict=True) if self.instance.short else None
         basis, full = list(range(n * m, self.size)), []

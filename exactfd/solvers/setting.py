@@ -11,11 +11,12 @@ from exactfd.checker import Refuted
 from exactfd.engine.arithmetic import Floats
 from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fraction
-from exactfd.model.instances import Instance
+from exactfd.model.instances import Assignment, Instance
 from exactfd.model.lottery import Lottery
 from exactfd.solution import Solution
 from exactfd.solvers.partition_polytope import polytope_of
 from exactfd.solvers.path_data import PathData
+from exactfd.solvers.polytope import AssignmentPolytope, Polytope
 from exactfd.solvers.twins import equalize, twin_groups
 from exactfd.solvers.units import Unitless
 
@@ -35,19 +36,30 @@ def completed(search: Search[T]) -> T:
 
 
 class Setting:
-    """An instance without its units, its polytope, and the way out through the checker."""
+    """An instance without its units, its polytope, and the way out through the checker.
+
+    `rows` and `spreads` are those of the polytope's agents. Twins are merged beforehand where the
+    polytope allows it, and averaged afterwards elsewhere.
+    """
 
     def __init__(
         self, instance: Instance, seed: int, budget: Budget, *, average_twins: bool = True
     ) -> None:
-        self.seed, self.budget, self._average_twins = seed, budget, average_twins
-        self.units = Unitless(instance)
+        self.seed, self.budget = seed, budget
+        self.units = units = Unitless(instance)
         budget.check()
-        self.polytope = polytope_of(self.units.instance, compact=True)
+        self._twins = twin_groups(units.rows) if average_twins else None
+        self.polytope: Polytope
+        if isinstance(units.instance, Assignment) and units.instance.demand == 1:
+            self.polytope, self._twins = AssignmentPolytope(units.instance, self._twins), None
+        else:
+            self.polytope = polytope_of(units.instance, compact=True)
+        self.rows = [units.rows[crowd[0]] for crowd in self.polytope.crowds]
+        self.spreads = [units.spreads[crowd[0]] for crowd in self.polytope.crowds]
 
     @cached_property
     def floats(self) -> PathData:
-        return PathData(self.polytope, self.units.spreads, Floats(self.seed, self.budget))
+        return PathData(self.polytope, self.spreads, Floats(self.seed, self.budget))
 
     def certify(
         self, x: Mapping[int, fmpq], w: Sequence[fmpq], y: Sequence[fmpq], method: str
@@ -56,11 +68,13 @@ class Setting:
         self.budget.check("checking the certificate")
         if min(w) <= 0 or min(x.values(), default=0) < 0:
             return None
-        weights = [to_fraction(weight) for weight in w]
+        crowds = zip(self.polytope.crowds, map(to_fraction, w), strict=True)
+        by_agent = {agent: weight for crowd, weight in crowds for agent in crowd}
+        weights = [by_agent[agent] for agent in range(len(by_agent))]
         prices = self.polytope.prices(weights, [to_fraction(dual) for dual in y], self.budget)
         lottery = self.polytope.lottery({c: to_fraction(value) for c, value in x.items()})
-        if self._average_twins:
-            lottery = equalize(lottery, twin_groups(self.units.rows))
+        if self._twins:
+            lottery = equalize(lottery, self._twins)
         lottery = Lottery(self.units.original, lottery.shares)
         try:
             return Solution(lottery, *self.units.certificate(weights, prices), method)
@@ -70,8 +84,8 @@ class Setting:
     def starting_weights(self, weights: Sequence[Fraction] | None) -> list[Fraction]:
         """Weights in the user's units, converted for utilities divided by their spreads."""
         if weights is None:
-            return [Fraction(1)] * len(self.units.spreads)
-        parts = zip(weights, self.units.spreads, self.units.factors, strict=True)
-        start = [weight * spread / factor for weight, spread, factor in parts]
+            return [Fraction(1)] * len(self.spreads)
+        units = self.units
+        start = [weights[i] * units.spreads[i] / units.factors[i] for i, *_ in self.polytope.crowds]
         least = min(start)
         return [weight / least for weight in start]

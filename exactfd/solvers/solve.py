@@ -5,10 +5,9 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from exactfd.engine.budget import Budget
+from exactfd.engine.budget import Budget, seconds_of
 from exactfd.errors import InputError
 from exactfd.model.instances import Instance
-from exactfd.model.numbers import to_number
 from exactfd.model.partitions import Partitions
 from exactfd.model.text import quoted
 from exactfd.solution import Solution
@@ -55,15 +54,7 @@ def checked_budget(
         operator.index(seed)
     except TypeError:
         raise InputError(f"seed: expected a whole number, found {type(seed).__name__}") from None
-    if time_limit is None or time_limit == float("inf"):
-        return Budget(None, progress)
-    try:
-        seconds = to_number(time_limit)
-    except InputError as error:
-        raise InputError(f"time_limit: {error}") from None
-    if seconds < 0:
-        raise InputError("time_limit: the number of seconds cannot be negative")
-    return Budget(float(min(seconds, 10**12)), progress)
+    return Budget(seconds_of(time_limit), progress)
 
 
 def find(instance: Instance, method: str, seed: int, budget: Budget) -> Solution:

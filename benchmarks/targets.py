@@ -160,8 +160,8 @@ def save(args, machine, rows):
         "# Speed targets",
         common.machine_text(machine),
         "Seconds on the wall clock for a whole command, certificate included. The families take "
-        f"the median over {counted(args.seeds, 'seed')}, and the most memory of any. The method is `auto` "
-        "unless a case names another; its column says what found the lottery.",
+        f"the median over {counted(args.seeds, 'seed')}, and the most memory of any. The "
+        "method is `auto` unless a case names another; its column says what found the lottery.",
         common.markdown(HEADER, [cells(row, args.limit) for row in rows]),
     ]
     document = {"machine": machine, "limit": args.limit, "cases": rows}

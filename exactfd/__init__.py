@@ -12,11 +12,15 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from exactfd.analysis.allocation import Allocation as Allocation
     from exactfd.analysis.allocation import Outcome as Outcome
+    from exactfd.analysis.frontier import frontier as frontier
     from exactfd.analysis.verdict import Verdict as Verdict
     from exactfd.analysis.verify import verify as verify
+    from exactfd.batch import solve_many as solve_many
+    from exactfd.checker import Refuted as Refuted
     from exactfd.errors import InputError as InputError
     from exactfd.errors import InputWarning as InputWarning
     from exactfd.errors import TimeLimitError as TimeLimitError
+    from exactfd.formats.claims import read_claim as read_claim
     from exactfd.formats.read import read as read
     from exactfd.formats.solutions import load as load
     from exactfd.lp import LPResult as LPResult
@@ -28,6 +32,7 @@ if TYPE_CHECKING:
     from exactfd.model.partitions import Partitions as Partitions
     from exactfd.solution import Solution as Solution
     from exactfd.solvers.solve import solve as solve
+    from exactfd.solvers.welfare import reach_welfare as reach_welfare
 
 _HOMES = {
     "Allocation": "analysis.allocation",
@@ -40,13 +45,18 @@ _HOMES = {
     "Multipliers": "lp",
     "Outcome": "analysis.allocation",
     "Partitions": "model.partitions",
+    "Refuted": "checker",
     "Solution": "solution",
     "TimeLimitError": "errors",
     "Verdict": "analysis.verdict",
+    "frontier": "analysis.frontier",
     "load": "formats.solutions",
+    "reach_welfare": "solvers.welfare",
     "read": "formats.read",
+    "read_claim": "formats.claims",
     "solve": "solvers.solve",
     "solve_lp": "lp",
+    "solve_many": "batch",
     "verify": "analysis.verify",
 }
 

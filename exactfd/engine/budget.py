@@ -20,7 +20,7 @@ def seconds_of(time_limit: Any) -> float | None:
         raise InputError(f"time_limit: {error}") from None
     if seconds < 0:
         raise InputError("time_limit: a number of seconds cannot be negative")
-    return float(min(seconds, 10**12))
+    return float(seconds) if seconds < 10**12 else None
 
 
 class Budget:

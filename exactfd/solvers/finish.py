@@ -84,8 +84,8 @@ def envy_free_point(
 ) -> dict[int, fmpq] | None:
     """An envy-free point of the face within `box`, at which the `level` pairs' envy is just 0."""
     program, capped = LinearProgram(), setting.polytope.capped
-    for lower, upper in box or [(0, 1 if capped[c] else None) for c in face.free]:
-        program.add_column(0, lower, upper)
+    for i, c in enumerate(face.free):
+        program.add_column(0, *(box[i] if box else (0, 1 if capped[c] else None)))
     for row, rhs in [*face.balance_rows(), *map(face.envy_row, level)]:
         program.add_row(row, rhs, rhs)
     violated = tight

@@ -56,13 +56,15 @@ class LemkePath:
             entering = dual.enter(leaving, leaving in primal.full)
             assert isinstance(entering, int)
             primal.exchange(leaving, entering)
-            yield self._count()
+            self._count()
+            yield
         # 2. Bring in z; the slack of the worst envy leaves.
         left: Label | None = primal.start()
         # 3. Bring in the complement of whatever left, 4. until z is 0.
         while left is not None:
             left = primal.enter(dual.enter(left, left in primal.full))
-            yield self._count()
+            self._count()
+            yield
 
     def bases(self) -> Bases:
         columns, active = self.primal.columns, self.dual.active.tolist()

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 from flint import fmpz_mat
 
 from exactfd.analysis.allocation import Allocation
+from exactfd.engine.budget import Budget
 from exactfd.model.instances import Instance
 from exactfd.model.partitions import Partitions
 from exactfd.solution import Solution, with_text_numbers
 from exactfd.solvers import allocations
-from exactfd.solvers.faces import hull_of
+from exactfd.solvers.faces import Hull, Support, hull_of
 from exactfd.solvers.hull import certified, fair_faces, weights_of
 from exactfd.solvers.solve import checked_budget
 
@@ -80,7 +81,7 @@ def frontier(
     """
     budget = checked_budget(instance, "hull", time_limit, 0, progress)
     hull = hull_of(instance, budget)
-    fair = {f.face: certified(hull, f, budget) for f in fair_faces(hull, budget, welfare=True)}
+    fair = _solutions(hull, budget)
     profiles = [hull.allocations.profile(vertex) for vertex in hull.vertices]
     vertices = (
         Vertex(
@@ -99,6 +100,17 @@ def frontier(
         for face in hull.faces
     )
     return Frontier(instance, tuple(vertices), tuple(faces))
+
+
+def _solutions(hull: Hull, budget: Budget) -> dict[Support, Solution]:
+    """The best envy-free lottery of each face that has one. Neighbours often share it."""
+    by_face, by_lottery = {}, {}
+    for fair in fair_faces(hull, budget, welfare=True):
+        key = tuple(tuple(row.items()) for row in fair.lottery.shares)
+        if key not in by_lottery:
+            by_lottery[key] = certified(hull, fair, budget)
+        by_face[fair.face] = by_lottery[key]
+    return by_face
 
 
 def _named(instance: Instance, allocation: allocations.Allocation) -> Allocation:

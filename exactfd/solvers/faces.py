@@ -125,7 +125,7 @@ def _enumerate(
                 row = [*(-value for value in waiting.pop()), 1]
                 polyhedron.add_constraint(ppl.Linear_Expression(row, 0) >= 0)
             if len(generators := polyhedron.minimized_generators()) > MAX_FACES:
-                raise _too_large(f"its frontier needs more than {MAX_FACES:,} faces")
+                raise _too_large(f"building its frontier takes more than {MAX_FACES:,} faces")
         corners = [(tuple(map(int, g.coefficients())), g.is_point()) for g in generators]
         cuts = {}
         for corner, _ in corners:

@@ -78,15 +78,13 @@ class FloatInverse(Inverse):
 
     def times(self, vector: Array) -> Array:
         at, k = vector.nonzero()[0], self._count
-        entries = vector[at]
-        delayed = (self._right[:k, at] @ entries) @ self._left[:k]
-        return np.asarray(self._base[:, at] @ entries - delayed)
+        delayed = (self._right[:k] @ vector) @ self._left[:k]
+        return np.asarray(self._base.take(at, axis=1) @ vector[at] - delayed)
 
     def after(self, vector: Array) -> Array:
         at, k = vector.nonzero()[0], self._count
-        entries = vector[at]
-        delayed = (self._left[:k, at] @ entries) @ self._right[:k]
-        return np.asarray(entries @ self._base[at] - delayed)
+        delayed = (self._left[:k] @ vector) @ self._right[:k]
+        return np.asarray(vector[at] @ self._base.take(at, axis=0) - delayed)
 
     def row(self, position: int) -> Array:
         k = self._count

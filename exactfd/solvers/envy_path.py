@@ -39,7 +39,8 @@ def in_rationals(setting: Setting, start: list[Fraction], method: str) -> Search
 def in_floats(setting: Setting, start: list[Fraction]) -> Search[Solution]:
     """Follow the path in floats and confirm its end. Failing that, finish; failing that, pivot."""
     for attempt in range(_FLOAT_ATTEMPTS):
-        yield (len(setting.polytope.rhs) + len(start)) ** 3 / 5000  # the first inverses
+        size = len(setting.polytope.rhs) + len(start)
+        yield 80 * size + size**3 / 5000  # the first inverses
         try:
             numbers = Floats(setting.seed + attempt, setting.budget)
             path = LemkePath(setting.polytope, setting.spreads, start, numbers)
@@ -80,7 +81,7 @@ def rounded_weights(weights: Sequence[float | Fraction]) -> list[Fraction] | Non
 
 def _followed(setting: Setting, path: LemkePath, what: str, cost: int) -> Search[None]:
     n, size = len(setting.spreads), path.primal.size
-    effort = cost * (150 + (n * n + setting.polytope.size) / 150 + size * size / 3000)
+    effort = cost * (100 + (n * n + setting.polytope.size) / 150 + size * size / 3000)
 
     def status() -> str:
         envy = float(path.primal.ceiling)

@@ -45,7 +45,7 @@ class LemkePath:
         basis, full = polytope.crash(weights[data.owner] * data.gain)
         self.primal, self.dual = Primal(data, basis, full), Dual(data, weights, basis, full)
         self.pivots = 0
-        self._refresh_every = 2 * max(200, self.primal.size)
+        self._refresh_every = 2 * max(500, self.primal.size)
         self._landmark: tuple[bytes, bytes] | None = None
 
     def follow(self) -> Iterator[None]:

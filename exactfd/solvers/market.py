@@ -23,7 +23,8 @@ import numpy as np
 
 from exactfd.engine.inverse import Array, Lost
 
-_THRIFT = 0.5
+_THRIFT = 0.1
+_WARMEST = 0.3
 _COOLING = 0.6
 _MOST_ROOT_STEPS = 60
 _LEAST_EXPONENT = -300  # products of two shares must not underflow, which is slow
@@ -58,7 +59,7 @@ class Market:
         bits = np.frombuffer(Random(seed).randbytes(2 * worth.size), "<u2")
         self.noise = bits.reshape(worth.shape) / 2**16
         self._thrift = _THRIFT * (self.worth == 0)
-        self.heat, self.steps, self._damping = 1.0, 0, 1.0
+        self.heat, self.steps, self._damping = _WARMEST, 0, 1.0
         self.state = self._demand(np.full(len(seats), 0.25), np.ones(worth.shape[1]))
 
     @property

@@ -45,7 +45,7 @@ class MarketPath:
             self.seats = np.append(self.seats, self.heads.sum() - self.seats.sum())
             self.worth = np.vstack([self.worth, np.zeros(n)])
             self.columns = np.vstack([self.columns, n * m + np.arange(n)])
-        self.effort = 600 + self.worth.size / 20 + len(self.seats) ** 2 * (n + m) / 20_000
+        self.effort = 1000 + self.worth.size / 20 + len(self.seats) ** 2 * (n + m) / 20_000
 
     def attempt(self, seed: int) -> Search[Solution | None]:
         """Cool one market, trying to finish at a few temperatures on the way."""
@@ -84,7 +84,7 @@ class MarketPath:
                 dict(zip(self.columns[buys].tolist(), (x * self.heads)[buys].tolist(), strict=True))
                 | near
             )
-            runners_up = np.argsort(np.where(buys, np.inf, reluctance), axis=0)[:3]
+            runners_up = np.argsort(np.where(buys, np.inf, reluctance), axis=0)[:2]
             likely = np.take_along_axis(self.columns, runners_up, axis=0).ravel().tolist()
             if dual := supporting_weights(setting, bought, [], likely):
                 break

@@ -39,6 +39,7 @@ class PathData:
         owned = (polytope.holder >= 0) & (polytope.holder < n)
         self.owner = np.where(owned, polytope.holder, 0)
         self.gain = self.worth[np.where(owned, polytope.held, -1), self.owner]
+        self._zero = numbers.zeros(1)
         self._wide = [
             (c, np.array(list(entries)), np.array(list(entries.values()), dtype=self.gain.dtype))
             for c, entries in polytope.wide.items()
@@ -53,7 +54,7 @@ class PathData:
 
     def reduced_costs(self, y: Array, w: Array) -> Array:
         """``A'y - w[holder] * gain`` for all columns."""
-        padded = np.append(y, self.numbers.number(0))
+        padded = np.concatenate([y, self._zero])
         costs = padded.take(self.polytope.first)
         costs += padded.take(self.polytope.second)
         costs -= w.take(self.owner) * self.gain

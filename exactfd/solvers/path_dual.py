@@ -73,7 +73,7 @@ class Dual:
 
     def _linear(self, point: Array) -> Array:
         y, w = point[: self.data.rows], point[self.data.rows :]
-        slacks = np.append(self.data.reduced_costs(y, w), w)
+        slacks = np.concatenate([self.data.reduced_costs(y, w), w])
         slacks *= self.sign
         return slacks
 

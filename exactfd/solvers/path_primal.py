@@ -41,6 +41,9 @@ class Primal:
     def refresh(self) -> None:
         """Invert the basis afresh, and compute all values from it."""
         self.inverse = self.numbers.invert(lambda i: self._column(self.basic[i]), self.size)
+        self._evaluate()
+
+    def _evaluate(self) -> None:
         self.values = self._values(self.inverse.times(self._rhs()), sorted(self.full))
         self.values[self.size : self._pairs] += 1
         if self.numbers.epsilon and len(self.noise):
@@ -70,7 +73,7 @@ class Primal:
     def start(self) -> Label | None:
         """Perturb the feasible basis and bring in z. Returns the worst envy, if there is any."""
         data, n = self.data, self.data.agents
-        self.refresh()
+        self._evaluate()
         if self.values[self._pairs :].min() >= -self.numbers.negligible:
             return None
         columns = self.basic[: data.rows]

@@ -69,17 +69,20 @@ class Polytope(ABC):
         """Column c of A, by row."""
         if c in self.wide:
             return self.wide[c]
-        return {int(row): 1 for row in (self.first[c], self.second[c]) if row < len(self.rhs)}
+        entries = {self.first.item(c): 1, self.second.item(c): 1}
+        entries.pop(len(self.rhs), None)
+        return entries
 
     def gain(self, c: int) -> Fraction:
         """What a unit of column c is worth to its holder."""
-        if not 0 <= self.holder[c] < len(self.utilities):
+        holder: int = self.holder.item(c)
+        if not 0 <= holder < len(self.utilities):
             return ZERO
-        return self.utilities[int(self.holder[c])].get(int(self.held[c]), ZERO)
+        return self.utilities[holder].get(self.held.item(c), ZERO)
 
     def members(self, c: int) -> Sequence[int]:
         """The agents who split column c."""
-        holder, n = int(self.holder[c]), len(self.crowds)
+        holder, n = self.holder.item(c), len(self.crowds)
         return () if holder == NOBODY else (holder,) if holder < n else self.pools[holder - n]
 
     def sharers(self, c: int) -> Sequence[int]:
@@ -104,7 +107,7 @@ class Polytope(ABC):
         return {
             c: value if (parts := len(self.sharers(c))) == 1 else value / parts
             for c in columns
-            if (value := utilities.get(int(self.held[c])))
+            if (value := utilities.get(self.held.item(c)))
         }
 
     def envy_row(self, agent: int, other: int, own: list[list[int]]) -> dict[int, Fraction]:

@@ -4,8 +4,6 @@ Effort is estimated from sizes, in about microseconds, and never read from a clo
 input takes the same steps. The envy path keeps its share for ever, and it always ends.
 """
 
-from itertools import count
-
 import numpy as np
 
 from exactfd.solution import Solution
@@ -14,19 +12,19 @@ from exactfd.solvers.market_path import MarketPath
 from exactfd.solvers.setting import Search, Setting, completed
 
 _HEAD_START = 20_000  # for the envy path, which settles small instances at once, on a vertex
-_MARKET_SHARE = 2  # units of effort for each of the envy path's
+_MARKET_OPENING = 100  # steps, which is enough for most markets
 _MARKET_ATTEMPTS = 3
 
 
 def both(setting: Setting) -> Solution:
-    """Whichever path arrives first."""
+    """Whichever path arrives first. After their openings, the two get equal effort."""
     searches = [in_floats(setting, setting.starting_weights(None)), _markets(setting)]
-    spent, shares = [0.0, _HEAD_START], [1, _MARKET_SHARE]
+    spent = [0.0, _HEAD_START]
     with np.errstate(all="ignore"):
         while True:
             turn = spent.index(min(spent))
             try:
-                spent[turn] += next(searches[turn]) / shares[turn]
+                spent[turn] += next(searches[turn])
             except StopIteration as end:
                 solution: Solution = end.value
                 return solution
@@ -44,7 +42,10 @@ def market_first(setting: Setting) -> Solution:
 
 def _markets(setting: Setting) -> Search[Solution]:
     """Attempts with fresh noise, each after a longer pause."""
-    path, failures = MarketPath(setting), count()
-    while not (solution := (yield from path.attempt(setting.seed + (failed := next(failures))))):
-        yield path.effort * 100 * failed**2
+    path = MarketPath(setting)
+    yield -_MARKET_OPENING * path.effort
+    failures = 0
+    while not (solution := (yield from path.attempt(setting.seed + failures))):
+        failures += 1
+        yield path.effort * 100 * failures**2
     return solution

@@ -102,7 +102,7 @@ def test_the_checker_refuses_by_itself(tmp_path, capsys, instance):
 
 def test_the_checker_has_the_same_limits():
     repeated = {name: value for name, value in vars(checker).items() if name.startswith("MAX_")}
-    assert len(repeated) == 10
+    assert len(repeated) == 11
     assert repeated == {name: getattr(limits, name) for name in repeated}
 
 

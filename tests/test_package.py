@@ -7,8 +7,6 @@ import pytest
 from conftest import ROOT
 
 import exactfd
-from exactfd import checker
-from exactfd.model import limits
 
 RELEASED = """
     Allocation Assignment Division InputError InputWarning LPResult Lottery Multipliers Outcome
@@ -36,12 +34,6 @@ def test_the_python_examples_run(page):
 def test_the_specified_solution_file_is_the_one_we_write():
     (text,) = blocks("docs/certificate.md", "json")
     assert json.loads(text) == exactfd.solve(exactfd.Assignment([[5, 1], [3, 2]])).to_dict()
-
-
-def test_the_checker_has_the_librarys_limits():
-    shared = [name for name in vars(limits) if name.startswith("MAX_") and hasattr(checker, name)]
-    assert len(shared) >= 4
-    assert all(getattr(checker, name) == getattr(limits, name) for name in shared)
 
 
 def test_links_lead_somewhere():

@@ -18,6 +18,8 @@ LONG_DIGITS = 100
 MAX_LONG_DIGITS = 100_000_000
 """Digits of all utilities longer than LONG_DIGITS together: six bytes can spell 10^9999."""
 
+MAX_SCALED_DIGITS = 2_000_000_000
+"""Digits of all utilities, each agent's over a common denominator. The checker applies it."""
 MAX_FILE_BYTES = 512 * 2**20
 """Of a file, and of a workbook once unpacked."""
 MAX_COMPRESSION = 100

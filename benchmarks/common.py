@@ -116,6 +116,42 @@ def save(folder, name, paragraphs, document):
     return text
 
 
+class Report:
+    """Tables that are saved row by row, so that an interrupted run keeps what it measured."""
+
+    def __init__(self, folder, name, title, legend):
+        self._folder, self._name, self._machine = folder, name, machine()
+        self._opening = [f"# {title}", machine_text(self._machine), legend]
+        self._tables = []
+
+    def table(self, title, *header):
+        self._tables.append({"title": title, "header": header, "rows": []})
+
+    def row(self, *cells, **details):
+        """Add a row to the last table. `details` go to the JSON only."""
+        table = self._tables[-1]
+        table["rows"].append(dict(zip(table["header"], cells, strict=True)) | details)
+        note(" | ".join(map(str, cells)))
+        self._save()
+
+    def _save(self):
+        paragraphs = list(self._opening)
+        for table in self._tables:
+            rows = [[row[column] for column in table["header"]] for row in table["rows"]]
+            paragraphs += [f"## {table['title']}", markdown(table["header"], rows)]
+        document = {"machine": self._machine, "tables": self._tables}
+        return save(self._folder, self._name, paragraphs, document)
+
+    def fill(self, measure, args):
+        """Run ``measure(args, self)``, print the Markdown, and return an exit code."""
+        try:
+            code = measure(args, self) or 0
+        except KeyboardInterrupt:
+            code = 130
+        print(self._save())
+        return code
+
+
 def plot(path, columns, draw, *arguments):
     """Save what ``draw(axes, *arguments)`` puts on a row of axes, if matplotlib is there."""
     if not find_spec("matplotlib"):

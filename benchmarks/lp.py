@@ -1,6 +1,6 @@
 """Time solve_lp, QSopt_ex and SymPy's simplex on the same linear programs.
 
-    python benchmarks/lp.py [--quick] [--json FILE]
+    python benchmarks/lp.py [--quick] [--out DIR]
 
 The program is the EF-LP: the greatest welfare of an envy-free lottery that assigns n items to n
 agents. Each solve has a process of its own, so that it can be stopped. Times are CPU seconds:
@@ -12,12 +12,8 @@ agents. Each solve has a process of its own, so that it can be stopped. Times ar
 A time-out counts as an infinite time in the median. All optima must agree exactly.
 """
 
-import argparse
-import json
 import math
 import multiprocessing
-import os
-import platform
 import re
 import shutil
 import statistics
@@ -29,7 +25,10 @@ from fractions import Fraction
 from importlib.util import find_spec
 from pathlib import Path
 
+import common
+
 from exactfd.model.families import FAMILIES, family_utilities
+from exactfd.model.text import counted
 
 TARGET_SIZES, TARGET_RATIO = (20, 30), 2
 
@@ -122,9 +121,9 @@ def summarise(runs):
     return median, ", ".join([f"{median:.3f}"] * math.isfinite(median) + notes)
 
 
-def compare(family, n, solvers, options):
+def compare(family, n, solvers, args, report):
     runs = {
-        solver: [measure(solver, family, n, s, options.time_limit) for s in range(options.seeds)]
+        solver: [measure(solver, family, n, s, args.limit) for s in range(args.seeds)]
         for solver in solvers
     }
     optima = [
@@ -135,54 +134,44 @@ def compare(family, n, solvers, options):
     verdict = "" if math.isnan(ratio) else f"{ratio:.2f}"
     if verdict and n in TARGET_SIZES:
         verdict += " (target met)" if ratio <= TARGET_RATIO else " (target missed)"
-    line = [family, str(n), *cells, verdict, "yes" if agree else "NO"]
-    print(f"| {' | '.join(line)} |", flush=True)
-    ratio = ratio if math.isfinite(ratio) else None
-    return {"family": family, "n": n, "ratio": ratio, "optima_agree": agree, "runs": runs}
+    report.row(family, n, *cells, verdict, "yes" if agree else "NO", runs=runs)
+    return runs, agree
 
 
 def parse_options():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--quick", action="store_true", help="n = 5 and 10, one seed, 5 s each")
-    parser.add_argument("--sizes", type=int, nargs="+", default=[5, 10, 20, 30], metavar="N")
-    parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--time-limit", type=float, default=30, metavar="SECONDS")
-    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=list(SOLVERS))
-    parser.add_argument("--json", type=Path, metavar="FILE", help="write every run to this file")
-    if parser.parse_args().quick:
-        parser.set_defaults(sizes=[5, 10], seeds=1, time_limit=5)
-    return parser.parse_args()
+    parser = common.parser_for(__doc__, quick="n = 5 and 10, one seed, 5 s each")
+    add, whole = parser.add_argument, common.positive(int)
+    add("--sizes", type=whole, nargs="+", default=[5, 10, 20, 30], metavar="N")
+    add("--seeds", type=whole, default=3, metavar="N")
+    add("--limit", type=common.positive(float), default=30, metavar="SECONDS")
+    add("--solvers", nargs="+", choices=SOLVERS, default=list(SOLVERS))
+    return common.parse(parser, sizes=[5, 10], seeds=1, limit=5)
+
+
+def compare_all(args, report):
+    present = {"solve_lp": True, "QSopt_ex": shutil.which("esolver"), "SymPy": find_spec("sympy")}
+    for solver in args.solvers:
+        if not present[solver]:
+            common.note(f"{solver} is not installed: skipped")
+    report.table("The EF-LP", "family", "n", *SOLVERS, "solve_lp / QSopt_ex", "optima agree")
+    wrong = False
+    for family in FAMILIES:
+        solvers = [solver for solver in args.solvers if present[solver]]
+        for n in sorted(args.sizes):
+            runs, agree = compare(family, n, solvers, args, report)
+            wrong |= not agree or any("error" in run for run in runs.get("solve_lp", []))
+            if {run["outcome"] for run in runs.get("SymPy", [])} == {"time-out"}:
+                solvers.remove("SymPy")
+    return int(wrong)
 
 
 def main():
-    options = parse_options()
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    present = {"solve_lp": True, "QSopt_ex": shutil.which("esolver"), "SymPy": find_spec("sympy")}
-    for solver in options.solvers:
-        if not present[solver]:
-            print(f"{solver} is not installed: skipped", file=sys.stderr)
-    print(f"EF-LP, median CPU seconds of {options.seeds}, limit {options.time_limit:g} s.")
-    print("SymPy is not run on sizes above one at which it always timed out.\n")
-    print(f"| family | n | {' | '.join(SOLVERS)} | solve_lp / QSopt_ex | optima agree |")
-    print("| --- " * 7 + "|")
-    rows = []
-    for family in FAMILIES:
-        solvers = [solver for solver in options.solvers if present[solver]]
-        for n in sorted(options.sizes):
-            rows.append(compare(family, n, solvers, options))
-            if {run["outcome"] for run in rows[-1]["runs"].get("SymPy", [])} == {"time-out"}:
-                solvers.remove("SymPy")
-    if options.json:
-        document = {
-            "platform": platform.platform(),
-            "python": platform.python_version(),
-            "time_limit": options.time_limit,
-            "rows": rows,
-        }
-        options.json.parent.mkdir(parents=True, exist_ok=True)
-        options.json.write_text(json.dumps(document, indent=1) + "\n")
-    ours = [run["outcome"] for row in rows for run in row["runs"].get("solve_lp", [])]
-    return 0 if all(row["optima_agree"] for row in rows) and "failure" not in ours else 1
+    args = parse_options()
+    legend = (
+        f"CPU seconds, the median of {counted(args.seeds, 'seed')}, with a limit of "
+        f"{args.limit:g} s. SymPy is not run on sizes above one at which it always timed out."
+    )
+    return common.Report(args.out, "lp", "Exact LP solvers", legend).fill(compare_all, args)
 
 
 if __name__ == "__main__":

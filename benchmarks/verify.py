@@ -1,13 +1,9 @@
 """How long it takes to judge claims that have no certificate, and the X3C reduction.
 
-    python benchmarks/verify.py [--quick] [--only TEXT] [--data FOLDER] [--time-limit SECONDS]
-
-Prints a Markdown table of CPU seconds. Building a claim is not timed. --quick uses 30 x 30 in place
-of 100 x 100, leaves out the real data, and gives the decision form 5 s.
+python benchmarks/verify.py [--quick] [--only TEXT] [--data DIR] [--limit SECONDS] [--out DIR]
 """
 
-import argparse
-import os
+import sys
 import time
 from collections.abc import Callable, Iterator
 from fractions import Fraction
@@ -15,13 +11,11 @@ from functools import cache, partial
 from pathlib import Path
 from random import Random
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+import common
 
 import exactfd
-from exactfd import Assignment, Lottery, Partitions, TimeLimitError
-from exactfd.analysis.verify import verify
+from exactfd import Assignment, Lottery, Partitions, TimeLimitError, reach_welfare, read, verify
 from exactfd.fixed_point import maximize_weighted_welfare
-from exactfd.formats.read import read
 from exactfd.model.families import FAMILIES, family_utilities
 from exactfd.x3c import Reduction, random_sets
 
@@ -128,8 +122,6 @@ def x3c_cases(limit: float) -> Iterator[Case]:
         return f"certified, welfare {against_k(yes, exactfd.solve(yes.instance).lottery)}"
 
     def decided(reduction):
-        from exactfd.solvers.welfare import reach_welfare
-
         try:
             answer = reach_welfare(reduction.instance, reduction.threshold, time_limit=limit)
         except TimeLimitError as error:
@@ -165,27 +157,29 @@ def cases(args) -> Iterator[Case]:
         if not (args.data / "wpi").is_dir():
             yield "WPI", "", lambda: lambda: "skipped: give the data's folder with --data"
         yield from wpi_cases(args.data)
-    yield from x3c_cases(args.time_limit or (5 if args.quick else 60))
+    yield from x3c_cases(args.limit)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--quick", action="store_true")
-    parser.add_argument("--only", default="", metavar="TEXT", help="cases whose name has this")
-    beside = Path(__file__).resolve().parents[2] / "shared" / "data"
-    parser.add_argument("--data", type=Path, default=beside, metavar="FOLDER")
-    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="of the decision form")
-    args = parser.parse_args()
-    print("| case | result | CPU seconds | target |\n| --- | --- | ---: | ---: |")
+def measure(args, report):
+    report.table("Cases", "case", "result", "seconds", "target")
     for name, target, prepare in cases(args):
         if args.only in name:
             run = prepare()
             start = time.process_time()
             result = run()
-            print(
-                f"| {name} | {result} | {time.process_time() - start:.2f} | {target} |", flush=True
-            )
+            report.row(name, result, f"{time.process_time() - start:.2f}", target)
+
+
+def main():
+    parser = common.parser_for(__doc__, quick="30 x 30 for 100 x 100, no real data, a limit of 5 s")
+    add = parser.add_argument
+    add("--only", default="", metavar="TEXT", help="cases whose name has this")
+    add("--data", type=Path, default=common.REAL_DATA, metavar="DIR")
+    add("--limit", type=common.positive(float), default=60, metavar="SECONDS", help="for X3C's K")
+    args = common.parse(parser, limit=5)
+    legend = "CPU seconds. Building a claim is not timed."
+    return common.Report(args.out, "verify", "Judging claims", legend).fill(measure, args)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

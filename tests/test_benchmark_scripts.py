@@ -51,11 +51,23 @@ def test_a_command_that_fails_or_overruns_meets_no_target(script, tmp_path):
     assert (late["seconds"], late["result"]) == (None, "**missed**, time-out: 1 of 1")
 
 
-def run_script(name, folder, options):
+def test_an_interrupted_report_keeps_its_rows(script, tmp_path, capsys):
+    def measure(args, report):
+        report.table("Sizes", "n", "seconds")
+        report.row(5, "0.10", runs=[1])
+        raise KeyboardInterrupt
+
+    assert script("common").Report(tmp_path, "t", "Title", "Legend").fill(measure, None) == 130
+    assert "| 5 | 0.10 |" in capsys.readouterr().out
+    (table,) = json.loads((tmp_path / "t.json").read_text("utf-8"))["tables"]
+    assert table["rows"] == [{"n": 5, "seconds": "0.10", "runs": [1]}]
+
+
+def run_script(name, folder, options, plots=True):
     command = [sys.executable, BENCHMARKS / f"{name}.py", "--quick", "--out", folder, *options]
     output = subprocess.check_output(command, text=True, encoding="utf-8", timeout=300)
     assert (folder / f"{name}.md").read_text("utf-8").strip() == output.strip()
-    assert any(folder.glob(f"{name}-*.png")) == bool(find_spec("matplotlib"))
+    assert any(folder.glob(f"{name}-*.png")) == bool(plots and find_spec("matplotlib"))
     return json.loads((folder / f"{name}.json").read_text("utf-8"))
 
 
@@ -72,3 +84,17 @@ def test_targets_without_the_real_data(tmp_path):
     skipped, *solved = run_script("targets", tmp_path, options)["cases"]
     assert skipped["result"].startswith("skipped")
     assert [case["runs"][0]["outcome"] for case in solved] == ["done"] * 4
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "options", "column", "expected"),
+    [
+        ("lp", ["--sizes", "4", "--solvers", "solve_lp", "QSopt_ex"], "optima agree", "yes"),
+        ("verify", ["--only", "noise"], "result", "verified"),
+        ("welfare", ["--only", "reach", "--sizes", "4"], "proved optimal", "1 of 1"),
+    ],
+)
+def test_a_row_for_each_family(tmp_path, name, options, column, expected):
+    (table,) = run_script(name, tmp_path, options, plots=False)["tables"]
+    assert [row[column] for row in table["rows"]] == [expected] * len(FAMILIES)

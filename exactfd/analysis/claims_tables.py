@@ -4,6 +4,7 @@ Named rows and columns may come in any order, and those left out are 0. Unnamed 
 there, in the instance's order.
 """
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from numbers import Integral
@@ -11,7 +12,7 @@ from typing import Any
 
 from exactfd.errors import InputError
 from exactfd.model.instances import Instance, ItemInstance
-from exactfd.model.limits import MAX_SOLUTION_DIGITS
+from exactfd.model.limits import MAX_SOLUTION_DIGITS, check_size
 from exactfd.model.numbers import to_number
 from exactfd.model.partitions import Partitions
 from exactfd.model.tables import Names, Table, as_list, as_table, default_names
@@ -105,7 +106,7 @@ class _Reader:
             position = {name: i for i, name in enumerate(names)}
             texts = [str(label) for label in labels]
             if len(set(texts)) < len(texts):
-                repeated = next(text for text in texts if texts.count(text) > 1)
+                repeated = Counter(texts).most_common(1)[0][0]
                 raise InputError(f"the claim{where} names the {noun} {quoted(repeated)} twice")
             unknown = [text for text in texts if text not in position]
             if not unknown:
@@ -138,6 +139,7 @@ def _table(given: Any, what: str) -> Table:
         rows = list(given.values() if isinstance(given, Mapping) else given)
         if all(isinstance(row, Mapping) for row in rows):
             keys = list(dict.fromkeys(key for row in rows for key in row))
+            check_size(len(rows), len(rows) * len(keys))
             labels = list(given) if isinstance(given, Mapping) else None
             return Table([[row.get(key, 0) for key in keys] for row in rows], labels, keys)
     return as_table(given, what)

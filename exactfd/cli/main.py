@@ -77,7 +77,9 @@ def _run(arguments: list[str]) -> int:
         summary = COMMANDS[name]
         parser = _Parser(prog=f"exactfd {name}", description=f"{summary[0].upper()}{summary[1:]}.")
         command.add_arguments(parser)
-        args = parser.parse_args(arguments[1:])
+        # Only so does argparse find the optional CLAIM after an option.
+        parse = parser.parse_intermixed_args if name == "verify" else parser.parse_args
+        args = parse(arguments[1:])
     except SystemExit as finished:  # --help or --version
         return int(finished.code or 0)
     return int(command.run(args))

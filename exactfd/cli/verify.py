@@ -11,9 +11,10 @@ from exactfd.cli.options import INSTANCE_OPTIONS, add_instance_options, read_ins
 from exactfd.cli.progress import progress_line
 from exactfd.errors import InputError, TimeLimitError
 from exactfd.formats import solutions
-from exactfd.formats.files import check_writable, file_name, is_standard_output, located
+from exactfd.formats.files import check_writable, file_name, is_standard_output, located, warn
 from exactfd.formats.jsonio import dumps, instance_from_document, load_json
 from exactfd.model.instances import Instance
+from exactfd.model.tables import Table
 
 _TWO_FORMS = "To judge a lottery for an instance, give both: `exactfd verify FILE CLAIM`"
 
@@ -60,7 +61,10 @@ def _judge_claim(args: argparse.Namespace) -> Verdict:
         raise InputError("FILE and CLAIM cannot both be standard input")
     instance = read_instance(args)
     with located(args.claim):
-        return _judge(args, instance, read_claim(args.claim, instance, sheet=args.claim_sheet))
+        claim = read_claim(args.claim, instance, sheet=args.claim_sheet, encoding=args.encoding)
+        if args.transpose and isinstance(claim, Table):
+            warn("--transpose applies to the instance only; each row of the claim is an agent")
+        return _judge(args, instance, claim)
 
 
 def _check_solution(args: argparse.Namespace) -> Verdict:

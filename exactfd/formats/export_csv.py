@@ -77,9 +77,10 @@ def outcomes_csv(outcomes: Sequence[Outcome]) -> str:
 
 
 def guarded(name: str) -> str:
-    """A name as its cell holds it."""
+    """A name as its cell holds it. One that looks guarded is guarded again, to keep them apart."""
     name = legible(name)
-    return f"'{name}" if _FORMULA.match(name) or _DATE.fullmatch(name) else name
+    bare = name.lstrip("'")
+    return f"'{name}" if _FORMULA.match(bare) or _DATE.fullmatch(bare) else name
 
 
 def _text(name: str) -> str:

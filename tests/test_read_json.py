@@ -158,3 +158,9 @@ def test_loading_checks(tmp_path, change, error, message):
     document = json.loads((STORED / "assignment-v1.json").read_text()) | change
     with pytest.raises(error, match=message):
         load(saved(tmp_path, json.dumps(document), "s.json"))
+
+
+def test_equal_demands_must_name_the_agents(tmp_path):
+    text = '{"utilities": {"A": {"x": 1}, "B": {"x": 2}}, "demand": {"A": 1, "C": 1}}'
+    with pytest.raises(InputError, match="per-agent demands"):
+        read(saved(tmp_path, text, "instance.json"))

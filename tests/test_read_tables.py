@@ -45,6 +45,9 @@ SAME = {
     "title": "Rooms\n" + CLEAN,
     "padded titles": "Rooms,,\nYear,2031,\n,,\n" + CLEAN,
     "title with a comma": "Rooms, second floor\n\n" + CLEAN,
+    "title as wide as the table": "Rooms, second floor, east\n\n" + CLEAN,
+    "two such titles": "Made by,Joe,today\nFor,the,board\n,,\n" + CLEAN,
+    "title with a date": "Survey, May 3, 2031\n\n" + CLEAN,
     "comments": "# exported\n# by hand\n" + CLEAN,
     "empty rows": "\n" + CLEAN.replace("\n", "\n,,\n\n"),
     "margins": "".join(f",{line},,\n" for line in CLEAN.splitlines()),
@@ -95,6 +98,8 @@ def test_assumptions_are_reported(tmp_path, warning):
         (",0,1\n0,5,1\n1,3,2\n", ["0", "1"], ["0", "1"]),
         (",101,205\n7,5,1\n3,3,2\n", ["7", "3"], ["101", "205"]),
         ("student_id,a,b\n007,5,1\n3,3,2\n", ["007", "3"], ["a", "b"]),
+        ("Buyer,a,b\n1,5,1\n2,3,2\n", ["1", "2"], ["a", "b"]),
+        ("Matrikel,a,b\n17,5,1\n3,3,2\n", ["17", "3"], ["a", "b"]),
         ("name,12,7\nAnn,5,1\nBo,3,2\n", ["Ann", "Bo"], ["12", "7"]),
         ("name,12,Attic\nAnn,5,1\n7,3,2\n", ["Ann", "7"], ["12", "Attic"]),
         ("Guest room,Family room\n5,1\n3,2\n", None, ["Guest room", "Family room"]),
@@ -145,7 +150,8 @@ def test_small_tables_and_exact_decimals(tmp_path, text, rows):
         ("A,1,5\nA,2,1\nB,1,3\nB,2,2\n", "--layout", {"layout": "long"}, [[5, 1], [3, 2]]),
         ("who,room,rank\nA,x,1\nA,y,2\n", "--ranks", {"ranks": True}, [[1, 0]]),
         ("who,room,rank\nA,x,1\nA,y,2\n", "--no-ranks", {"ranks": False}, [[1, 2]]),
-        ("one,two\nx,y\n1,2\n", "not a number", {"skip_rows": 1}, [[1, 2]]),
+        ("Rooms, 2031\nn,a\nA,1\n", "--skip-rows 1", {"skip_rows": 1}, [[1]]),
+        ("one,two\nx,y\n1,2\n", "not a number.*--skip-rows 1", {"skip_rows": 1}, [[1, 2]]),
     ],
 )
 def test_an_option_settles_each_ambiguity(tmp_path, text, message, options, rows):
@@ -178,6 +184,9 @@ def test_an_option_settles_each_ambiguity(tmp_path, text, message, options, rows
         ("a,b\n1,=1+1\n", "a formula"),
         ("a,b\n1,1_0\n", "not a number"),
         ("agent,item,value\nA,x,1\nA,x,2\n", "line 3: the pair .* line 2"),
+        ("name,1st choice,2nd choice\nAnn,x,y\nBo,y,x\n", "lists items.*--ranks"),
+        ("name,a,b\n\nAnn,x,y\nBo,1,2\n", '"x" is not a number'),
+        ("1,1,5\n2,1,3\n3,1,4\n1,2,1\n2,2,2\n3,2,0\n", "--layout long"),
         ("name,a,demand\nAnn,1,2\n", "per-agent demands"),
         ("name,a,b\nAnn,1,2\nCapacity,3,3\n", "--capacities"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 256)), "not a text file"),
@@ -193,6 +202,52 @@ def test_bad_tables_are_refused_with_place_and_cause(tmp_path, text, message, re
 def test_a_forbidden_pair_is_refused_with_the_reason(tmp_path, cell, layout):
     with pytest.raises(InputError, match="line ., column .*existence theorem.*low utility"):
         read(saved(tmp_path, layout.format(cell)))
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("5,1,\n3,2,\n", "1 empty column on the right"),
+        ("Ann,5,1,,\nBo,3,2,,\n", "2 empty columns on the right"),
+        (",5,1\n,3,2\n", "1 empty column on the left"),
+        ("name,Choice 1,Choice 2\nAnn,5,1\nBo,3,2\n", "If its cells are items' ids"),
+    ],
+)
+def test_a_doubtful_column_gets_a_warning(tmp_path, text, warning):
+    with pytest.warns(InputWarning, match=warning):
+        assert read(saved(tmp_path, text)).utilities == ((5, 1), (3, 2))
+
+
+@pytest.mark.filterwarnings("ignore::exactfd.InputWarning")
+@pytest.mark.parametrize("agents", [12, 20, 50, 150])
+def test_three_items_are_not_taken_for_pairs_of_ids(tmp_path, agents):
+    for seed in range(20):
+        rng = Random(seed)
+        rows = [tuple(rng.randint(0, 100) for _ in range(3)) for _ in range(agents)]
+        text = "a,b,c\n" + "".join("{},{},{}\n".format(*row) for row in rows)
+        assert list(read(saved(tmp_path, text)).utilities) == rows
+
+
+@pytest.mark.parametrize(("n", "m", "listed"), [(2, 2, 2), (3, 3, 3), (5, 6, 3), (60, 20, 5)])
+def test_pairs_of_ids_in_any_order_never_pass_silently(tmp_path, n, m, listed):
+    for seed in range(20):
+        rng = Random(seed)
+        lines = [f"{i},{j},7\n" for i in range(n) for j in rng.sample(range(m), listed)]
+        rng.shuffle(lines)
+        with pytest.raises((InputError, InputWarning), match="--layout long"):
+            read_quietly(tmp_path, "".join(lines))
+
+
+@pytest.mark.parametrize("text", ["2,café\n7,attic\n", "places,room\n2,café\n7,attic\n"])
+def test_seats_may_stand_before_their_items(tmp_path, text):
+    seats = saved(tmp_path, text, "seats.csv")
+    assert read_quietly(tmp_path, CLEAN, capacities=seats).capacities == (7, 2)
+
+
+def test_a_huge_capacities_file_is_refused_early(tmp_path):
+    seats = saved(tmp_path, "1,2\n" * 30_000, "seats.csv")
+    with pytest.raises(InputError, match=r"seats\.csv: over 20,000 rows for 2 items"):
+        read(saved(tmp_path, CLEAN), capacities=seats)
 
 
 def test_empty_cells_are_counted(tmp_path):
@@ -277,7 +332,11 @@ def test_examples_survive_random_combinations_of_habits(tmp_path, example):
         data = file.getvalue().encode(rng.choice(["utf-8", "utf-8-sig", "utf-16"]))
         agents, items = expected.agents if named else None, expected.items if header else None
         wanted = Assignment(expected.utilities, agents=agents, items=items)
-        assert read_quietly(tmp_path, data) == wanted, seed
+        if margin and not header:
+            with pytest.warns(InputWarning, match="1 empty column on the right"):
+                assert read(saved(tmp_path, data)) == wanted, seed
+        else:
+            assert read_quietly(tmp_path, data) == wanted, seed
 
 
 @pytest.mark.filterwarnings("ignore::exactfd.InputWarning")

@@ -6,9 +6,10 @@ from exactfd.formats.files import Path, located, read_bytes, warn
 from exactfd.formats.grid import ZIP, open_sheet
 from exactfd.formats.jsonio import load_json
 from exactfd.formats.labels import distinct_names, whole_numbers
-from exactfd.formats.numerals import is_word, plain_numbers
-from exactfd.formats.sheet import Sheet, TableOptions, clean
+from exactfd.formats.numerals import is_number, is_word, plain_numbers
+from exactfd.formats.sheet import Sheet, TableOptions, TooTallError, clean
 from exactfd.model.instances import Assignment
+from exactfd.model.limits import MAX_AGENTS
 from exactfd.model.numbers import to_count
 from exactfd.model.tables import Names, default_names
 from exactfd.model.text import counted, quoted
@@ -22,13 +23,15 @@ def read_capacities(path: Path, items: Names, options: TableOptions) -> tuple[in
         else:
             if (data := read_bytes(path)).startswith(ZIP):
                 options = options._replace(encoding=None)
-            seats = _matched(_two_columns(data, options), items, options.decimal)
+            seats = _matched(_two_columns(data, options, len(items)), items, options.decimal)
         return Assignment([[0] * len(items)], seats, items=items).capacities
 
 
-def _two_columns(data: bytes, options: TableOptions) -> Sheet:
+def _two_columns(data: bytes, options: TableOptions, items: int) -> Sheet:
     try:
-        sheet = open_sheet(data, options)
+        sheet = open_sheet(data, options, tall=items > MAX_AGENTS)
+    except TooTallError:
+        raise InputError(f"over {MAX_AGENTS:,} rows for {counted(items, 'item')}") from None
     except InputError as error:
         raise InputError(str(error).replace("--sheet", "--capacities-sheet")) from None
     top = sheet.rows[0]
@@ -44,6 +47,8 @@ def _two_columns(data: bytes, options: TableOptions) -> Sheet:
             f"expected two columns, item and seats, but {sheet.row_place(0)} has "
             f"{counted(len(top), 'cell')}"
         )
+    elif is_number(sheet.rows[-1][0]) and all(map(is_word, sheet.column(1))):
+        sheet.keep_columns([1, 0])
     if is_word(sheet.rows[0][1]) or not sheet.rows[0][0]:
         sheet.keep_rows(1)
     return sheet
@@ -60,7 +65,10 @@ def _matched(sheet: Sheet, items: Names, decimal: str | None) -> list[int]:
         if j is None:
             if headings.is_total(name) and i == len(names) - 1:
                 continue
-            raise InputError(f"{place}: there is no item {quoted(name)}{_nearest(name, items)}")
+            raise InputError(
+                f"{place}: there is no item {quoted(name)}{_nearest(name, items)}. "
+                "An item that nobody lists needs a value, such as 0, among the utilities"
+            )
         if j in seats:
             raise InputError(f"{place}: the item {quoted(items[j])} is repeated")
         try:

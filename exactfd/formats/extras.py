@@ -86,6 +86,33 @@ def _has_ids_then_names(sheet: Sheet) -> bool:
     return len(set(names)) == len(names) and all(cell[-1:].isdigit() for cell in sheet.column(0, 1))
 
 
+def refuse_second_header(sheet: Sheet) -> None:
+    """Words in the second row, above numbers: the first may be a title as wide as the table."""
+    top = sheet.rows[:3]
+    if len(top) < 3 or len(top[0]) < 2:
+        return
+    if all(map(is_word, top[1][1:])) and is_number(top[2][-1]):
+        raise sheet.error(
+            1,
+            1,
+            f"{quoted(top[1][1])} is not a number. If {sheet.row_place(1)} is the header, "
+            f"pass --skip-rows {sheet.lines[1] - 1}",
+        )
+
+
+def doubt_choice_columns(sheet: Sheet) -> None:
+    """Under "1st choice" and "2nd choice" stand items, and their ids must not pass for scores."""
+    top = sheet.rows[0]
+    choices = [j for j, heading in enumerate(top) if headings.names_choice(heading)]
+    if len(choices) < 2 or len(sheet.rows) < 2:
+        return
+    j = choices[0]
+    advice = "give a column per item, or rows of (agent, item, rank), and pass --ranks"
+    if all(is_word(cell) or not cell for cell in sheet.column(j, 1)):
+        raise sheet.error(0, j, f"{quoted(top[j])} lists items, not numbers. Instead, {advice}")
+    warn(f"{quoted(top[j])} is read as an item. If its cells are items' ids, {advice}")
+
+
 def drop_summaries(sheet: Sheet, header: bool, named: bool) -> None:
     """Skip totals and remarks, and refuse what would change the problem if it were skipped."""
     if named:

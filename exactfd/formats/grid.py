@@ -81,6 +81,8 @@ def parse_grid(
     sheet = open_sheet(data, options, tall=options.layout == "long" or bool(options.transpose))
     if options.layout != "wide":
         long_form.drop_other_columns(sheet)
+    if options.layout != "long":
+        extras.doubt_choice_columns(sheet)
     if shape and not options.layout:
         options = _fitted(sheet, options, shape)
     if options.layout == "long" or (options.layout is None and long_form.is_long(sheet)):
@@ -131,9 +133,12 @@ def _long_grid(sheet: Sheet, options: TableOptions, max_digits: int) -> Grid:
 def _wide_grid(sheet: Sheet, options: TableOptions, max_digits: int) -> Grid:
     if options.agent_column is not False:
         extras.merge_name_columns(sheet)
+    extras.refuse_second_header(sheet)
     header, named = find_labels(sheet, options.header, options.agent_column)
     if len(sheet.rows) == header or len(sheet.rows[0]) == named:
         raise InputError("there are names, but no numbers; expected a row of numbers per agent")
+    if not header and sheet.separator not in (None, " "):
+        _doubt_margins(sheet, named)
     corner = sheet.rows[0][0]
     if header and named and headings.names_items(corner) and not options.transpose:
         warn(f"each row is read as an agent, though {quoted(corner)} heads them; see --transpose")
@@ -147,6 +152,17 @@ def _wide_grid(sheet: Sheet, options: TableOptions, max_digits: int) -> Grid:
 
     rows = plain_numbers(sheet, options.decimal, describe, max_digits)
     return Grid(rows, agents, items, sheet.notes)
+
+
+def _doubt_margins(sheet: Sheet, named: bool) -> None:
+    """Without a header, nothing tells a margin from an item that nobody gave a value."""
+    left, right = sheet.margins
+    for count, side in ((0 if named else left, "left"), (right, "right")):
+        if count:
+            warn(
+                f"{counted(count, 'empty column')} on the {side} left out. "
+                "For an item that is worth nothing to anybody, write 0"
+            )
 
 
 def _take_names(

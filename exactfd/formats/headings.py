@@ -11,14 +11,17 @@ _AGENTS = _vocabulary(
     "agent applicant attendee bidder candidate child employee family guest heir household kid "
     "member participant people person player pupil resident respondent reviewer roommate staff "
     "student teacher team tenant user voter who worker "
-    "alumno eleve élève estudiante etudiant étudiant schüler teilnehmer"
+    "buyer client customer doctor faculty group intern nurse partner professor researcher "
+    "sibling trainee tutor volunteer "
+    "kunde mitarbeiter alumno eleve élève estudiante etudiant étudiant schüler teilnehmer"
 )
 _ITEMS = _vocabulary(
     "alternative chore course good house item job object option paper project room school seminar "
     "shift slot task topic"
 )
 _NAMES = _vocabulary(
-    "id name surname email username naam nom nombre nome navn namn имя 姓名 名前 氏名"
+    "id name surname email username uid matrikel matrikelnummer matricola matricule "
+    "naam nom nombre nome navn namn имя 姓名 名前 氏名"
 )
 _NUMBERS = _vocabulary("index label mail no nr number")
 _QUALIFIERS = _NUMBERS | _vocabulary("address code e first full given key last")
@@ -27,6 +30,9 @@ _VALUES = _vocabulary(
     "values weight"
 )
 _WORD = re.compile(r"[^\W\d_]+|\d+")
+_CHOICE = re.compile(
+    r"(first|second|third|\d+(st|nd|rd|th|\.)) (choice|preference)|(choice|preference|rank) ?\d+"
+)
 _INDEX = re.compile(r"|index|unnamed: ?\d+|\.\.\.1", re.IGNORECASE)
 
 
@@ -70,6 +76,11 @@ def names_values(heading: str) -> bool:
 
 def names_ranks(heading: str) -> bool:
     return heading.lower() in ("rank", "ranks", "ranking", "choice", "position", "priority")
+
+
+def names_choice(heading: str) -> bool:
+    """Such as "1st choice" or "preference_2"."""
+    return bool(_CHOICE.fullmatch(heading.lower().replace("_", " ")))
 
 
 def is_index(heading: str) -> bool:

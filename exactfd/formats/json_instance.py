@@ -95,6 +95,8 @@ def _refuse_per_agent_rules(fields: dict[str, Any]) -> None:
         demands = _values(fields["demand"])
         agents = fields.get("utilities")
         covered = isinstance(agents, dict | list) and len(agents) == len(demands) > 0
+        if isinstance(agents, dict) and isinstance(fields["demand"], dict):
+            covered = covered and agents.keys() == fields["demand"].keys()
         if covered and all(demand == demands[0] for demand in demands):
             fields["demand"] = demands[0]
         else:

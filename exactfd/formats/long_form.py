@@ -1,5 +1,8 @@
 """Tables with one row per (agent, item, value), and how to tell them from three-column ones."""
 
+from itertools import groupby
+from math import comb
+
 from exactfd.errors import InputError
 from exactfd.formats import headings
 from exactfd.formats.files import warn
@@ -45,9 +48,12 @@ def is_long(sheet: Sheet) -> bool:
         if repeats or not is_word(top[2]):
             return True
         doubt = f"{sheet.place(1, 1)}: {quoted(body[0][1])} is not a number"
-    elif _has_id_pairs(body if is_word(top[2]) else [top, *body]):
+    elif not _could_be_id_pairs(rows := body if is_word(top[2]) else [top, *body]):
+        return False
+    elif _are_id_pairs(rows):
         doubt = "the first column repeats"
     else:
+        warn("the three columns are read as items. For (agent, item, value), pass --layout long")
         return False
     raise InputError(
         f"{doubt}, so these three columns may be (agent, item, value). If so, pass --layout long. "
@@ -64,17 +70,35 @@ def _roles(top: Row) -> list[int] | None:
     return [3 - items[0] - values[0], items[0], values[0]]
 
 
-def _has_id_pairs(rows: list[Row]) -> bool:
-    """Whether the first two columns could be ids, where utilities would hardly fall that way."""
+def _could_be_id_pairs(rows: list[Row]) -> bool:
+    """Whether the first two columns are distinct pairs in which the agents and items recur."""
     agents, items = [row[0] for row in rows], [row[1] for row in rows]
     n, m = len(set(agents)), len(set(items))
-    if not whole_numbers(items) or not len(rows) == len({row[:2] for row in rows}) > max(n, m):
+    if not whole_numbers(items) or len({row[:2] for row in rows}) < len(rows) or len(rows) == n:
         return False
     if not any(map(is_number, agents)):
-        return True
-    if not (ids := whole_numbers(agents)):
+        return len(rows) > m
+    if not whole_numbers(agents):
         return False
-    return len(rows) >= 12 or (ids == sorted(ids) and (len(rows) >= 6 or len(rows) == n * m))
+    if len(rows) < 6:
+        return len(rows) == n * m and min(n, m) > 1
+    return len(rows) > m and (_has_runs(agents) or 2 * len(rows) >= 3 * n)
+
+
+def _are_id_pairs(rows: list[Row]) -> bool:
+    """Whether utilities would hardly fall that way: in order, or with no pair twice by chance."""
+    agents, items = [row[0] for row in rows], [row[1] for row in rows]
+    n, m = len(set(agents)), len(set(items))
+    if not is_number(agents[0]) or (len(rows) >= 6 and len(rows) == n * m):
+        return True
+    if _has_runs(agents) and 2 * len(rows) >= 3 * n:
+        return True
+    return comb(len(rows), 2) >= 6 * n * m
+
+
+def _has_runs(cells: list[str]) -> bool:
+    """Whether equal cells stand together."""
+    return len(list(groupby(cells))) == len(set(cells))
 
 
 def take_header(sheet: Sheet, header: bool | None) -> str:

@@ -41,6 +41,8 @@ class Sheet:
         self.separator = separator
         """None for a worksheet."""
         self.notes: list[str] = []
+        self.margins = 0, 0
+        """How many empty columns were cut from the left and from the right."""
 
     def column(self, j: int, start: int = 0) -> list[str]:
         return [row[j] for row in self.rows[start:]]
@@ -72,12 +74,16 @@ class Sheet:
         return InputError(f"{self.place(i, j)}: {cause}")
 
 
+class TooTallError(InputError):
+    """More rows than there can be agents."""
+
+
 def check_tall(rows: list[Row]) -> None:
     """With TALL rows read, stop unless they may be (agent, item, value), perhaps numbered."""
     cells = [[cell for cell in row if cell] for row in rows]
     pairs = {tuple(row[-3:-1]) for row in cells if 3 <= len(row) <= 4}
     if 2 * len(pairs) < len(rows) or len({agent for agent, _ in pairs}) > MAX_AGENTS:
-        raise InputError(
+        raise TooTallError(
             f"the table is past the limit of {MAX_AGENTS:,} agents. "
             "If its rows are not agents, see --layout and --transpose"
         )

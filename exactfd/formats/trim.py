@@ -1,6 +1,7 @@
 """Find the table in a sheet: cut titles, footers and empty margins, and insist on a rectangle."""
 
 from bisect import bisect_right
+from collections.abc import Sequence
 
 from exactfd.errors import InputError
 from exactfd.formats import headings
@@ -43,7 +44,7 @@ def _cut_titles(sheet: Sheet) -> None:
     rows = sheet.rows[:_SAMPLE]
     data = [row for row in rows if any(map(is_number, row))]
     left, width = min(map(_start, data), default=0), max(map(extent, data), default=0)
-    if width - left < 2 or not (count := _count_titles(rows, left, width)):
+    if width - left < 2 or not (count := _count_titles(rows, sheet.lines, left, width)):
         return
     first, last = sheet.row_place(0), sheet.lines[count - 1]
     span = f"{first} is" if count == 1 else f"{first} to {last} are"
@@ -56,18 +57,31 @@ def _cut_titles(sheet: Sheet) -> None:
     sheet.keep_rows(count)
 
 
-def _count_titles(rows: list[Row], left: int, width: int) -> int:
+def _count_titles(rows: list[Row], lines: Sequence[int], left: int, width: int) -> int:
     """Above a header, any narrower row is a title. Without one, only a lone piece of text is."""
     lone = 0
     for i, row in enumerate(rows):
         filled, full = len(_filled(row)), extent(row) >= width
         heads_one_item = _start(row) == left + 1 == width - 1
         if full and (_is_header(row) or (heads_one_item and _is_lone_text(row))):
-            return i
-        if filled > (1 if full else 2) and any(map(is_number, row)):
+            return _last_header(rows, lines, i, width)
+        set_off = i + 1 < len(rows) and lines[i + 1] > lines[i] + 1
+        is_prose = (set_off or not full) and any(map(is_word, _filled(row)[1:]))
+        if filled > (1 if full else 2) and any(map(is_number, row)) and not is_prose:
             break
         lone += i == lone and _is_lone_text(row)
     return lone
+
+
+def _last_header(rows: list[Row], lines: Sequence[int], first: int, width: int) -> int:
+    """A title can be as wide as the table. It has no numbers, and an empty row sets it off."""
+    end = next((i for i in range(first, len(rows)) if any(map(is_number, rows[i]))), first)
+    last = end - 1
+    if last <= first or headings.names_agents(rows[first][0]):
+        return first
+    if extent(rows[last]) < width or not _is_header(rows[last]):
+        return first
+    return last if lines[last] - lines[last - 1] > lines[end] - lines[last] else first
 
 
 def _cut_footers(sheet: Sheet) -> None:
@@ -93,6 +107,7 @@ def _make_rectangular(sheet: Sheet) -> None:
     if min(map(len, sheet.rows)) < width:
         raise _ragged(sheet, width)
     left = 0 if any(row[0] for row in sheet.rows) else min(map(_start, sheet.rows))
+    sheet.margins = left, min(map(len, sheet.rows)) - width
     if left or len(sheet.columns) > width:
         sheet.keep_columns(range(left, width))
 

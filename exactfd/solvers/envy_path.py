@@ -66,7 +66,7 @@ def confirm(setting: Setting, bases: Bases, start: list[Fraction], method: str) 
     polytope, budget = setting.polytope, setting.budget
     budget.check("solving the final systems exactly")
     weights = {i: to_fmpq(start[i] / setting.spreads[i]) for i in bases.unraised}
-    x = Face(polytope, bases.basic, bases.full).solve(bases.tight, None, budget)
+    x = Face(polytope, bases.basic, bases.full).solve(bases.tight, budget)
     dual = None if x is None else solve_dual(polytope, bases.priced, weights, None, budget)
     return None if x is None or dual is None else setting.certify(x, *dual, method)
 

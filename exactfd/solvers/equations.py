@@ -50,13 +50,10 @@ class Face:
         """All columns that may be non-zero, given the free ones."""
         return dict(zip(self.free, values, strict=False)) | dict.fromkeys(self.full, fmpq(1))
 
-    def solve(
-        self, tight: Iterable[Pair], guess: Sequence[fmpq] | None, budget: Budget
-    ) -> dict[int, fmpq] | None:
-        """A point at which the `tight` pairs' envy is 0, keeping `guess` where there is a choice."""
+    def solve(self, tight: Iterable[Pair], budget: Budget) -> dict[int, fmpq] | None:
+        """A point at which the envy of the `tight` pairs is 0."""
         rows, rhs = zip(*self.balance_rows(), *map(self.envy_row, tight), strict=True)
-        guess = guess or [fmpq(0)] * len(self.free)
-        values = solve_sparse(list(rows), list(rhs), list(guess), budget)
+        values = solve_sparse(list(rows), list(rhs), [fmpq(0)] * len(self.free), budget)
         return None if values is None else self.point(values)
 
 

@@ -17,7 +17,7 @@ from flint import fmpq
 from exactfd.engine.inverse import Array
 from exactfd.engine.simplex import LinearProgram
 from exactfd.solution import Solution
-from exactfd.solvers.equations import Face, reduced_cost_row, value_of
+from exactfd.solvers.equations import Face, reduced_cost_row, solve_dual, value_of
 from exactfd.solvers.path_data import Pair
 from exactfd.solvers.setting import Setting
 
@@ -39,7 +39,7 @@ def finish(
 def supporting_weights(
     setting: Setting, free: Collection[int], full: Collection[int], likely: Iterable[int] = ()
 ) -> tuple[list[fmpq], list[fmpq], list[int]] | None:
-    """The least weights at which the face is optimal, their duals, and all columns with r = 0."""
+    """The least weights at which the face is optimal, their duals, and other columns with r = 0."""
     polytope, spreads = setting.polytope, setting.spreads
     rows, program = len(polytope.rhs), LinearProgram()
     for _ in range(rows):
@@ -59,19 +59,46 @@ def supporting_weights(
         if (result := program.solve(setting.budget)).status != "optimal":
             return None
         y, w = result.x[:rows], result.x[rows:]
-        scaled = _floats([*y, *(weight * d for weight, d in zip(w, spreads, strict=True))])
-        slack = setting.floats.reduced_costs(scaled[:rows], scaled[rows:]) * sign
-        close = np.flatnonzero(slack < _CLEARLY)
-        violated, tied = [], []
-        for c in close[np.argsort(slack[close], kind="stable")].tolist():
-            if not (cost := value_of(reduced_cost_row(polytope, c), result.x)):
-                tied.append(c)
-            elif (cost > 0) != (sign[c] > 0):
-                violated.append(c)
-                if len(violated) > 2 * rows:
-                    break
+        violated, tied = _priced(setting, w, y, sign, free)
         if not violated:
             return w, y, tied
+
+
+def weights_near(
+    setting: Setting, free: Collection[int], guess: Sequence[fmpq], likely: Iterable[int]
+) -> tuple[list[fmpq], list[fmpq]] | None:
+    """Supporting weights and duals for a face without caps, from a good guess at y and w.
+
+    Solving the face's equations from the guess is usually enough. If they force a weight down to 0,
+    the face is almost surely wrong, and the linear program is not worth its time.
+    """
+    dual = solve_dual(setting.polytope, free, {}, guess, setting.budget)
+    if dual is None or min(dual[0]) <= 0:
+        return None
+    if not _priced(setting, *dual, np.ones(setting.polytope.size), free)[0]:
+        return dual
+    found = supporting_weights(setting, free, [], likely)
+    return found and found[:2]
+
+
+def _priced(
+    setting: Setting, w: list[fmpq], y: list[fmpq], sign: Array, free: Collection[int]
+) -> tuple[list[int], list[int]]:
+    """Of the columns outside `free`, the worst with r of the wrong sign, and those with r = 0."""
+    point, rows = y + w, len(y)
+    scaled = _floats([*y, *(weight * d for weight, d in zip(w, setting.spreads, strict=True))])
+    slack = setting.floats.reduced_costs(scaled[:rows], scaled[rows:]) * sign
+    slack[list(free)] = np.inf
+    close = np.flatnonzero(slack < _CLEARLY)
+    violated, tied = [], []
+    for c in close[np.argsort(slack[close], kind="stable")].tolist():
+        if not (cost := value_of(reduced_cost_row(setting.polytope, c), point)):
+            tied.append(c)
+        elif (cost > 0) != (sign[c] > 0):
+            violated.append(c)
+            if len(violated) > 2 * rows:
+                break
+    return violated, tied
 
 
 def envy_free_point(

@@ -157,6 +157,22 @@ def test_nearly_empty_partitions(method):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
+def test_far_more_items_than_agents(family):
+    for seed in range(4):
+        rng = Random(seed)
+        capacities = [rng.choice((0, 1, 1, 2)) for _ in range(300)]
+        rows = family_utilities(family, 3, 300, seed)
+        solution = solve(Assignment([rows[0], *rows, rows[0]], capacities, 1 + seed % 2))
+        assert_envy_free(solution)
+        assert exactfd.verify(solution.instance, solution.lottery.matrix).pareto_optimal
+
+
+def test_a_shortlist_that_is_too_short_grows():
+    rows = [[9, 8, 7, 6] + [0] * 300] * 3 + [[0] * 4 + [2, 1] + [0] * 298]
+    assert solve(Assignment(rows)).utilities == (8, 8, 8, 2)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
 def test_floats_suffice_at_moderate_sizes(family, monkeypatch):
     monkeypatch.delattr("exactfd.solvers.envy_path.in_rationals")
     chores = [[-u for u in row] for row in family_utilities(family, 8, 25)]

@@ -7,7 +7,7 @@ from typing import Any
 
 from exactfd.engine.budget import Budget, seconds_of
 from exactfd.errors import InputError
-from exactfd.model.instances import Instance
+from exactfd.model.instances import Assignment, Instance
 from exactfd.model.partitions import Partitions
 from exactfd.model.text import quoted
 from exactfd.solution import Solution
@@ -65,7 +65,8 @@ def find(instance: Instance, method: str, seed: int, budget: Budget) -> Solution
 
         return solve_by_hull(instance, budget)
 
-    from exactfd.solvers import envy_path, market_path, race
+    from exactfd.solvers import envy_path, market_path, race, shortlist
+    from exactfd.solvers.lazy_partitions import solve_lazily
     from exactfd.solvers.setting import Setting, completed
 
     def by_envy_path(setting: Setting, start: list[Fraction]) -> Solution:
@@ -73,17 +74,20 @@ def find(instance: Instance, method: str, seed: int, budget: Budget) -> Solution
             return completed(envy_path.in_rationals(setting, start, method))
         return completed(envy_path.in_floats(setting, start))
 
+    def directly(instance: Instance) -> Solution:
+        setting = Setting(instance, seed, budget)
+        if method == "market":
+            return race.market_first(setting)
+        if method == "auto" and market_path.has_market(instance):
+            return race.both(setting)
+        return by_envy_path(setting, setting.starting_weights(None))
+
     if method == "market" and not market_path.has_market(instance):
         raise InputError(
             'the method "market" is for assignments in which each agent gets one item; use "auto"'
         )
     if isinstance(instance, Partitions):
-        from exactfd.solvers.lazy_partitions import solve_lazily
-
         return solve_lazily(instance, seed, budget, by_envy_path)
-    setting = Setting(instance, seed, budget)
-    if method == "market":
-        return race.market_first(setting)
-    if method == "auto" and market_path.has_market(instance):
-        return race.both(setting)
-    return by_envy_path(setting, setting.starting_weights(None))
+    if isinstance(instance, Assignment) and shortlist.has_items_to_spare(instance):
+        return shortlist.solve_on_shortlist(instance, budget, directly)
+    return directly(instance)

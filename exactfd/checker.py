@@ -42,7 +42,7 @@ class Malformed(ValueError):
 
 
 class Refuted(Exception):
-    """The claim fails. `part` is "lottery", "envy", "certificate" or "welfare"."""
+    """The claim fails. `part` is "lottery", "envy", "certificate", "welfare" or "optimality"."""
 
     def __init__(self, part: str, reason: str) -> None:
         super().__init__(part, reason)
@@ -291,7 +291,7 @@ def bound(problem: Problem, u: list[dict[int, int]], w: list[int], prices: list[
 def read_certificate(problem: Problem, certificate: Any) -> tuple[list[Fraction], list[Fraction]]:
     n = len(problem.utilities)
     weights = listed(field(certificate, "weights", "certificate"), "weights")
-    prices = listed(certificate.get("prices") or [], "prices")
+    prices = [] if certificate.get("prices") is None else listed(certificate["prices"], "prices")
     if problem.kind == "partitions":
         even = all(len(listed(row, "prices")) == n for row in prices)
         require(even, "certificate", "a partition does not have one price per bundle")
@@ -383,7 +383,7 @@ def main(arguments: list[str]) -> int:
         print(f"{arguments[0]}: {str(error) or 'out of memory'}", file=sys.stderr)
         return 2
     print("VERIFIED: the lottery is envy-free and Pareto-optimal.")
-    if "optimality" in document:
+    if document.get("optimality") is not None:
         print("Its claim about maximum welfare was not checked here: `exactfd verify` does that.")
     return 0
 

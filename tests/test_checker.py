@@ -13,7 +13,7 @@ import naive
 import pytest
 from small_instances import KINDS, allocations, profile, random_instance
 
-from exactfd import Lottery, checker, solve
+from exactfd import InputError, Lottery, checker, load, solve
 from exactfd.model import limits
 from exactfd.solution import with_text_numbers
 
@@ -308,3 +308,24 @@ def test_agreement_with_the_definitions(kind, count):
             seen[found := outcome(with_text_numbers(document))] += 1
             assert found == plain_outcome(instance, shares, w, beta), (seed, change)
     assert seen.keys() == {"holds", "lottery", "envy", "certificate"}
+
+
+@pytest.mark.parametrize("given", [None, [], 0, False, "", {}])
+def test_the_script_and_the_library_agree_on_what_no_prices_look_like(tmp_path, given):
+    document, path = deepcopy(SOLUTIONS["division"]), tmp_path / "solution.json"
+    document["certificate"]["prices"] = given
+    path.write_text(json.dumps(document))
+    if given in (None, []):
+        assert checker.main([str(path)]) == 0 and load(path).prices == ()
+    else:
+        assert checker.main([str(path)]) == 2
+        with pytest.raises(InputError, match="prices: expected a list"):
+            load(path)
+
+
+@pytest.mark.parametrize("optimality", [None, {"bound": "6"}])
+def test_the_script_mentions_only_a_proof_that_is_there(tmp_path, capsys, optimality):
+    path = tmp_path / "solution.json"
+    path.write_text(json.dumps(SOLUTIONS["assignment"] | {"optimality": optimality}))
+    assert checker.main([str(path)]) == 0
+    assert ("not checked here" in capsys.readouterr().out) == (optimality is not None)

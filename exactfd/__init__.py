@@ -12,6 +12,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from exactfd.analysis.allocation import Allocation as Allocation
     from exactfd.analysis.allocation import Outcome as Outcome
+    from exactfd.analysis.frontier import Frontier as Frontier
     from exactfd.analysis.frontier import frontier as frontier
     from exactfd.analysis.verdict import Verdict as Verdict
     from exactfd.analysis.verify import verify as verify
@@ -32,12 +33,15 @@ if TYPE_CHECKING:
     from exactfd.model.partitions import Partitions as Partitions
     from exactfd.solution import Solution as Solution
     from exactfd.solvers.solve import solve as solve
+    from exactfd.solvers.welfare import Decision as Decision
     from exactfd.solvers.welfare import reach_welfare as reach_welfare
 
 _HOMES = {
     "Allocation": "analysis.allocation",
     "Assignment": "model.instances",
+    "Decision": "solvers.welfare",
     "Division": "model.instances",
+    "Frontier": "analysis.frontier",
     "InputError": "errors",
     "InputWarning": "errors",
     "LPResult": "lp",

@@ -10,7 +10,7 @@ from pathlib import Path
 from random import Random
 
 import exactfd
-from exactfd.batch import solve_many
+from exactfd import solve_many
 
 
 def random_assignment(seed):

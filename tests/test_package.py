@@ -9,9 +9,9 @@ from conftest import ROOT
 import exactfd
 
 RELEASED = """
-    Allocation Assignment Division InputError InputWarning LPResult Lottery Multipliers Outcome
-    Partitions Refuted Solution TimeLimitError Verdict frontier load reach_welfare read read_claim
-    solve solve_lp solve_many verify
+    Allocation Assignment Decision Division Frontier InputError InputWarning LPResult Lottery
+    Multipliers Outcome Partitions Refuted Solution TimeLimitError Verdict frontier load
+    reach_welfare read read_claim solve solve_lp solve_many verify
 """
 
 

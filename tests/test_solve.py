@@ -196,6 +196,7 @@ def test_the_first_example():
         ({"method": "simplex"}, "no method"),
         ({"time_limit": -1}, "negative"),
         ({"time_limit": "soon"}, "time_limit"),
+        ({"progress": 3}, "progress"),
         ({"seed": "x"}, "seed"),
         ({"method": "market"}, "one item"),
     ],
@@ -203,6 +204,13 @@ def test_the_first_example():
 def test_bad_options(arguments, message):
     with pytest.raises(InputError, match=message):
         solve(Division([[1]]), **arguments)
+
+
+def test_maximising_welfare_with_no_time_still_gives_a_lottery_and_a_bound(monkeypatch):
+    monkeypatch.setattr("exactfd.engine.budget.time", type("Clock", (), {"monotonic": int}))
+    with pytest.raises(TimeLimitError) as stopped:
+        solve(Assignment(family_utilities("correlated", 8)), maximize_welfare=True, time_limit=0)
+    assert stopped.value.solution.welfare < stopped.value.solution.welfare_bound
 
 
 def test_a_bare_table_is_refused_with_advice():

@@ -2,7 +2,8 @@
 
 import time
 from collections.abc import Callable
-from typing import Any
+from copy import copy
+from typing import Any, Self
 
 from exactfd.errors import InputError, TimeLimitError
 from exactfd.model.numbers import to_number
@@ -12,7 +13,7 @@ _SECONDS_BETWEEN_REPORTS = 0.2
 
 def seconds_of(time_limit: Any) -> float | None:
     """A caller's time limit, which may be any kind of number. None is no limit."""
-    if time_limit is None or time_limit == float("inf"):
+    if time_limit is None or (isinstance(time_limit, float) and time_limit == float("inf")):
         return None
     try:
         seconds = to_number(time_limit)
@@ -32,6 +33,12 @@ class Budget:
         self._seconds = seconds
         self._progress = progress
         self._start = self._reported = time.monotonic()
+
+    def extended(self, seconds: float) -> Self:
+        """A budget that runs out that much later."""
+        later = copy(self)
+        later._start += seconds
+        return later
 
     def remaining(self) -> float:
         """Seconds left: infinite without a limit, never negative."""

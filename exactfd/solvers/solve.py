@@ -54,6 +54,8 @@ def checked_budget(
         operator.index(seed)
     except TypeError:
         raise InputError(f"seed: expected a whole number, found {type(seed).__name__}") from None
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress: expected a function, found {type(progress).__name__}")
     return Budget(seconds_of(time_limit), progress)
 
 

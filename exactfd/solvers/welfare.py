@@ -23,6 +23,8 @@ from exactfd.solvers.proof_writer import write_proof
 from exactfd.solvers.solve import checked_budget, find
 from exactfd.solvers.twins import equalize
 
+_GRACE = 2  # seconds past the limit for the first lottery, so that there is something to return
+
 
 @dataclass(frozen=True)
 class Decision:
@@ -78,7 +80,7 @@ def _search(
     """The best lottery found, with its proved bound, and the reason if the search was cut short."""
     if method == "hull":
         require_hull(instance)
-    start = find(instance, "auto" if method == "hull" else method, seed, budget)
+    start = find(instance, "auto" if method == "hull" else method, seed, budget.extended(_GRACE))
     name, stopped = "branch-and-bound", None
     if method == "hull":
         try:

@@ -1,0 +1,70 @@
+"""Where `solve` spends its time on the four families: the share of each stage, by wall clock."""
+
+import argparse
+import time
+from collections import Counter
+from functools import wraps
+
+from exactfd import Assignment, solve
+from exactfd.model.families import FAMILIES, family_utilities
+from exactfd.solvers import envy_path, market_path
+from exactfd.solvers.market import Market
+from exactfd.solvers.path_dual import Dual
+from exactfd.solvers.path_primal import Primal
+from exactfd.solvers.setting import Setting
+
+STAGES = {
+    "set-up and first inverses": [(Setting, "__init__"), (envy_path, "LemkePath")],
+    "pivots": [(Dual, "enter"), *((Primal, name) for name in ("start", "enter", "exchange"))],
+    "market steps": [(Market, "_moved"), (Market, "_slopes")],
+    "exact equations and programs": [(envy_path, "confirm"), (market_path, "finish_market")],
+    "certificate and checker": [(Setting, "certify")],
+}
+
+
+def instrument(seconds):
+    """Charge each moment to the innermost stage that is running."""
+    running = ["other"]
+
+    def timed(function, stage):
+        @wraps(function, updated=())
+        def wrapper(*arguments, **options):
+            running.append(stage)
+            start = time.perf_counter()
+            try:
+                return function(*arguments, **options)
+            finally:
+                spent = time.perf_counter() - start
+                seconds[running.pop()] += spent
+                seconds[running[-1]] -= spent
+
+        return wrapper
+
+    for stage, places in STAGES.items():
+        for owner, name in places:
+            setattr(owner, name, timed(getattr(owner, name), stage))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--sizes", type=int, nargs="+", default=[10, 80], metavar="N")
+    parser.add_argument("--seeds", type=int, default=10, metavar="K")
+    args, seconds = parser.parse_args(), Counter()
+    solve(Assignment(family_utilities("correlated", 50)))  # loads the libraries
+    instrument(seconds)
+    for n in args.sizes:
+        tables = [family_utilities(f, n, seed=s) for f in FAMILIES for s in range(args.seeds)]
+        instances = list(map(Assignment, tables))
+        seconds.clear()
+        start = time.perf_counter()
+        for instance in instances:
+            solve(instance)
+        total = time.perf_counter() - start
+        seconds["other"] += total
+        print(f"n = {n}: {1000 * total / len(instances):.1f} ms on average")
+        for stage in [*STAGES, "other"]:
+            print(f"  {seconds[stage] / total:4.0%}  {stage}")
+
+
+if __name__ == "__main__":
+    main()

@@ -186,6 +186,19 @@ def test_a_missing_pplpy_is_explained(monkeypatch):
 
 
 @needs_ppl
+@pytest.mark.parametrize(
+    "call",
+    [
+        "exactfd.solve(exactfd.Assignment([[1]]), 'hull')",
+        "import ppl; assert str(exactfd.Assignment([[0.3]]).utilities[0][0]) == '3/10'",
+    ],
+)
+def test_pplpy_does_not_leave_floats_rounding_upwards(call):
+    script = f"import exactfd; {call}; assert repr(float('1.234')) == '1.234'"
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@needs_ppl
 def test_loading_pplpy_respects_threads_and_signal_handlers():
     script = """
 import signal

@@ -309,6 +309,6 @@ def test_the_manuals_examples():
 @pytest.mark.slow
 def test_the_benchmark_runs(tmp_path):
     command = [sys.executable, ROOT / "benchmarks" / "lp.py", "--sizes", "4", "--seeds", "1"]
-    subprocess.run([*command, "--json", tmp_path / "lp.json"], check=True)
+    subprocess.run([*command, "--out", tmp_path], check=True)
     rows = json.loads((tmp_path / "lp.json").read_text())["rows"]
     assert [row["runs"]["solve_lp"][0]["outcome"] for row in rows] == ["solved"] * 4

@@ -14,6 +14,7 @@ from exactfd.formats.files import warn
 from exactfd.formats.numerals import is_number
 from exactfd.formats.sheet import TALL, Row, Sheet, check_tall, clean, column_letters, extent
 from exactfd.model import limits
+from exactfd.model.float_mode import round_to_nearest
 from exactfd.model.memo import Memo
 from exactfd.model.text import quoted
 
@@ -27,6 +28,7 @@ _ESCAPE = re.compile(r"_x(00[01][0-9A-F])_")
 
 def read_workbook(data: bytes, wanted: str | int | None, tall: bool) -> Sheet:
     """The sheet that `wanted` names or numbers, or else the only one that holds a table."""
+    round_to_nearest()
     try:
         has_formulas = _inspect(data)
         with warnings.catch_warnings():

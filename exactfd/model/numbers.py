@@ -12,6 +12,7 @@ from functools import cache
 from typing import Any
 
 from exactfd.errors import InputError
+from exactfd.model.float_mode import round_to_nearest
 from exactfd.model.limits import MAX_INPUT_DIGITS
 from exactfd.model.text import quoted
 
@@ -46,6 +47,7 @@ def to_number(value: Any, max_digits: int = MAX_INPUT_DIGITS) -> Fraction:
     elif isinstance(value, numbers.Rational):
         number = Fraction(int(value.numerator), int(value.denominator))
     elif isinstance(value, float):
+        round_to_nearest()
         number = _parse(float.__repr__(value), max_digits)
     elif isinstance(value, Decimal | numbers.Real) or getattr(value, "is_Number", False):
         number = _parse(str(value), max_digits)

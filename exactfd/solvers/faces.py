@@ -20,6 +20,7 @@ from typing import Any, NamedTuple
 
 from exactfd.engine.budget import Budget
 from exactfd.errors import InputError
+from exactfd.model.float_mode import round_to_nearest
 from exactfd.model.instances import Instance
 from exactfd.model.partitions import Partitions
 from exactfd.solvers.allocations import Allocation, Allocations, Profile, allocations_of
@@ -66,7 +67,7 @@ def _too_large(reason: str) -> InputError:
 
 
 def _load_ppl() -> Any:
-    """Import ppl, and take back the signal handlers that its first import replaces."""
+    """Import ppl, and take back the signal handlers and float mode that its import changes."""
     first = "cysignals" not in sys.modules
     if first and threading.current_thread() is not threading.main_thread():
         raise InputError(
@@ -87,6 +88,7 @@ def _load_ppl() -> Any:
     for number, handler in handlers.items():
         if handler is not None:
             signal.signal(number, handler)
+    round_to_nearest()
     return ppl
 
 

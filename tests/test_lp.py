@@ -310,5 +310,5 @@ def test_the_manuals_examples():
 def test_the_benchmark_runs(tmp_path):
     command = [sys.executable, ROOT / "benchmarks" / "lp.py", "--sizes", "4", "--seeds", "1"]
     subprocess.run([*command, "--out", tmp_path], check=True)
-    rows = json.loads((tmp_path / "lp.json").read_text())["rows"]
+    rows = json.loads((tmp_path / "lp.json").read_text())["tables"][0]["rows"]
     assert [row["runs"]["solve_lp"][0]["outcome"] for row in rows] == ["solved"] * 4

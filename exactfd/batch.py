@@ -16,7 +16,6 @@ from exactfd.errors import InputError, TimeLimitError
 from exactfd.formats.read import read
 from exactfd.model.instances import Assignment, Instance
 from exactfd.model.lottery import Lottery
-from exactfd.model.partitions import Partitions
 from exactfd.solution import Solution
 from exactfd.solvers.solve import checked_budget, solve
 
@@ -113,11 +112,10 @@ def _receive(future: "Future[Solution | Exception]", instance: Instance) -> Solu
 
 
 def _checked_again(solution: Solution, instance: Instance) -> Solution:
-    prices = solution.prices
-    if isinstance(instance, Partitions):
-        prices = tuple(price for row in prices for price in row)
     lottery = Lottery(instance, solution.lottery.shares)
-    return Solution(lottery, solution.weights, prices, solution.method, solution._optimality)
+    return Solution(
+        lottery, solution.weights, solution.object_prices, solution.method, solution._optimality
+    )
 
 
 def _run_again(

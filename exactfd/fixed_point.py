@@ -21,9 +21,8 @@ from exactfd.analysis.envy import values_of
 from exactfd.engine.budget import Budget
 from exactfd.errors import InputError
 from exactfd.model.instances import Instance
-from exactfd.model.limits import MAX_SOLUTION_DIGITS
 from exactfd.model.lottery import Lottery
-from exactfd.model.numbers import ZERO, to_number
+from exactfd.model.numbers import ZERO, number_at
 from exactfd.model.partitions import Partitions
 from exactfd.model.tables import as_list
 from exactfd.model.text import counted, quoted
@@ -159,10 +158,5 @@ def _weights(instance: Instance, given: Any) -> list[Fraction]:
     if len(values := as_list(given, "weights")) != len(agents):
         agent_count = counted(len(agents), "agent")
         raise InputError(f"weights: {counted(len(values), 'value')} for {agent_count}")
-    weights = []
-    for agent, value in zip(agents, values, strict=True):
-        try:
-            weights.append(to_number(value, MAX_SOLUTION_DIGITS))
-        except InputError as error:
-            raise InputError(f"the weight of {quoted(agent)}: {error}") from None
-    return weights
+    pairs = zip(agents, values, strict=True)
+    return [number_at(value, f"the weight of {quoted(agent)}") for agent, value in pairs]

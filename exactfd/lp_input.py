@@ -7,7 +7,7 @@ from typing import Any
 from exactfd.errors import InputError
 from exactfd.lp_checker import Exact, Problem, Row
 from exactfd.model.numbers import NotFiniteError, to_number
-from exactfd.model.tables import as_list
+from exactfd.model.tables import as_list, frame_rows
 from exactfd.model.text import counted, quoted
 
 _SHORT = 2**63
@@ -189,9 +189,8 @@ def _is_numeric_array(value: Any) -> bool:
 
 
 def _lines(table: Any, what: str) -> list[Any]:
-    if hasattr(table, "columns") and hasattr(table, "iloc"):  # by column, to keep each one's type
-        columns = [as_list(table.iloc[:, j], what) for j in range(len(table.columns))]
-        return [list(row) for row in zip(*columns, strict=True)]
+    if hasattr(table, "columns") and hasattr(table, "iloc"):
+        return frame_rows(table, what)
     return as_list(table, what)
 
 

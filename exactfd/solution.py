@@ -35,7 +35,9 @@ class Solution:
         self.instance = lottery.instance
         self.lottery = lottery
         self.weights = tuple(weights)
-        self.prices: tuple[Any, ...] = tuple(prices)
+        self.object_prices = tuple(prices)
+        """Internal: the prices as the constructor takes them."""
+        self.prices: tuple[Any, ...] = self.object_prices
         if isinstance(self.instance, Partitions):
             n = len(self.instance.agents)
             self.prices = tuple(self.prices[k : k + n] for k in range(0, len(prices), n))

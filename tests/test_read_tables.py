@@ -10,8 +10,9 @@ import pytest
 from saved_files import EXAMPLES, read_quietly, saved
 
 from exactfd import Assignment, InputError, InputWarning
-from exactfd.formats.grid import read_grid
+from exactfd.formats.grid import parse_grid, with_zeros
 from exactfd.formats.read import read, read_with_notes
+from exactfd.formats.sheet import TableOptions
 
 CLEAN = "name,attic,café\nAnn,5,1.5\nZoë,-3,1200\n"
 VALUES = [[5, Fraction(3, 2)], [-3, 1200]]
@@ -306,6 +307,10 @@ def test_the_notes_say_how_the_file_was_taken(tmp_path):
 
 def test_a_known_shape_settles_the_names(tmp_path):
     path = saved(tmp_path, "9,1,2\n1,50%,\n")
+
+    def read_grid(path, shape):
+        return with_zeros(parse_grid(path.read_bytes(), TableOptions(), shape), quietly=True)
+
     assert read_grid(path, shape=(1, 2))[:3] == ([("50e-2", "0")], ["1"], ["1", "2"])
     assert read_grid(path, shape=(2, 3)).row_labels is None
 

@@ -1,6 +1,7 @@
 import re
 from fractions import Fraction
 
+import naive
 import pytest
 from awkward_names import NAMES, Page, awkward_solution
 from mixed_lotteries import large_solution
@@ -21,7 +22,7 @@ def test_every_small_instance_gets_its_page_and_its_true_rivals():
         rivals = best_rivals(lottery)
         assert len(rivals) == (len(lottery) if len(lottery) > 1 else 0)
         for i, (h, value) in enumerate(rivals):
-            values = lottery.values_for(i)
+            values = [naive.value(lottery.instance, i, row) for row in lottery.shares]
             assert h != i
             assert value == values[h] == max(values[:i] + values[i + 1 :])
         ties = sum(rival.value == lottery.utilities[i] for i, rival in enumerate(rivals))

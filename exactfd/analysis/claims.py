@@ -13,13 +13,13 @@ from math import lcm
 from typing import Any, NamedTuple
 
 from exactfd.analysis.allocation import Allocation, Outcome
-from exactfd.analysis.claims_tables import Rows, chance, read_table
+from exactfd.analysis.claims_tables import Rows, read_table
 from exactfd.analysis.feasibility import defect, find_defects
 from exactfd.analysis.verdict import Defect
 from exactfd.errors import InputError
 from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.lottery import Lottery
-from exactfd.model.numbers import to_count
+from exactfd.model.numbers import count_at, number_at
 from exactfd.model.partitions import Partitions
 from exactfd.model.tables import Names, as_list
 from exactfd.model.text import quoted
@@ -95,7 +95,7 @@ def _read_entries(instance: Instance, entries: Any, by_name: bool) -> Claim:
         i = places.index(instance.agents, _field(entry, "agent", place), f"{place}.agent")
         start, names = places.objects(entry, place)
         o = start + places.index(names, _field(entry, "item", place), f"{place}.item")
-        value = chance(_field(entry, "probability", place), f"{place}.probability")
+        value = number_at(_field(entry, "probability", place), f"{place}.probability")
         rows[i][o] = rows[i][o] + value if o in rows[i] else value
         times[i, o] += 1
     repeats = [defect(instance, "entry", n, "<=", 1, *cell) for cell, n in times.items() if n > 1]
@@ -106,7 +106,7 @@ def read_outcomes(instance: Instance, outcomes: Any) -> Claim:
     """Add up the outcomes. Each must be admissible: an average can be so when its parts are not."""
     outcomes = as_list(outcomes, "outcomes")
     chances = [
-        chance(_field(outcome, "probability", f"outcomes[{t}]"), f"outcomes[{t}].probability")
+        number_at(_field(outcome, "probability", f"outcomes[{t}]"), f"outcomes[{t}].probability")
         for t, outcome in enumerate(outcomes)
     ]
     one = lcm(*{value.denominator for value in chances})
@@ -164,10 +164,7 @@ class _Places:
                 return self._positions[id(names)][value]
             if not value.isdigit() or any(map(str.isdigit, names)):
                 raise InputError(f"{place}: the instance has no {quoted(value)}")
-        try:
-            index = value if type(value) is int else to_count(value, 0)
-        except InputError as error:
-            raise InputError(f"{place}: {error}") from None
+        index = value if type(value) is int else count_at(value, 0, place)
         if not 0 <= index < len(names):
             raise InputError(f"{place}: expected an index from 0 to {len(names) - 1:,}")
         return index

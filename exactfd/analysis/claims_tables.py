@@ -15,17 +15,10 @@ from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.limits import MAX_SOLUTION_DIGITS, check_size
 from exactfd.model.numbers import to_number
 from exactfd.model.partitions import Partitions
-from exactfd.model.tables import Names, Table, as_list, as_table, default_names
+from exactfd.model.tables import Names, Table, as_list, as_table, default_names, is_collection
 from exactfd.model.text import counted, quoted
 
 Rows = list[dict[int, Fraction]]
-
-
-def chance(value: Any, place: str) -> Fraction:
-    try:
-        return to_number(value, MAX_SOLUTION_DIGITS)
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def read_table(instance: Instance, table: Any) -> tuple[Rows, tuple[str, ...]]:
@@ -50,7 +43,7 @@ def _blocks(instance: Partitions, table: Any) -> tuple[list[Any] | None, list[An
             return None, [table]
         table = {agent: dict(row.items()) for agent, row in table.iterrows()}
     parts = list(table.values()) if isinstance(table, Mapping) else as_list(table, "the claim")
-    first = next((part for part in parts if _is_collection(part) and len(part)), None)
+    first = next((part for part in parts if is_collection(part) and len(part)), None)
     if isinstance(table, Mapping) and isinstance(first, Mapping) and _is_pair(next(iter(first))):
         blocks: dict[Any, dict[Any, dict[Any, Any]]] = {}  # as a Lottery is indexed
         for agent, row in table.items():
@@ -61,7 +54,7 @@ def _blocks(instance: Partitions, table: Any) -> tuple[list[Any] | None, list[An
         return list(blocks), list(blocks.values())
     if isinstance(first, Mapping | list | tuple):
         cell = next(iter(first.values() if isinstance(first, Mapping) else first))
-        if not _is_collection(cell):
+        if not is_collection(cell):
             if len(instance.partitions) > 1:
                 raise InputError("the claim: expected [partition][agent][bundle], found one table")
             return None, [table]
@@ -70,10 +63,6 @@ def _blocks(instance: Partitions, table: Any) -> tuple[list[Any] | None, list[An
 
 def _is_pair(key: Any) -> bool:
     return isinstance(key, tuple) and len(key) == 2
-
-
-def _is_collection(value: Any) -> bool:
-    return hasattr(value, "__len__") and not isinstance(value, str)
 
 
 class _Reader:

@@ -6,11 +6,9 @@ lotteries that may be best in spite of that error are valued in full.
 """
 
 from fractions import Fraction
-from math import lcm
 from typing import NamedTuple
 
 from exactfd.analysis.cycles import in_integers
-from exactfd.model.instances import Instance
 from exactfd.model.lottery import Lottery
 
 _BITS = 48
@@ -21,13 +19,6 @@ class Rival(NamedTuple):
 
     agent: int
     value: Fraction
-
-
-def whole_utilities(instance: Instance, agent: int) -> tuple[int, dict[int, int]]:
-    """A common denominator of an agent's utilities, and the non-zero ones times it."""
-    row = instance.nonzero(agent)
-    scale = lcm(*{value.denominator for value in row.values()})
-    return scale, {o: value.numerator * (scale // value.denominator) for o, value in row.items()}
 
 
 def best_rivals(lottery: Lottery) -> list[Rival]:
@@ -41,7 +32,7 @@ def best_rivals(lottery: Lottery) -> list[Rival]:
             holders.setdefault(o, []).append((h, (amount << _BITS) // unit))
     rivals = []
     for agent in range(len(rows)):
-        scale, utilities = whole_utilities(lottery.instance, agent)
+        scale, utilities = lottery.instance.whole_utilities(agent)
         own = _dot(utilities, rows[agent])
         values: dict[int, int] = {}
         for h in _contenders(agent, len(rows), utilities, holders):

@@ -17,6 +17,7 @@ from exactfd.engine.budget import Budget
 from exactfd.engine.lu import solve_sparse
 from exactfd.engine.rational import to_fmpq, to_fraction
 from exactfd.engine.simplex import LinearProgram
+from exactfd.engine.sparse import dot
 from exactfd.model.lottery import Lottery
 from exactfd.model.numbers import ZERO
 
@@ -144,7 +145,7 @@ class Face:
 
 
 def _slack(row: _Row, x: Sequence[fmpq]) -> fmpq:
-    return row.rhs - sum((a * x[j] for j, a in row.terms.items()), fmpq(0))
+    return row.rhs - dot(row.terms, x)
 
 
 def _scaled(table: Lottery, agent: int) -> dict[int, fmpq]:

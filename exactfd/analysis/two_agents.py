@@ -9,7 +9,6 @@ from collections.abc import Iterable
 from fractions import Fraction
 from heapq import heappop, heappush
 
-from exactfd.analysis.rivals import whole_utilities
 from exactfd.model.instances import Assignment, Instance
 
 Point = tuple[int, int]
@@ -17,7 +16,7 @@ Point = tuple[int, int]
 
 def frontier_corners(instance: Instance) -> list[tuple[Fraction, Fraction]]:
     """The corners, from the second agent's best to the first agent's best."""
-    (x_scale, first), (y_scale, second) = (whole_utilities(instance, i) for i in (0, 1))
+    (x_scale, first), (y_scale, second) = map(instance.whole_utilities, (0, 1))
     u, v = ([row.get(o, 0) for o in range(instance.object_count)] for row in (first, second))
     if isinstance(instance, Assignment):
         points = _assignment_points(instance, u, v)

@@ -11,7 +11,6 @@ from typing import Any
 
 from exactfd import checker
 from exactfd.analysis.claims import Claim, as_claim
-from exactfd.analysis.claims_tables import chance
 from exactfd.analysis.envy import find_envy
 from exactfd.analysis.feasibility import find_defects
 from exactfd.analysis.verdict import Defect, Fault, Verdict
@@ -20,6 +19,7 @@ from exactfd.engine.budget import Budget
 from exactfd.errors import InputError
 from exactfd.model.instances import Instance
 from exactfd.model.lottery import Lottery
+from exactfd.model.numbers import number_at
 from exactfd.model.partitions import Partitions
 from exactfd.model.tables import as_list
 from exactfd.solution import Solution
@@ -111,7 +111,10 @@ def _judge_stated(claim: Claim) -> Verdict:
                 continue
             certificate_valid = False if faults else None
         break
-    if "welfare" in stated and (welfare := chance(stated["welfare"], "welfare")) != lottery.welfare:
+    if (
+        "welfare" in stated
+        and (welfare := number_at(stated["welfare"], "welfare")) != lottery.welfare
+    ):
         from exactfd.analysis.verdict_text import number
 
         gap = welfare - lottery.welfare
@@ -141,8 +144,8 @@ def _certificate(instance: Instance, given: Any) -> tuple[list[Fraction], list[F
             raise Refuted("certificate", "a partition does not have one price per bundle")
         prices = [price for row in rows for price in row]
     return (
-        [chance(weight, f"weights[{i}]") for i, weight in enumerate(weights)],
-        [chance(price, "prices") for price in prices],
+        [number_at(weight, f"weights[{i}]") for i, weight in enumerate(weights)],
+        [number_at(price, "prices") for price in prices],
     )
 
 

@@ -12,7 +12,8 @@ from exactfd.cli.progress import progress_line
 from exactfd.errors import InputError, TimeLimitError
 from exactfd.formats import solutions
 from exactfd.formats.files import check_writable, file_name, is_standard_output, located, warn
-from exactfd.formats.jsonio import dumps, instance_from_document, load_json
+from exactfd.formats.json_instance import instance_from_document
+from exactfd.formats.jsonio import dumps, load_json
 from exactfd.model.instances import Instance
 from exactfd.model.tables import Table
 

@@ -6,7 +6,8 @@ from copy import copy
 from typing import Any, Self
 
 from exactfd.errors import InputError, TimeLimitError
-from exactfd.model.numbers import to_number
+from exactfd.model.limits import MAX_INPUT_DIGITS
+from exactfd.model.numbers import number_at
 
 _SECONDS_BETWEEN_REPORTS = 0.2
 
@@ -15,10 +16,7 @@ def seconds_of(time_limit: Any) -> float | None:
     """A caller's time limit, which may be any kind of number. None is no limit."""
     if time_limit is None or (isinstance(time_limit, float) and time_limit == float("inf")):
         return None
-    try:
-        seconds = to_number(time_limit)
-    except InputError as error:
-        raise InputError(f"time_limit: {error}") from None
+    seconds = number_at(time_limit, "time_limit", MAX_INPUT_DIGITS)
     if seconds < 0:
         raise InputError("time_limit: a number of seconds cannot be negative")
     return float(seconds) if seconds < 10**12 else None

@@ -13,7 +13,8 @@ from flint import fmpq
 
 from exactfd.engine.budget import Budget
 from exactfd.engine.dense import Nucleus
-from exactfd.engine.sparse import ZERO, Number, Vector, add_multiple, as_fmpq, magnitude
+from exactfd.engine.rational import to_fmpq
+from exactfd.engine.sparse import ZERO, Number, Vector, add_multiple, dot, magnitude
 
 _LEAST_COSTLY_FILL = 20
 _LARGEST_NUCLEUS = 1200  # beyond this, even an elimination modulo a prime is too long a call
@@ -209,9 +210,9 @@ def solve_sparse(
     guess which nearly solves the equations moves little.
     """
     budget = budget or Budget()
-    start = [as_fmpq(value) for value in guess]
+    start = [to_fmpq(value) for value in guess]
     pairs = list(zip(equations, rhs, strict=True))
-    errors = {i: e for i, (row, b) in enumerate(pairs) if (e := as_fmpq(b) - _dot(row, start))}
+    errors = {i: e for i, (row, b) in enumerate(pairs) if (e := to_fmpq(b) - dot(row, start))}
     if not errors:
         return start
     dense = True
@@ -222,7 +223,7 @@ def solve_sparse(
         for j, change in factors.solve(errors).items():
             x[j] += change
         others = (pair for i, pair in enumerate(pairs) if i not in factors.rows)
-        broken = next((row for row, b in others if _dot(row, x) != as_fmpq(b)), None)
+        broken = next((row for row, b in others if dot(row, x) != to_fmpq(b)), None)
         if broken is None:
             return x
         # It is a contradiction if the broken equation's left side follows from those that hold.
@@ -235,8 +236,4 @@ def solve_sparse(
 
 
 def _non_zero(row: Mapping[int, Number]) -> Vector:
-    return {j: as_fmpq(entry) for j, entry in row.items() if entry}
-
-
-def _dot(row: Mapping[int, Number], x: Sequence[fmpq]) -> fmpq:
-    return sum((as_fmpq(entry) * x[j] for j, entry in row.items()), ZERO)
+    return {j: to_fmpq(entry) for j, entry in row.items() if entry}

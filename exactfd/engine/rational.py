@@ -8,8 +8,10 @@ from fractions import Fraction
 from flint import fmpq
 
 
-def to_fmpq(value: Fraction | int) -> fmpq:
-    return fmpq(value.numerator, value.denominator)
+def to_fmpq(value: int | Fraction | fmpq) -> fmpq:
+    if isinstance(value, fmpq):
+        return value
+    return fmpq(value) if isinstance(value, int) else fmpq(value.numerator, value.denominator)
 
 
 def to_fraction(value: fmpq) -> Fraction:

@@ -13,10 +13,11 @@ from typing import TYPE_CHECKING
 from flint import fmpq
 
 from exactfd.engine.budget import Budget
+from exactfd.engine.rational import to_fmpq
 from exactfd.engine.simplex_basis import Basis, Bound, Data
 from exactfd.engine.simplex_pivots import Ending, Status, optimise
 from exactfd.engine.simplex_vertex import Vertex
-from exactfd.engine.sparse import ZERO, as_fmpq, compact
+from exactfd.engine.sparse import ZERO, compact
 
 if TYPE_CHECKING:
     from exactfd.engine.simplex_highs import Proposer
@@ -147,7 +148,7 @@ class LinearProgram:
 
 
 def _bound(value: Rational | None) -> Bound:
-    return None if value is None else as_fmpq(value)
+    return None if value is None else to_fmpq(value)
 
 
 def _entries(entries: Mapping[int, Rational], size: int) -> dict[int, int | fmpq]:

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 from flint import fmpq, fmpz
 
 from exactfd.engine.budget import Budget
+from exactfd.engine.rational import to_fmpq
 
 Number: TypeAlias = Any
 """An int, fmpz or fmpq. Two of them must never be divided: two ints would give a float."""
@@ -22,17 +23,11 @@ ONE = fmpq(1)
 _MOST_BITS_FOR_PYTHON = 1500  # FLINT's integers are faster beyond this
 
 
-def as_fmpq(value: int | Fraction | fmpq) -> fmpq:
-    if isinstance(value, fmpq):
-        return value
-    return fmpq(value) if isinstance(value, int) else fmpq(value.numerator, value.denominator)
-
-
 def compact(value: int | Fraction | fmpq) -> Number:
     """An int if the value is whole, and an fmpq otherwise."""
     if isinstance(value, int):
         return value
-    return int(value.numerator) if value.denominator == 1 else as_fmpq(value)
+    return int(value.numerator) if value.denominator == 1 else to_fmpq(value)
 
 
 def magnitude(value: Number) -> int:
@@ -49,6 +44,10 @@ def over_one_denominator(vector: Mapping[int, fmpq]) -> tuple[dict[int, Number],
     if common.bit_length() > _MOST_BITS_FOR_PYTHON:
         return {k: v.p * (common // v.q) for k, v in vector.items()}, common
     return {k: int(v.p * (common // v.q)) for k, v in vector.items()}, int(common)
+
+
+def dot(row: Mapping[int, Number], x: Sequence[fmpq]) -> fmpq:
+    return sum((to_fmpq(entry) * x[j] for j, entry in row.items()), ZERO)
 
 
 def add_multiple(target: Vector, factor: fmpq, vector: Mapping[int, Number]) -> None:

@@ -10,7 +10,7 @@ from exactfd.formats.numerals import is_number, is_word, plain_numbers
 from exactfd.formats.sheet import Sheet, TableOptions, TooTallError, clean
 from exactfd.model.instances import Assignment
 from exactfd.model.limits import MAX_AGENTS
-from exactfd.model.numbers import to_count
+from exactfd.model.numbers import count_at
 from exactfd.model.tables import Names, default_names
 from exactfd.model.text import counted, quoted
 
@@ -71,10 +71,7 @@ def _matched(sheet: Sheet, items: Names, decimal: str | None) -> list[int]:
             )
         if j in seats:
             raise InputError(f"{place}: the item {quoted(items[j])} is repeated")
-        try:
-            seats[j] = to_count(cell or None, 0)
-        except InputError as error:
-            raise InputError(f"{place} (the seats of {quoted(name)}): {error}") from None
+        seats[j] = count_at(cell or None, 0, f"{place} (the seats of {quoted(name)})")
     if missing := [item for j, item in enumerate(items) if j not in seats]:
         more = f" and {counted(len(missing) - 1, 'other item')}" * (len(missing) > 1)
         raise InputError(f"no seats are given for {quoted(missing[0])}{more}")

@@ -5,12 +5,12 @@ The steps: cells (delimited, workbook), the rectangle (trim), wide or long (long
 """
 
 from copy import copy
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from exactfd.errors import InputError
 from exactfd.formats import extras, headings, long_form
 from exactfd.formats.delimited import read_delimited
-from exactfd.formats.files import Path, decode, located, read_bytes, warn
+from exactfd.formats.files import decode, warn
 from exactfd.formats.labels import distinct_names, find_labels
 from exactfd.formats.numerals import MARKS, is_word, plain_numbers
 from exactfd.formats.sheet import Row, Sheet, TableOptions
@@ -31,22 +31,6 @@ class Grid(NamedTuple):
     """How the file was taken, in sentences."""
     value_heading: str | None = None
     """None unless the file had one row per (agent, item, value)."""
-
-
-def read_grid(
-    path: Path,
-    *,
-    shape: tuple[int, int] | None = None,
-    max_digits: int = MAX_INPUT_DIGITS,
-    **options: Any,
-) -> Grid:
-    """Read a table; empty cells become "0". `options` are the fields of TableOptions.
-
-    If the numbers of agents and items are known, `shape` settles whether there are names.
-    """
-    with located(path):
-        grid = parse_grid(read_bytes(path), TableOptions(**options), shape, max_digits)
-        return with_zeros(grid, quietly=shape is not None)
 
 
 def open_sheet(data: bytes, options: TableOptions, tall: bool = True) -> Sheet:
@@ -74,7 +58,10 @@ def parse_grid(
     shape: tuple[int, int] | None = None,
     max_digits: int = MAX_INPUT_DIGITS,
 ) -> Grid:
-    """`read_grid` on a file's content, with empty cells left empty."""
+    """The table in a file's content, with empty cells left empty.
+
+    If the numbers of agents and items are known, `shape` settles whether there are names.
+    """
     if options.decimal is not None and options.decimal not in MARKS:
         raise InputError(f"--decimal: expected point or comma, found {quoted(options.decimal)}")
     options = options._replace(decimal=MARKS.get(options.decimal or ""))

@@ -6,7 +6,7 @@ from exactfd.errors import InputError
 from exactfd.formats.files import warn
 from exactfd.model.instances import Assignment, Division, Instance
 from exactfd.model.limits import MAX_ITEMS, check_limit, check_size
-from exactfd.model.numbers import to_count
+from exactfd.model.numbers import count_at
 from exactfd.model.partitions import Partitions
 from exactfd.model.tables import Table, UtilityReader, as_list, as_names, as_table, utility_error
 from exactfd.model.text import quoted
@@ -166,10 +166,7 @@ def _dense(fields: dict[str, Any]) -> list[Any]:
 
 
 def _index(value: Any, least: int, most: int, place: str) -> int:
-    try:
-        index = to_count(value, least)
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+    index = count_at(value, least, place)
     if index > most:
         raise InputError(f"{place}: a number is past its limit of {most:,}")
     return index

@@ -8,7 +8,6 @@ from typing import Any
 
 from exactfd.errors import InputError
 from exactfd.formats.files import Path, decode, located, read_bytes
-from exactfd.formats.json_instance import instance_from_document
 from exactfd.model.limits import (
     MAX_JSON_CONTAINERS,
     MAX_JSON_DEPTH,
@@ -19,8 +18,6 @@ from exactfd.model.limits import (
 from exactfd.model.memo import Memo
 from exactfd.model.numbers import to_text
 from exactfd.model.text import quoted
-
-__all__ = ["dumps", "instance_from_document", "load_json", "parse_json"]
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _DEPTH_STEP = dict(zip(b"[{]}", (1, 1, -1, -1), strict=True))

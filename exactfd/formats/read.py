@@ -10,7 +10,8 @@ from exactfd.formats import headings
 from exactfd.formats.capacities import read_capacities
 from exactfd.formats.files import Path, decode, located, read_bytes, warn
 from exactfd.formats.grid import OLD_EXCEL, ZIP, Grid, parse_grid, with_zeros
-from exactfd.formats.jsonio import instance_from_document, parse_json
+from exactfd.formats.json_instance import instance_from_document
+from exactfd.formats.jsonio import parse_json
 from exactfd.formats.numerals import MARKS
 from exactfd.formats.preflib import TYPES, read_preflib
 from exactfd.formats.rankings import Scoring, rankings_from_ranks

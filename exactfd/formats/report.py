@@ -96,8 +96,7 @@ def _certificate(solution: Solution) -> str:
     weights = map(markup.row, instance.agents, map(markup.number, solution.weights))
     tables = markup.folded("The weights", markup.table(["Agent", "Weight"], weights))
     if isinstance(instance, Partitions):
-        n = len(instance.agents)
-        prices = {o: solution.prices[o // n][o % n] for o in objects_in_use(solution.lottery)}
+        prices = {o: solution.object_prices[o] for o in objects_in_use(solution.lottery)}
         summary, noun = "The prices, in the partitions that have a chance", "Bundle"
     else:
         prices, summary, noun = dict(enumerate(solution.prices)), "The prices", "Item"

@@ -5,7 +5,8 @@ from typing import Any
 from exactfd import checker
 from exactfd.errors import InputError
 from exactfd.formats.files import Path, located, write_atomically
-from exactfd.formats.jsonio import dumps, instance_from_document, load_json
+from exactfd.formats.json_instance import instance_from_document
+from exactfd.formats.jsonio import dumps, load_json
 from exactfd.model.lottery import Lottery
 from exactfd.solution import Solution
 

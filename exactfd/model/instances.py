@@ -9,11 +9,21 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from copy import copy
 from fractions import Fraction
+from functools import cached_property
+from math import lcm
 from typing import Any, ClassVar, Self
 
 from exactfd.errors import InputError
-from exactfd.model.numbers import ZERO, to_count
-from exactfd.model.tables import Names, UtilityReader, as_list, as_names, as_table, default_names
+from exactfd.model.numbers import ZERO, count_at
+from exactfd.model.tables import (
+    Names,
+    UtilityReader,
+    as_list,
+    as_names,
+    as_table,
+    default_names,
+    is_collection,
+)
 from exactfd.model.text import counted, quoted
 
 
@@ -47,6 +57,12 @@ class Instance(ABC):
     @abstractmethod
     def describe(self) -> str:
         """One line on the kind and the size."""
+
+    def whole_utilities(self, agent: int) -> tuple[int, dict[int, int]]:
+        """Internal: a common denominator of an agent's utilities, and `nonzero` times it."""
+        row = self.nonzero(agent)
+        unit = lcm(*{value.denominator for value in row.values()})
+        return unit, {o: value.numerator * (unit // value.denominator) for o, value in row.items()}
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and self.document() == other.document()
@@ -134,14 +150,14 @@ class Assignment(ItemInstance):
     ) -> None:
         super().__init__(utilities, agents=agents, items=items)
         self.capacities = _capacities(1 if capacities is None else capacities, self.items)
-        if _is_collection(demand):
+        if is_collection(demand):
             raise InputError(
                 "demand: expected one number for everybody. With per-agent demands, agents cannot "
                 "swap bundles, and an envy-free, Pareto-optimal lottery need not exist"
             )
         self.demand = _count(demand, 1, "demand")
 
-    @property
+    @cached_property
     def seats(self) -> tuple[int, ...]:
         """The seats that can be used: nobody takes an item twice, so at most one per agent."""
         return tuple(min(capacity, len(self.agents)) for capacity in self.capacities)
@@ -159,22 +175,15 @@ class Assignment(ItemInstance):
         return f"{super().describe()}, {seats}, {counted(self.demand, 'item')} per agent"
 
 
-def _is_collection(value: Any) -> bool:
-    return hasattr(value, "__len__") and not isinstance(value, str)
-
-
 def _count(value: Any, least: int, place: str) -> int:
-    try:
-        count = to_count(value, least)
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+    count = count_at(value, least, place)
     if count > 10**15:
         raise InputError(f"{place}: the number is past the limit of 10^15")
     return count
 
 
 def _capacities(given: Any, items: Names) -> tuple[int, ...]:
-    if not _is_collection(given):
+    if not is_collection(given):
         return (_count(given, 0, "capacities"),) * len(items)
     is_named_series = hasattr(given, "iloc") and list(given.index) != list(range(len(given)))
     if isinstance(given, Mapping) or is_named_series:

@@ -91,11 +91,6 @@ class Lottery(Mapping[str, Mapping[ObjectName, Fraction]]):
 
         return to_sympy(self)
 
-    def values_for(self, agent: int) -> list[Fraction]:
-        """Internal: what each agent's lottery is worth to `agent`."""
-        utilities = self.instance.nonzero(agent)
-        return [_dot(utilities, row) for row in self.shares]
-
     def entries(self) -> list[dict[str, Any]]:
         """Internal: the entries of a solution file, with Fractions for the probabilities."""
         n = len(self.shares)

@@ -13,7 +13,7 @@ from typing import Any
 
 from exactfd.errors import InputError
 from exactfd.model.float_mode import round_to_nearest
-from exactfd.model.limits import MAX_INPUT_DIGITS
+from exactfd.model.limits import MAX_INPUT_DIGITS, MAX_SOLUTION_DIGITS
 from exactfd.model.text import quoted
 
 ZERO = Fraction(0)
@@ -67,6 +67,22 @@ def to_count(value: Any, least: int) -> int:
     if number.denominator != 1 or number < least:
         raise InputError(f"{quoted(to_text(number))} is not a whole number of at least {least}")
     return number.numerator
+
+
+def number_at(value: Any, place: str, max_digits: int = MAX_SOLUTION_DIGITS) -> Fraction:
+    """`to_number` for a chance, a weight or the like, with its place in the message."""
+    try:
+        return to_number(value, max_digits)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def count_at(value: Any, least: int, place: str) -> int:
+    """`to_count`, with its place in the message."""
+    try:
+        return to_count(value, least)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def to_text(value: Fraction | int) -> str:

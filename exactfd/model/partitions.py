@@ -9,7 +9,7 @@ from typing import Any, Self
 from exactfd.errors import InputError
 from exactfd.model.instances import Instance
 from exactfd.model.limits import check_size
-from exactfd.model.numbers import ZERO, to_count, to_number
+from exactfd.model.numbers import ZERO, count_at, to_number
 from exactfd.model.tables import (
     Names,
     Table,
@@ -175,10 +175,7 @@ class Partitions(Instance):
 
 
 def _indices(values: list[Any], place: str, least: int) -> list[int]:
-    try:
-        indices = [to_count(value, least) for value in values]
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+    indices = [count_at(value, least, place) for value in values]
     if max(indices, default=0) > 10**15:
         raise InputError(f"{place}: a number is past the limit of 10^15")
     return indices

@@ -42,12 +42,21 @@ def as_list(values: Any, what: str) -> list[Any]:
     return list(values)
 
 
+def is_collection(value: Any) -> bool:
+    return hasattr(value, "__len__") and not isinstance(value, str)
+
+
+def frame_rows(frame: Any, what: str) -> list[Any]:
+    """A pandas frame's rows. They are taken by column, to keep each one's type."""
+    columns = [as_list(frame.iloc[:, j], what) for j in range(len(frame.columns))]
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
 def as_table(table: Any, what: str) -> Table:
     """Bring a table into one rectangular form. Cells missing from a dict of dicts are 0."""
     if hasattr(table, "columns") and hasattr(table, "iloc"):
         check_size(len(table.index), table.size)
-        columns = [as_list(table.iloc[:, j], what) for j in range(len(table.columns))]
-        rows: list[Any] = list(zip(*columns, strict=True))
+        rows = frame_rows(table, what)
         return Table(rows, _frame_labels(table.index), _frame_labels(table.columns))
     if isinstance(shape := getattr(table, "shape", None), tuple) and len(shape) == 2:
         check_size(shape[0], shape[0] * shape[1])

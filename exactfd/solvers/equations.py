@@ -80,7 +80,3 @@ def solve_dual(
     guess = guess or [fmpq(0)] * (count + len(polytope.utilities))
     values = solve_sparse(rows, rhs, list(guess), budget)
     return None if values is None else (values[count:], values[:count])
-
-
-def value_of(row: Row, point: Sequence[fmpq]) -> fmpq:
-    return sum((entry * point[index] for index, entry in row.items()), fmpq(0))

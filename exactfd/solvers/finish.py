@@ -16,8 +16,9 @@ from flint import fmpq
 
 from exactfd.engine.inverse import Array
 from exactfd.engine.simplex import LinearProgram
+from exactfd.engine.sparse import dot
 from exactfd.solution import Solution
-from exactfd.solvers.equations import Face, reduced_cost_row, solve_dual, value_of
+from exactfd.solvers.equations import Face, reduced_cost_row, solve_dual
 from exactfd.solvers.path_data import Pair
 from exactfd.solvers.setting import Setting
 
@@ -92,7 +93,7 @@ def _priced(
     close = np.flatnonzero(slack < _CLEARLY)
     violated, tied = [], []
     for c in close[np.argsort(slack[close], kind="stable")].tolist():
-        if not (cost := value_of(reduced_cost_row(setting.polytope, c), point)):
+        if not (cost := dot(reduced_cost_row(setting.polytope, c), point)):
             tied.append(c)
         elif (cost > 0) != (sign[c] > 0):
             violated.append(c)

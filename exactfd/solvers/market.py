@@ -15,7 +15,7 @@ Euler steps that lengthen into Newton's as they succeed; then t is lowered. Wher
 equilibria folds back, these dynamics drop to another branch and never have to retrace the curve.
 """
 
-from collections.abc import Generator
+from collections.abc import Iterator
 from random import Random
 from typing import NamedTuple
 
@@ -66,12 +66,12 @@ class Market:
     def error(self) -> float:
         return self._norm(self.state.excess)
 
-    def settle(self, tolerance: float, most_steps: int) -> Generator[None, None, bool]:
-        """Adjust prices until the error is within `tolerance`. Returns whether it got there."""
+    def settle(self, tolerance: float, most_steps: int) -> Iterator[None]:
+        """Adjust prices until the error is within `tolerance`, yielding after each step."""
         slopes = None
         for _ in range(most_steps):
             if (error := self.error) < tolerance:
-                return True
+                return
             slopes, now = slopes or self._slopes(), self.state
             drag = self._damping * error * self.seats
             change = _solve(slopes.excess_by_prices + np.diag(drag), now.excess)
@@ -86,7 +86,6 @@ class Market:
             if not self.state.prices.max() < 10 * self.heads.sum():
                 raise Lost("a price is beyond all the money there is")
             yield
-        return False
 
     def cool(self) -> None:
         """Lower the temperature and follow the tangent, less far each time that goes badly."""

@@ -27,7 +27,8 @@ def finish_market(setting: Setting, market: Market, items: list[int]) -> Solutio
     n, m = len(market.heads), len(setting.polytope.objects)
     columns = np.array([j + m * np.arange(n) for j in items] + [n * m + np.arange(n)])[: len(x)]
     reluctance, totals = market.reluctance(), x * market.heads
-    guess, unsold = _dual_guess(setting, market, items), _unsold(market, [n * m + j for j in items])
+    guess = _dual_guess(setting, market, items, reluctance.argmin(axis=0).tolist())
+    unsold = _unsold(market, [n * m + j for j in items])
     for most in _RELUCTANCES:
         buys = reluctance < most
         bought = dict(zip(columns[buys].tolist(), totals[buys].tolist(), strict=True)) | unsold
@@ -52,8 +53,8 @@ def finish_market(setting: Setting, market: Market, items: list[int]) -> Solutio
     return None
 
 
-def _dual_guess(setting: Setting, market: Market, items: list[int]) -> list[fmpq]:
-    """The market's y and w, rounded. A weight is 1 / b, for utilities of spread 1."""
+def _dual_guess(setting: Setting, market: Market, items: list[int], best: list[int]) -> list[fmpq]:
+    """The market's y and w, rounded, given each agent's `best` buy. A weight is 1 / b."""
     prices, money, _, _ = market.state
     unit = 100 / market.heat
     # Utilities are integers, so at this weight no price keeps an agent from a favourite.
@@ -65,7 +66,6 @@ def _dual_guess(setting: Setting, market: Market, items: list[int]) -> list[fmpq
     beta = [out_of_reach] * len(setting.polytope.objects)
     for j, price in zip(items, (prices - empty_hand).tolist(), strict=False):
         beta[j] = fmpq(round(unit * price))
-    best = market.reluctance().argmin(axis=0).tolist()
     surplus = [
         weight * row.get(items[k], 0) - beta[items[k]] if k < len(items) else fmpq(0)
         for weight, row, k in zip(w, setting.rows, best, strict=True)

@@ -88,19 +88,14 @@ class PartitionPolytope(Polytope):
         self.capped = np.zeros(len(columns), dtype=bool)
 
     def _complete(self, shares: list[dict[int, Fraction]], x: Mapping[int, Fraction]) -> None:
-        """Fill the merged bundles one after the other, which keeps the lottery sparse."""
         for block in self._blocks:
-            if not block.blanks or not (p := x.get(block.probability, ZERO)):
-                continue
-            position, left = 0, p
-            for c in block.grid[:, -1].tolist():
-                for i in (members := self.members(c)):
-                    owed = x.get(c, ZERO) / len(members)
-                    while owed > 0 and position < len(block.blanks):
-                        shares[i][block.blanks[position]] = given = min(owed, left)
-                        owed, left = owed - given, left - given
-                        if not left:
-                            position, left = position + 1, p
+            if block.blanks and (p := x.get(block.probability, ZERO)):
+                owed = (
+                    (i, x.get(c, ZERO) / len(self.members(c)))
+                    for c in block.grid[:, -1].tolist()
+                    for i in self.members(c)
+                )
+                fill_blanks(shares, owed, block.blanks, p)
 
     def prices(
         self, weights: Sequence[Fraction], y: Sequence[Fraction], budget: Budget
@@ -119,6 +114,22 @@ class PartitionPolytope(Polytope):
             parts = zip([*table[0], *gains.max(axis=1)], block.room + block.supply, strict=True)
             worth.append(sum(value * count for value, count in parts))
         return [*basis, self._blocks[worth.index(max(worth))].probability], []
+
+
+def fill_blanks(
+    shares: list[dict[int, Fraction]],
+    owed: Iterable[tuple[int, Fraction]],
+    blanks: list[int],
+    probability: Fraction,
+) -> None:
+    """Pay what each agent is `owed` out of one blank bundle after the other, to stay sparse."""
+    position, left = 0, probability
+    for agent, amount in owed:
+        while amount > 0 and position < len(blanks):
+            shares[agent][blanks[position]] = given = min(amount, left)
+            amount, left = amount - given, left - given
+            if not left:
+                position, left = position + 1, probability
 
 
 def _merged(n: int, active: Iterable[int], compact: bool) -> list[int]:

@@ -22,7 +22,9 @@ from exactfd.engine.rational import to_fmpq, to_fraction
 from exactfd.engine.simplex import LinearProgram
 from exactfd.model.instances import Assignment, Instance
 from exactfd.model.lottery import Lottery
+from exactfd.model.numbers import ZERO
 from exactfd.model.partitions import Partitions
+from exactfd.solvers.partition_polytope import fill_blanks
 from exactfd.solvers.pricing import PartitionPricer
 
 Slack = tuple[Any, ...]
@@ -191,7 +193,8 @@ class ShareProgram:
                 shares[slack[1]][slack[2]] = to_fraction(value)
         for k in self.partitions:
             if len(blanks := self._bundles(k)[1]) > 1:
-                _spread(shares, blanks)
+                owed = [row.pop(blanks[0], ZERO) for row in shares]
+                fill_blanks(shares, enumerate(owed), blanks, sum(owed, ZERO) / len(blanks))
         return Lottery(self.instance, shares)
 
 
@@ -231,19 +234,6 @@ def _best_allocation(
     owner, prices = best_matching(rows)
     value = fmpq(sum(rows[i][j] for j, i in enumerate(owner)), unit)
     return value, {o: fmpq(p - prices[-1], unit) for o, p in zip(valued, prices, strict=False)}
-
-
-def _spread(shares: list[dict[int, Fraction]], blanks: list[int]) -> None:
-    """Turn shares of the first blank bundle into shares of all of them, filling one at a time."""
-    owed = [row.pop(blanks[0], Fraction()) for row in shares]
-    position = 0
-    left = probability = sum(owed, Fraction()) / len(blanks)
-    for row, amount in zip(shares, owed, strict=True):
-        while amount:
-            row[blanks[position]] = given = min(amount, left)
-            amount, left = amount - given, left - given
-            if not left:
-                position, left = position + 1, probability
 
 
 def prices_at(instance: Instance, weights: Sequence[Fraction], budget: Budget) -> list[Fraction]:

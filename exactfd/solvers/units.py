@@ -16,9 +16,7 @@ from exactfd.model.partitions import Partitions
 
 def unitless_row(instance: Instance, agent: int) -> tuple[dict[int, int], Fraction]:
     """An agent's non-zero utilities in coprime integers, and the factor that gave them."""
-    utilities = instance.nonzero(agent)
-    unit = lcm(*{value.denominator for value in utilities.values()})
-    row = {o: value.numerator * (unit // value.denominator) for o, value in utilities.items()}
+    unit, row = instance.whole_utilities(agent)
     dense = len(row) == instance.object_count
     if (isinstance(instance, Assignment) and not instance.short) or (
         isinstance(instance, Partitions) and dense

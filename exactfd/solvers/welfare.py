@@ -10,11 +10,9 @@ from fractions import Fraction
 from typing import Any
 
 from exactfd.engine.budget import Budget
-from exactfd.errors import InputError, TimeLimitError
+from exactfd.errors import TimeLimitError
 from exactfd.model.instances import Instance
-from exactfd.model.limits import MAX_SOLUTION_DIGITS
-from exactfd.model.numbers import to_number
-from exactfd.model.partitions import Partitions
+from exactfd.model.numbers import number_at
 from exactfd.solution import Solution
 from exactfd.solvers.branch_and_bound import Candidate, Search
 from exactfd.solvers.faces import require_hull
@@ -63,10 +61,7 @@ def reach_welfare(
     The options are those of `solve`. If time runs out first, TimeLimitError is raised.
     """
     budget = checked_budget(instance, method, time_limit, seed, progress)
-    try:
-        wanted = to_number(target, MAX_SOLUTION_DIGITS)
-    except InputError as error:
-        raise InputError(f"target: {error}") from None
+    wanted = number_at(target, "target")
     solution, stopped = _search(instance, wanted, method, int(seed), budget)
     assert solution.welfare_bound is not None
     if solution.welfare < wanted <= solution.welfare_bound:
@@ -87,7 +82,8 @@ def _search(
             start, name = best_by_hull(instance, budget), "hull"
         except TimeLimitError as error:
             stopped = str(error)
-    search = Search(_candidate(start), target, budget, propose=method != "lemke-exact")
+    incumbent = Candidate(start.lottery, list(start.weights), list(start.object_prices))
+    search = Search(incumbent, target, budget, propose=method != "lemke-exact")
     try:
         search.run()
     except TimeLimitError as error:
@@ -97,9 +93,3 @@ def _search(
         raise AssertionError("branch and bound beat the hull's maximum; please report this")
     proof = write_proof(search)
     return Solution(equalize(lottery), weights, prices, name, proof), stopped
-
-
-def _candidate(solution: Solution) -> Candidate:
-    nested = isinstance(solution.instance, Partitions)
-    prices = [price for row in solution.prices for price in row] if nested else solution.prices
-    return Candidate(solution.lottery, list(solution.weights), list(prices))

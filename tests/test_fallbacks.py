@@ -17,7 +17,7 @@ from exactfd.engine.inverse import FloatInverse, Lost
 from exactfd.engine.matching import best_matching
 from exactfd.model.families import family_utilities
 from exactfd.solvers import envy_path
-from exactfd.solvers.finish import finish
+from exactfd.solvers.finish import finish, supporting_weights
 from exactfd.solvers.lemke import LemkePath
 from exactfd.solvers.setting import Setting
 
@@ -110,9 +110,12 @@ def test_the_finish_rejects_bad_faces():
     setting = Setting(
         Assignment([[2, 1, 0], [1, 2, 0], [2, 1, 0]]), 0, Budget(), average_twins=False
     )
-    dominated, envious = [1, 3, 8], [0, 4, 8]
-    assert finish(setting, dominated, [], [], "lemke") is None
+    assert finish(setting, [1, 3, 8], [], [], "lemke") is None
     setting = Setting(Assignment([[9, 1, 0], [0, 1, 9], [2, 1, 0]]), 0, Budget())
+    dominated, envious = [0, 4, 8], [0, 5, 7]
+    assert supporting_weights(setting, dominated, []) is None
+    assert finish(setting, dominated, [], [], "lemke") is None
+    assert supporting_weights(setting, envious, []) is not None
     assert finish(setting, envious, [], [], "lemke") is None
 
 

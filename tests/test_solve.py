@@ -170,6 +170,9 @@ def test_far_more_items_than_agents(family):
 def test_a_shortlist_that_is_too_short_grows():
     rows = [[9, 8, 7, 6] + [0] * 300] * 3 + [[0] * 4 + [2, 1] + [0] * 298]
     assert solve(Assignment(rows)).utilities == (8, 8, 8, 2)
+    # With a fifth agent the first list has seats enough, and only the checker finds it too short.
+    rows.append([0] * 6 + [2, 1] + [0] * 296)
+    assert solve(Assignment(rows)).utilities == (8, 8, 8, 2, 2)
 
 
 @pytest.mark.parametrize("family", FAMILIES)

@@ -10,8 +10,8 @@ from importlib import metadata
 from importlib.util import find_spec
 from pathlib import Path
 
-from exactfd.formats.files import write_atomically
-from exactfd.formats.jsonio import dumps
+from exactfd.files.access import write_atomically
+from exactfd.files.jsonio import dumps
 
 # As in the `exactfd` command. Every process that a benchmark starts inherits it.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -48,7 +48,7 @@ def envy_free_lp(utilities):
 
 
 def run_exactfd(program, limit):
-    from exactfd.lp import solve_lp
+    from exactfd.lp.solve import solve_lp
 
     solve_lp(*envy_free_lp(family_utilities("uniform", 5)))  # loads HiGHS
     begun = time.process_time()

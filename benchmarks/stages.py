@@ -7,11 +7,12 @@ from functools import wraps
 
 from exactfd import Assignment, solve
 from exactfd.model.families import FAMILIES, family_utilities
-from exactfd.solvers import envy_path, market_path
-from exactfd.solvers.market import Market
-from exactfd.solvers.path_dual import Dual
-from exactfd.solvers.path_primal import Primal
-from exactfd.solvers.setting import Setting
+from exactfd.solvers.lemke import method as envy_path
+from exactfd.solvers.lemke.dual import Dual
+from exactfd.solvers.lemke.primal import Primal
+from exactfd.solvers.market import method as market_path
+from exactfd.solvers.market.prices import Market
+from exactfd.solvers.presolve.scaled_problem import Setting
 
 STAGES = {
     "set-up and first inverses": [(Setting, "__init__"), (envy_path, "LemkePath")],

@@ -10,58 +10,58 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from exactfd.analysis.allocation import Allocation as Allocation
-    from exactfd.analysis.allocation import Outcome as Outcome
-    from exactfd.analysis.frontier import Frontier as Frontier
-    from exactfd.analysis.frontier import frontier as frontier
-    from exactfd.analysis.verdict import Verdict as Verdict
-    from exactfd.analysis.verify import verify as verify
     from exactfd.batch import solve_many as solve_many
     from exactfd.checker import Refuted as Refuted
     from exactfd.errors import InputError as InputError
     from exactfd.errors import InputWarning as InputWarning
     from exactfd.errors import TimeLimitError as TimeLimitError
-    from exactfd.formats.claims import read_claim as read_claim
-    from exactfd.formats.read import read as read
-    from exactfd.formats.solutions import load as load
-    from exactfd.lp import LPResult as LPResult
-    from exactfd.lp import Multipliers as Multipliers
-    from exactfd.lp import solve_lp as solve_lp
+    from exactfd.lp.solve import LPResult as LPResult
+    from exactfd.lp.solve import Multipliers as Multipliers
+    from exactfd.lp.solve import solve_lp as solve_lp
     from exactfd.model.instances import Assignment as Assignment
     from exactfd.model.instances import Division as Division
-    from exactfd.model.lottery import Lottery as Lottery
     from exactfd.model.partitions import Partitions as Partitions
-    from exactfd.solution import Solution as Solution
+    from exactfd.readers.claims import read_claim as read_claim
+    from exactfd.readers.read import read as read
+    from exactfd.readers.solutions import load as load
+    from exactfd.results.allocation import Allocation as Allocation
+    from exactfd.results.allocation import Outcome as Outcome
+    from exactfd.results.lottery import Lottery as Lottery
+    from exactfd.results.solution import Solution as Solution
+    from exactfd.solvers.hull.frontier import Frontier as Frontier
+    from exactfd.solvers.hull.frontier import frontier as frontier
     from exactfd.solvers.solve import solve as solve
-    from exactfd.solvers.welfare import Decision as Decision
-    from exactfd.solvers.welfare import reach_welfare as reach_welfare
+    from exactfd.solvers.welfare.method import Decision as Decision
+    from exactfd.solvers.welfare.method import reach_welfare as reach_welfare
+    from exactfd.verification.verdict import Verdict as Verdict
+    from exactfd.verification.verify import verify as verify
 
 _HOMES = {
-    "Allocation": "analysis.allocation",
+    "Allocation": "results.allocation",
     "Assignment": "model.instances",
-    "Decision": "solvers.welfare",
+    "Decision": "solvers.welfare.method",
     "Division": "model.instances",
-    "Frontier": "analysis.frontier",
+    "Frontier": "solvers.hull.frontier",
     "InputError": "errors",
     "InputWarning": "errors",
-    "LPResult": "lp",
-    "Lottery": "model.lottery",
-    "Multipliers": "lp",
-    "Outcome": "analysis.allocation",
+    "LPResult": "lp.solve",
+    "Lottery": "results.lottery",
+    "Multipliers": "lp.solve",
+    "Outcome": "results.allocation",
     "Partitions": "model.partitions",
     "Refuted": "checker",
-    "Solution": "solution",
+    "Solution": "results.solution",
     "TimeLimitError": "errors",
-    "Verdict": "analysis.verdict",
-    "frontier": "analysis.frontier",
-    "load": "formats.solutions",
-    "reach_welfare": "solvers.welfare",
-    "read": "formats.read",
-    "read_claim": "formats.claims",
+    "Verdict": "verification.verdict",
+    "frontier": "solvers.hull.frontier",
+    "load": "readers.solutions",
+    "reach_welfare": "solvers.welfare.method",
+    "read": "readers.read",
+    "read_claim": "readers.claims",
     "solve": "solvers.solve",
-    "solve_lp": "lp",
+    "solve_lp": "lp.solve",
     "solve_many": "batch",
-    "verify": "analysis.verify",
+    "verify": "verification.verify",
 }
 
 __all__ = sorted(_HOMES)

@@ -13,10 +13,10 @@ from functools import partial
 from typing import Any, TypeVar
 
 from exactfd.errors import InputError, TimeLimitError
-from exactfd.formats.read import read
 from exactfd.model.instances import Assignment, Instance
-from exactfd.model.lottery import Lottery
-from exactfd.solution import Solution
+from exactfd.readers.read import read
+from exactfd.results.lottery import Lottery
+from exactfd.results.solution import Solution
 from exactfd.solvers.solve import checked_budget, solve
 
 T = TypeVar("T")
@@ -82,7 +82,7 @@ def _as_instance(entry: Any) -> Instance:
 
 def _load_pplpy() -> None:
     """Its first import must be on the main thread. If it is absent, each solve will say so."""
-    from exactfd.solvers.faces import require_hull
+    from exactfd.solvers.hull.faces import require_hull
 
     with suppress(InputError):
         require_hull(Assignment([[0]]))

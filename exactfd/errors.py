@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from exactfd.solution import Solution
+    from exactfd.results.solution import Solution
 
 
 class InputError(ValueError):

@@ -16,18 +16,18 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import combinations
 from typing import Any
 
-from exactfd.analysis.claims import read_lottery
-from exactfd.analysis.envy import values_of
 from exactfd.engine.budget import Budget
 from exactfd.errors import InputError
 from exactfd.model.instances import Instance
-from exactfd.model.lottery import Lottery
 from exactfd.model.numbers import ZERO, number_at
 from exactfd.model.partitions import Partitions
 from exactfd.model.tables import as_list
 from exactfd.model.text import counted, quoted
-from exactfd.solvers.pricing import PartitionPricer, blocks_of
+from exactfd.polytope.pricing import PartitionPricer, blocks_of
+from exactfd.results.lottery import Lottery
 from exactfd.solvers.solve import checked_budget
+from exactfd.verification.claims import read_lottery
+from exactfd.verification.envy import values_of
 
 __all__ = [
     "conditional_weights",
@@ -70,7 +70,7 @@ def envy_graph(instance: Instance, lottery: Any) -> dict[str, tuple[str, ...]]:
 
 def maximize_weighted_welfare(instance: Instance, weights: Any) -> Lottery:
     """An optimal solution of the weighted-welfare LP. It is Pareto-optimal, but may be envious."""
-    from exactfd.analysis.pareto import weighted_optimum
+    from exactfd.verification.pareto import weighted_optimum
 
     w = _weights(instance, weights)
     if min(w) <= 0:
@@ -126,7 +126,7 @@ def find_fixed_point(
     instance: Partitions, *, time_limit: Any = None
 ) -> tuple[Lottery, tuple[Fraction, ...]]:
     """Follow the envy path from equal weights, in exact pivots, to a fixed point."""
-    from exactfd.solvers.envy_path import solve_exactly
+    from exactfd.solvers.lemke.method import solve_exactly
 
     equal = [Fraction(1)] * len(_partitions(instance).agents)
     budget = checked_budget(instance, "lemke-exact", time_limit, 0, None)

@@ -15,14 +15,14 @@ from fractions import Fraction
 from random import Random
 from typing import Any
 
-from exactfd.analysis.claims import read_lottery
 from exactfd.errors import InputError, InputWarning
 from exactfd.model.limits import check_size
-from exactfd.model.lottery import Lottery
 from exactfd.model.numbers import ZERO, to_count
 from exactfd.model.partitions import Partitions
 from exactfd.model.tables import as_list
 from exactfd.model.text import counted, quoted
+from exactfd.results.lottery import Lottery
+from exactfd.verification.claims import read_lottery
 
 __all__ = ["Reduction", "random_sets"]
 

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from draw_from_doc import specified_draw
 
-from exactfd.formats.solutions import load
+from exactfd.readers.solutions import load
 
 ROOT = Path(__file__).parent.parent
 GUIDE = (ROOT / "docs" / "guide.md").read_text(encoding="utf-8")

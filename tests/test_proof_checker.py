@@ -15,7 +15,7 @@ from welfare_cases import SHAPES, branching
 from exactfd import Assignment, Partitions, checker, proof_checker, solve
 from exactfd.checker import Malformed, Refuted
 from exactfd.cli.main import main
-from exactfd.solvers import branch_and_bound
+from exactfd.solvers.welfare import branch_and_bound
 
 TINY = Fraction(1, 10**50)
 

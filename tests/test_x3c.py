@@ -6,7 +6,7 @@ from itertools import combinations
 import pytest
 
 from exactfd import InputError, InputWarning, solve
-from exactfd.analysis.verify import verify
+from exactfd.verification.verify import verify
 from exactfd.x3c import Reduction, random_sets
 
 SETS = ["123", "456", "124", "135", "146", "234", "256", "345", "126"]

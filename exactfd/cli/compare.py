@@ -8,14 +8,14 @@ from fractions import Fraction
 
 from exactfd.cli.options import add_instance_options, read_instance, seconds
 from exactfd.cli.progress import progress_line
-from exactfd.cli.screen import table
 from exactfd.comparison.judging import Judgement
 from exactfd.comparison.solvers import BASELINES, OURS, title
 from exactfd.comparison.trials import Referee, Trial
 from exactfd.errors import InputError, TimeLimitError
-from exactfd.formats.display import short_decimal
-from exactfd.formats.jsonio import dumps
+from exactfd.files.jsonio import dumps
 from exactfd.model.text import printable, quoted
+from exactfd.writers.numbers import short_decimal
+from exactfd.writers.terminal import table
 
 _MEANINGS = {
     "no lottery": "by the most that a chance, a row or a column is off",

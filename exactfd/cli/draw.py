@@ -3,12 +3,12 @@
 import argparse
 import json
 
-from exactfd.analysis.allocation import Allocation
-from exactfd.analysis.draw import seed_bytes
 from exactfd.cli import stored
-from exactfd.cli.screen import table
-from exactfd.formats.files import file_name, is_standard_output, write_atomically
+from exactfd.drawing.draw import seed_bytes
+from exactfd.files.access import file_name, is_standard_output, write_atomically
 from exactfd.model.text import printable
+from exactfd.results.allocation import Allocation
+from exactfd.writers.terminal import table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -3,17 +3,17 @@
 import argparse
 import sys
 
-from exactfd.analysis.allocation import Allocation
-from exactfd.analysis.frontier import Frontier, frontier
 from exactfd.cli.deadline import Deadline
 from exactfd.cli.options import add_instance_options, read_instance, seconds
 from exactfd.cli.progress import progress_line
-from exactfd.cli.screen import table
 from exactfd.errors import TimeLimitError
-from exactfd.formats.display import short_fraction
-from exactfd.formats.files import located
-from exactfd.formats.jsonio import dumps
+from exactfd.files.access import located
+from exactfd.files.jsonio import dumps
 from exactfd.model.text import counted
+from exactfd.results.allocation import Allocation
+from exactfd.solvers.hull.frontier import Frontier, frontier
+from exactfd.writers.numbers import short_fraction
+from exactfd.writers.terminal import table
 
 _MOST_NAMES = 6  # of one agent's items in a vertex's allocation
 

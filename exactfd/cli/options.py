@@ -7,12 +7,12 @@ import warnings
 from typing import TYPE_CHECKING
 
 from exactfd.errors import InputError, InputWarning
-from exactfd.formats.files import file_name
+from exactfd.files.access import file_name
 from exactfd.model.instances import Instance
 from exactfd.model.text import printable, quoted
 
 if TYPE_CHECKING:
-    from exactfd.formats.read import Reading
+    from exactfd.readers.read import Reading
 
 INSTANCE_OPTIONS = (
     *("kind", "capacity", "capacities", "demand", "ranks", "scoring", "format", "layout"),
@@ -82,7 +82,7 @@ def read_instance(args: argparse.Namespace) -> Instance:
 
 def read_aloud(args: argparse.Namespace, state_rule: bool = True) -> "Reading":
     """`read_instance` in full. Warnings wait until the reading succeeds: an error stands alone."""
-    from exactfd.formats.read import read_with_notes
+    from exactfd.readers.read import read_with_notes
 
     options = {name: getattr(args, name, None) for name in INSTANCE_OPTIONS}
     if (capacity := options.pop("capacity")) is not None:

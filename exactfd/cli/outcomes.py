@@ -5,16 +5,16 @@ import json
 from collections.abc import Iterator
 from functools import cache
 
-from exactfd.analysis.allocation import Outcome
 from exactfd.cli import stored
 from exactfd.cli.draw import allocation_table, listed
-from exactfd.cli.screen import display_width, table
-from exactfd.formats.display import percent, short_fraction
-from exactfd.formats.export_csv import outcomes_csv
-from exactfd.formats.files import is_standard_output, write_atomically
-from exactfd.formats.solutions import load
+from exactfd.files.access import is_standard_output, write_atomically
 from exactfd.model.numbers import ZERO, to_text
 from exactfd.model.text import counted
+from exactfd.readers.solutions import load
+from exactfd.results.allocation import Outcome
+from exactfd.writers.csv import outcomes_csv
+from exactfd.writers.numbers import percent, short_fraction
+from exactfd.writers.terminal import display_width, table
 
 _SCREEN_WIDTH = 120
 _MOST_COLUMNS = 12

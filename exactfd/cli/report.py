@@ -5,8 +5,8 @@ import os
 import sys
 
 from exactfd.cli import stored
-from exactfd.formats.files import check_writable, file_name, is_standard_output, write_atomically
-from exactfd.formats.report import report_html
+from exactfd.files.access import check_writable, file_name, is_standard_output, write_atomically
+from exactfd.writers.html.report import report_html
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

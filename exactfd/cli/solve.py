@@ -10,22 +10,22 @@ from fractions import Fraction
 from exactfd.cli.deadline import Deadline
 from exactfd.cli.options import add_instance_options, read_aloud, seconds
 from exactfd.cli.progress import progress_line
-from exactfd.cli.screen import lottery_table
 from exactfd.errors import InputError, TimeLimitError
-from exactfd.formats.display import short_decimal, short_fraction
-from exactfd.formats.files import (
+from exactfd.files.access import (
     check_writable,
     file_name,
     is_standard_output,
     located,
     write_atomically,
 )
-from exactfd.formats.solutions import solution_text
 from exactfd.model.instances import Instance
 from exactfd.model.limits import MAX_SOLUTION_DIGITS
 from exactfd.model.numbers import to_number
-from exactfd.solution import Solution
+from exactfd.readers.solutions import solution_text
+from exactfd.results.solution import Solution
 from exactfd.solvers.solve import METHODS, solve
+from exactfd.writers.numbers import short_decimal, short_fraction
+from exactfd.writers.terminal import lottery_table
 
 _GUARANTEES = """\
 Checked in exact arithmetic. Both hold in expectation, that is, before the draw:
@@ -92,7 +92,7 @@ def _find(instance: Instance, args: argparse.Namespace, deadline: Deadline) -> S
     with progress_line() as progress:
         options = {"time_limit": deadline.remaining(), "seed": args.seed, "progress": progress}
         if args.welfare_at_least is not None:
-            from exactfd.solvers.welfare import reach_welfare
+            from exactfd.solvers.welfare.method import reach_welfare
 
             decision = reach_welfare(instance, args.welfare_at_least, method=args.method, **options)
             return decision.solution

@@ -4,10 +4,10 @@ import argparse
 import hashlib
 
 from exactfd.errors import InputError
-from exactfd.formats.files import check_writable, decode, is_standard_output, located, read_bytes
-from exactfd.formats.jsonio import parse_json
-from exactfd.formats.solutions import solution_from_document
-from exactfd.solution import Solution
+from exactfd.files.access import check_writable, decode, is_standard_output, located, read_bytes
+from exactfd.files.jsonio import parse_json
+from exactfd.readers.solutions import solution_from_document
+from exactfd.results.solution import Solution
 
 
 def add_solution_argument(parser: argparse.ArgumentParser) -> None:

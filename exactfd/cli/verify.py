@@ -5,17 +5,17 @@ import sys
 from dataclasses import replace
 from typing import Any
 
-from exactfd.analysis.verdict import Fault, Verdict
 from exactfd.checker import Refuted
 from exactfd.cli.options import INSTANCE_OPTIONS, add_instance_options, read_instance, seconds
 from exactfd.cli.progress import progress_line
 from exactfd.errors import InputError, TimeLimitError
-from exactfd.formats import solutions
-from exactfd.formats.files import check_writable, file_name, is_standard_output, located, warn
-from exactfd.formats.json_instance import instance_from_document
-from exactfd.formats.jsonio import dumps, load_json
+from exactfd.files.access import check_writable, file_name, is_standard_output, located, warn
+from exactfd.files.jsonio import dumps, load_json
 from exactfd.model.instances import Instance
 from exactfd.model.tables import Table
+from exactfd.readers import solutions
+from exactfd.readers.json_instance import instance_from_document
+from exactfd.verification.verdict import Fault, Verdict
 
 _TWO_FORMS = "To judge a lottery for an instance, give both: `exactfd verify FILE CLAIM`"
 
@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _judge_claim(args: argparse.Namespace) -> Verdict:
-    from exactfd.formats.claims import read_claim
+    from exactfd.readers.claims import read_claim
 
     if args.file == args.claim == "-":
         raise InputError("FILE and CLAIM cannot both be standard input")
@@ -108,7 +108,7 @@ def _explained(args: argparse.Namespace, document: dict[str, Any], refuted: Refu
 
 
 def _judge(args: argparse.Namespace, instance: Instance, claim: Any) -> Verdict:
-    from exactfd.analysis.verify import verify
+    from exactfd.verification.verify import verify
 
     with progress_line() as progress:
         verdict = verify(

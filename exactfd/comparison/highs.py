@@ -18,7 +18,7 @@ from exactfd.comparison.model import Entries, Model, NoAnswer, check_entries, en
 from exactfd.errors import TimeLimitError
 from exactfd.model.instances import Assignment
 from exactfd.model.partitions import Partitions
-from exactfd.solvers.polytope import Array
+from exactfd.polytope.base import Array
 
 LEAST_WEIGHT = 1e-3
 """Of the largest. The bound that is always valid is exponentially small, and useless in floats."""

@@ -3,8 +3,8 @@
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from exactfd.analysis.verify import verify
 from exactfd.model.instances import Instance
+from exactfd.verification.verify import verify
 
 
 class Judgement(NamedTuple):

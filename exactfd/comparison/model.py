@@ -11,8 +11,8 @@ import numpy as np
 from exactfd.model.instances import Instance
 from exactfd.model.numbers import ZERO
 from exactfd.model.partitions import Partitions
-from exactfd.solvers.partition_polytope import polytope_of
-from exactfd.solvers.polytope import NOBODY, Array
+from exactfd.polytope.base import NOBODY, Array
+from exactfd.polytope.partitions import polytope_of
 
 MOST_ENTRIES = 20_000_000
 """Of a baseline's matrix. The solvers need gigabytes for more."""

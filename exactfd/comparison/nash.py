@@ -11,7 +11,7 @@ from scipy import sparse
 from exactfd.comparison.model import Model, NoAnswer, Unsuited, entries, joined
 from exactfd.errors import TimeLimitError
 from exactfd.model.instances import Assignment, Division
-from exactfd.solvers.polytope import Array
+from exactfd.polytope.base import Array
 
 
 def nash_welfare(model: Model, seconds: float) -> Array:

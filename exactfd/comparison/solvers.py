@@ -65,7 +65,7 @@ def _timed(run: Any) -> tuple[Any, float, float]:
 
 def warm_up(solvers: Iterable[str]) -> None:
     """Load the libraries, so that no solver's time includes an import."""
-    for name in ("highspy", "exactfd.solvers.market", "exactfd.solvers.finish"):
+    for name in ("highspy", "exactfd.solvers.market.prices", "exactfd.solvers.finish"):
         import_module(name)
     instance = Assignment(family_utilities("correlated", 3))
     for solver in solvers:

@@ -14,13 +14,13 @@ from math import lcm
 import numpy as np
 from flint import fmpq
 
-from exactfd.engine.inverse import Array
-from exactfd.engine.simplex import LinearProgram
-from exactfd.engine.sparse import dot
-from exactfd.solution import Solution
-from exactfd.solvers.equations import Face, reduced_cost_row, solve_dual
-from exactfd.solvers.path_data import Pair
-from exactfd.solvers.setting import Setting
+from exactfd.engine.algebra.inverse import Array
+from exactfd.engine.algebra.sparse import dot
+from exactfd.engine.simplex.program import LinearProgram
+from exactfd.polytope.arrays import Pair
+from exactfd.polytope.face import Face, reduced_cost_row, solve_dual
+from exactfd.results.solution import Solution
+from exactfd.solvers.presolve.scaled_problem import Setting
 
 _CLEARLY = 1e-9
 

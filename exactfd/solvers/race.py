@@ -6,10 +6,10 @@ input takes the same steps. The envy path keeps its share for ever, and it alway
 
 import numpy as np
 
-from exactfd.solution import Solution
-from exactfd.solvers.envy_path import in_floats
-from exactfd.solvers.market_path import MarketPath
-from exactfd.solvers.setting import Search, Setting, completed
+from exactfd.results.solution import Solution
+from exactfd.solvers.lemke.method import in_floats
+from exactfd.solvers.market.method import MarketPath
+from exactfd.solvers.presolve.scaled_problem import Search, Setting, completed
 
 _HEAD_START = 20_000  # for the envy path, which settles small instances at once, on a vertex
 _MARKET_OPENING = 100  # steps, which is enough for most markets

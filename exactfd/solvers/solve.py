@@ -10,7 +10,7 @@ from exactfd.errors import InputError
 from exactfd.model.instances import Assignment, Instance
 from exactfd.model.partitions import Partitions
 from exactfd.model.text import quoted
-from exactfd.solution import Solution
+from exactfd.results.solution import Solution
 
 METHODS = ("auto", "lemke", "lemke-exact", "hull", "market")
 
@@ -32,7 +32,7 @@ def solve(
     """
     budget = checked_budget(instance, method, time_limit, seed, progress)
     if maximize_welfare:
-        from exactfd.solvers import welfare
+        from exactfd.solvers.welfare import method as welfare
 
         return welfare.maximize_welfare(instance, method, int(seed), budget)
     return find(instance, method, int(seed), budget)
@@ -63,13 +63,16 @@ def find(instance: Instance, method: str, seed: int, budget: Budget) -> Solution
     """Some envy-free and Pareto-optimal lottery, by one of METHODS."""
     budget.check()
     if method == "hull":
-        from exactfd.solvers.hull import solve_by_hull
+        from exactfd.solvers.hull.method import solve_by_hull
 
         return solve_by_hull(instance, budget)
 
-    from exactfd.solvers import envy_path, market_path, race, shortlist
-    from exactfd.solvers.lazy_partitions import solve_lazily
-    from exactfd.solvers.setting import Setting, completed
+    from exactfd.solvers import race
+    from exactfd.solvers.lemke import method as envy_path
+    from exactfd.solvers.market import method as market_path
+    from exactfd.solvers.presolve import shortlist
+    from exactfd.solvers.presolve.lazy_partitions import solve_lazily
+    from exactfd.solvers.presolve.scaled_problem import Setting, completed
 
     def by_envy_path(setting: Setting, start: list[Fraction]) -> Solution:
         if method == "lemke-exact":

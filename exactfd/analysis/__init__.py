@@ -1,1 +1,0 @@
-"""What can be done with a lottery once there is one. Internal."""

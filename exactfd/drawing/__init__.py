@@ -1,0 +1,1 @@
+"""From a table of chances to whole allocations."""

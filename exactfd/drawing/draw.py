@@ -1,0 +1,68 @@
+"""One allocation with exactly the lottery's probabilities, from a seed that can be made public.
+
+Choose a partition with its probability, if there are partitions; then round the table of chances
+along cycles. Random integers come from SHAKE256 by rejection, so none is favoured.
+
+docs/draw.md specifies the procedure. Announced draws depend on it: it must never change.
+"""
+
+from hashlib import shake_256
+from itertools import count
+from numbers import Integral
+
+from exactfd.drawing.cycles import Below, Graph, blocks, round_table
+from exactfd.errors import InputError
+from exactfd.model.numbers import to_text
+from exactfd.results.allocation import Allocation
+from exactfd.results.lottery import Lottery
+
+_LABEL = b"exactfd-draw-1"
+
+
+def draw(lottery: Lottery, seed: str | int) -> Allocation:
+    """The allocation that `seed` selects. A whole number stands for its decimal digits."""
+    return draw_with(lottery, random_integers(seed_bytes(seed)))
+
+
+def draw_with(lottery: Lottery, below: Below) -> Allocation:
+    """The allocation that these random choices select."""
+    parts = blocks(lottery)
+    block = parts[0]
+    if block.partition is not None:
+        ticket = below(sum(part.unit for part in parts))
+        for block in parts:
+            if ticket < block.unit:
+                break
+            ticket -= block.unit
+    graph = Graph(block)
+    round_table(graph, below)
+    return Allocation(lottery.instance, tuple(graph.bundles()), block.partition)
+
+
+def seed_bytes(seed: object) -> bytes:
+    """The seed in UTF-8, exactly as typed."""
+    if isinstance(seed, Integral) and not isinstance(seed, bool):
+        seed = to_text(int(seed))
+    if not isinstance(seed, str):
+        raise InputError(f"seed: expected text, found {type(seed).__name__}")
+    if not seed.strip():
+        raise InputError("seed: it is empty. Give text that nobody could know in advance")
+    try:
+        return seed.encode("utf-8")
+    except UnicodeEncodeError:
+        raise InputError("seed: it is not valid Unicode; check the terminal's encoding") from None
+
+
+def random_integers(seed: bytes) -> Below:
+    """The source of uniform integers that `seed` determines."""
+    attempts = count()
+
+    def below(bound: int) -> int:
+        bits = (bound - 1).bit_length()
+        while True:
+            message = _LABEL + next(attempts).to_bytes(8, "big") + seed
+            digest = shake_256(message).digest((bits + 7) // 8)
+            if (candidate := int.from_bytes(digest, "big") & ((1 << bits) - 1)) < bound:
+                return candidate
+
+    return below

@@ -1,0 +1,1 @@
+"""Exact and float linear algebra."""

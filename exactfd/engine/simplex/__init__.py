@@ -1,0 +1,1 @@
+"""The exact simplex method, for which HiGHS proposes bases."""

@@ -1,0 +1,225 @@
+"""HiGHS proposes a basis, from a scaled float copy of the program. Nothing here is trusted."""
+
+import threading
+from itertools import chain
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from exactfd.engine.algebra.sparse import magnitude
+from exactfd.engine.budget import Budget
+from exactfd.engine.simplex.basis import AT_LOWER, BASIC, Data
+from exactfd.engine.simplex.scaling import Array, Split, scalings, split
+from exactfd.engine.simplex.vertex import Vertex
+
+_STATUSES = [highspy.HighsBasisStatus(code) for code in range(4)]
+_OPTIONS: dict[str, Any] = {
+    "output_flag": False,
+    "threads": 1,
+    "solver": "simplex",
+    "presolve": "off",  # presolve leaves no basis when it finds a program infeasible
+    "simplex_scale_strategy": 0,  # ours takes far fewer iterations on envy rows
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    "small_matrix_value": 1e-12,
+}
+_LARGEST_COST = 2.0**30
+_LARGEST_BOUND = 2.0**50
+_LARGEST_MAGNIFIED = 2.0**20
+_MOST_ENTRIES_IN_A_BLINK = 2000
+
+
+class Proposal(NamedTuple):
+    """The variables' places, and the one that may show infeasibility or unboundedness."""
+
+    places: bytearray
+    hint: int | None
+
+
+class Errors(NamedTuple):
+    """The exponents of the worst reduced cost and of the worst infeasibility, once scaled."""
+
+    dual: float
+    primal: float
+
+
+class Proposer:
+    """One HiGHS instance, kept in step with a program whose matrix only grows."""
+
+    def __init__(self, data: Data) -> None:
+        self._data = data
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        for option, value in _OPTIONS.items():
+            self._highs.setOptionValue(option, value)
+        self._shape = (-1, -1)
+        self._places: bytes | None = None  # the basis that HiGHS holds
+        self._cost_shift = self._bound_shift = 0
+        self._stop: threading.Event | None = None
+
+    def propose(self, start: bytearray | None, budget: Budget) -> Proposal | None:
+        data = self._data
+        if self._shape != (len(data.rows), len(data.columns)):
+            self._read_matrix()
+        costs, shifts = split(data.cost), -self._shifts[: len(data.cost)]
+        self._cost_shift = _centring(costs.exponents(shifts))
+        self._set_costs(_clip(costs.floats(shifts + self._cost_shift), _LARGEST_COST))
+        bounds = split([bound or 0 for bound in data.lower + data.upper])
+        self._bound_shift = _centring(bounds.exponents(np.tile(self._shifts, 2)))
+        self._load_bounds(bounds, self._bound_shift, _LARGEST_BOUND)
+        return self._solve(start, budget)
+
+    def errors(self, vertex: Vertex) -> Errors:
+        _, reduced, scale = vertex.prices()
+        shifts = self._shifts.tolist()
+        dual = (magnitude(reduced[k]) - shifts[k] for k in vertex.improving(reduced))
+        primal = (magnitude(gap) + shifts[k] for k, gap in vertex.violations().items())
+        return Errors(max(dual, default=-np.inf) - scale.bit_length(), max(primal, default=-np.inf))
+
+    def refine(self, vertex: Vertex, errors: Errors, budget: Budget) -> Proposal | None:
+        """Solve again as seen from `vertex`, with its dual errors magnified, or else its primal."""
+        data, n = self._data, self._shape[1]
+        bound_shift = self._bound_shift
+        if errors.dual > -np.inf:
+            self._cost_shift = -int(errors.dual)
+        if errors.primal > -np.inf and (errors.dual == -np.inf or self._found_infeasible()):
+            bound_shift = -int(errors.primal)
+        _, reduced, scale = vertex.prices()
+        movable = [0 if fixed else d for d, fixed in zip(reduced, vertex.fixed, strict=True)]
+        shifts = self._cost_shift - scale.bit_length() - self._shifts
+        cost = _clip(split(movable).floats(shifts), _LARGEST_MAGNIFIED)
+        self._set_costs(cost[:n] + self._times_matrix(cost[n:]))
+        pairs = zip(data.lower + data.upper, vertex.x * 2, strict=True)
+        distances = split([0 if bound is None else bound - x for bound, x in pairs])
+        self._load_bounds(distances, bound_shift, _LARGEST_MAGNIFIED)
+        return self._solve(vertex.places, budget)
+
+    def _found_infeasible(self) -> bool:
+        return bool(self._highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible)
+
+    def _times_matrix(self, y: Array) -> Array:
+        return np.bincount(self._columns, self._entries * y[self._rows], self._shape[1])
+
+    def _read_matrix(self) -> None:
+        data = self._data
+        m, _ = self._shape = len(data.rows), len(data.columns)
+        lengths = np.fromiter(map(len, data.rows), np.int32, m)
+        self._rows = np.repeat(np.arange(m), lengths)
+        self._columns = np.fromiter(chain.from_iterable(data.rows), np.int32)
+        self._starts = (np.cumsum(lengths) - lengths).astype(np.int32)
+        self._unscaled = split(list(chain.from_iterable(row.values() for row in data.rows)))
+        self._scalings = scalings(self._rows, self._columns, self._unscaled, self._shape)
+        self._load_matrix()
+
+    def rescale(self) -> bool:
+        """Change to the other scaling, if there is one."""
+        if len(self._scalings) == 1:
+            return False
+        self._scalings.reverse()
+        self._load_matrix()
+        return True
+
+    def _load_matrix(self) -> None:
+        (m, n), (down, across) = self._shape, self._scalings[0]
+        self._entries = self._unscaled.floats(down[self._rows] + across[self._columns])
+        self._shifts = np.concatenate([-across, down])  # of each variable's value
+        highs = self._highs
+        highs.clearModel()
+        highs.addVars(n, np.zeros(n), np.zeros(n))
+        count, starts = len(self._entries), self._starts
+        highs.addRows(m, np.zeros(m), np.zeros(m), count, starts, self._columns, self._entries)
+        highs.setOptionValue("simplex_iteration_limit", 1000 + 30 * (m + n))
+        self._cost = np.zeros(n)
+        self._bounds = np.zeros((2, n + m))
+        self._places = None
+        if count > _MOST_ENTRIES_IN_A_BLINK and self._stop is None:
+            self._stop = stop = threading.Event()
+            highs.cbSimplexInterrupt.subscribe(lambda event: stop.is_set() and event.interrupt())
+
+    def _set_costs(self, cost: Array) -> None:
+        changed = np.flatnonzero(cost != self._cost).astype(np.int32)
+        if len(changed):
+            self._highs.changeColsCost(len(changed), changed, cost[changed])
+        self._cost = cost
+
+    def _load_bounds(self, numbers: Split, shift: int, largest: float) -> None:
+        """`numbers` holds the lower and then the upper bounds, with any value where infinite."""
+        finite = _clip(numbers.floats(np.tile(self._shifts, 2) + shift), largest).reshape(2, -1)
+        missing = [[b is None for b in side] for side in (self._data.lower, self._data.upper)]
+        bounds = np.where(missing, [[-np.inf], [np.inf]], finite)
+        n = self._shape[1]
+        changed = np.flatnonzero((bounds != self._bounds).any(axis=0)).astype(np.int32)
+        if len(columns := changed[changed < n]):
+            self._highs.changeColsBounds(len(columns), columns, *bounds[:, columns])
+        for k in changed[changed >= n].tolist():
+            self._highs.changeRowBounds(k - n, bounds[0, k], bounds[1, k])
+        self._bounds = bounds
+
+    def _solve(self, start: bytearray | None, budget: Budget) -> Proposal | None:
+        highs, n = self._highs, self._shape[1]
+        if start is not None and bytes(start) != self._places:
+            basis = highspy.HighsBasis()
+            statuses = [_STATUSES[at] for at in start]
+            basis.col_status, basis.row_status = statuses[:n], statuses[n:]
+            basis.valid, basis.alien = True, start.count(BASIC) != self._shape[0]
+            highs.setBasis(basis)
+        self._places = None
+        self._run(budget)
+        basis = highs.getBasis()
+        if not basis.valid:
+            return None
+        codes = bytes(map(int, basis.col_status + basis.row_status))
+        self._places = codes.replace(b"\4", bytes([AT_LOWER]))  # HiGHS's "some bound"
+        return Proposal(bytearray(self._places), self._hint(self._places))
+
+    def _run(self, budget: Budget) -> None:
+        """Run HiGHS on a thread of its own.
+
+        This thread then hears Ctrl-C. HiGHS also fixes its number of threads once for each
+        calling thread, and the caller may have, or want, another number.
+        """
+        highs, done = self._highs, threading.Event()
+        highs.setOptionValue("time_limit", highs.getRunTime() + budget.remaining())
+
+        def run() -> None:
+            try:
+                highs.run()
+                highs.resetGlobalScheduler(False)
+            finally:
+                done.set()
+
+        try:
+            threading.Thread(target=run).start()
+            while not done.wait(0.05):
+                budget.check("simplex: finding a basis in floats")
+        except BaseException:
+            if self._stop is not None:
+                self._stop.set()
+            raise
+        budget.check()
+
+    def _hint(self, places: bytes) -> int | None:
+        """The variable from whose row or column of the tableau HiGHS took its ray."""
+        highs, m = self._highs, self._shape[0]
+        status, basic = highs.getModelStatus(), np.frombuffer(places, np.uint8) == BASIC
+        if self._found_infeasible() and highs.getDualRayExist()[1]:
+            y = highs.getDualRay()[2]
+            row = self._times_matrix(y)
+            return int(np.argmax(np.abs(np.concatenate([row, y])) * basic))
+        if status == highspy.HighsModelStatus.kUnbounded and highs.getPrimalRayExist()[1]:
+            ray = highs.getPrimalRay()[2]
+            column = np.bincount(self._rows, self._entries * ray[self._columns], m)
+            return int(np.argmax(np.abs(np.concatenate([ray, column])) * ~basic))
+        return None
+
+
+def _clip(values: Array, largest: float) -> Array:
+    return np.minimum(np.maximum(values, -largest), largest)
+
+
+def _centring(exponents: Array) -> int:
+    """The shift that brings the typical exponent near zero, if it is far."""
+    if not len(exponents):
+        return 0
+    typical = int(np.sort(exponents)[len(exponents) * 3 // 4])
+    return 0 if -3 <= typical <= 10 else -typical

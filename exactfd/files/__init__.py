@@ -1,0 +1,1 @@
+"""Bytes, text and JSON, on their way from and to disk."""

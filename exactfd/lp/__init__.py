@@ -1,0 +1,1 @@
+"""The public `solve_lp`, with a checker of its own."""

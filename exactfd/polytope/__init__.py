@@ -1,0 +1,1 @@
+"""The lotteries of an instance, as linear programming sees them."""

@@ -1,0 +1,148 @@
+"""The polytope of a Partitions instance, or of some of its partitions.
+
+Block k is a transport problem scaled by the helper column p_k, and row 0 says that the p_k add up
+to 1. Each block leaves out its last bundle's row, which the others imply.
+
+The *compact* form does not pay for zeros. Within a partition, the bundles that nobody values
+become one, and the agents who value nothing become a pool that shares evenly. No utility profile is
+lost, so Pareto optimality means the same; and the envy path, which needs no more than that, still
+ends. Some envy-free lotteries are lost, so it does not serve for maximising welfare.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from exactfd.engine.budget import Budget
+from exactfd.model.instances import Assignment, Division, Instance
+from exactfd.model.numbers import ZERO
+from exactfd.model.partitions import Partitions
+from exactfd.polytope.base import (
+    NOBODY,
+    Array,
+    AssignmentPolytope,
+    DivisionPolytope,
+    Indices,
+    Polytope,
+)
+from exactfd.polytope.pricing import PartitionPricer, blocks_of
+
+
+class _Block(NamedTuple):
+    partition: int
+    grid: Indices  # its columns, by holder and bundle
+    probability: int  # the column p_k
+    supply: list[int]  # the agents behind each line of the grid
+    room: list[int]  # the bundles behind each column of the grid
+    blanks: list[int]  # the objects merged into the grid's last column
+
+
+class PartitionPolytope(Polytope):
+    instance: Partitions
+
+    def __init__(
+        self, instance: Partitions, chosen: Iterable[int] | None = None, *, compact: bool = False
+    ) -> None:
+        n = len(instance.agents)
+        self.instance = instance
+        self._blocks: list[_Block] = []
+        objects: list[int] = []
+        pools: list[list[int]] = []
+        wide: dict[int, dict[int, int]] = {}
+        columns: list[tuple[int, int, int, int]] = []
+        rows, nonzero = 1, blocks_of(instance)
+        for k in range(len(nonzero)) if chosen is None else chosen:
+            idle = _merged(n, nonzero[k], compact)
+            blank = _merged(n, {j for row in nonzero[k].values() for j in row}, compact)
+            holders = sorted(set(range(n)) - set(idle))
+            bundles = sorted(set(range(n)) - set(blank))
+            supply, room = [1] * len(holders), [1] * len(bundles)
+            held = list(range(len(objects), len(objects) + len(bundles)))
+            objects += [k * n + j for j in bundles]
+            if idle:
+                holders.append(n + len(pools))
+                supply.append(len(idle))
+                pools.append(idle)
+            if blank:
+                held.append(NOBODY)
+                room.append(len(blank))
+            bundle_rows = [rows + len(holders) + j for j in range(len(held) - 1)] + [NOBODY]
+            grid = len(columns) + np.arange(len(holders) * len(held)).reshape(len(holders), -1)
+            columns += [
+                (rows + line, row, holder, what)
+                for line, holder in enumerate(holders)
+                for row, what in zip(bundle_rows, held, strict=True)
+            ]
+            counts = supply + room[:-1]
+            wide[len(columns)] = {0: 1} | {rows + r: -count for r, count in enumerate(counts)}
+            blanks = [k * n + j for j in blank]
+            self._blocks.append(_Block(k, grid, len(columns), supply, room, blanks))
+            columns.append((NOBODY,) * 4)
+            rows += len(counts)
+        self.objects, self.pools, self.wide = objects, pools, wide
+        self.rhs = [1] + [0] * (rows - 1)
+        self.first, self.second, self.holder, self.held = np.array(columns, np.intp).T.copy()
+        self.first[self.first == NOBODY] = self.second[self.second == NOBODY] = rows
+        self.capped = np.zeros(len(columns), dtype=bool)
+
+    def _complete(self, shares: list[dict[int, Fraction]], x: Mapping[int, Fraction]) -> None:
+        for block in self._blocks:
+            if block.blanks and (p := x.get(block.probability, ZERO)):
+                owed = (
+                    (i, x.get(c, ZERO) / len(self.members(c)))
+                    for c in block.grid[:, -1].tolist()
+                    for i in self.members(c)
+                )
+                fill_blanks(shares, owed, block.blanks, p)
+
+    def prices(
+        self, weights: Sequence[Fraction], y: Sequence[Fraction], budget: Budget
+    ) -> list[Fraction]:
+        return PartitionPricer(self.instance).price(weights, budget)[1]
+
+    def crash(self, cost: Array) -> tuple[list[int], list[int]]:
+        """In each block the first holder sets all prices, and each other takes its best buy."""
+        basis: list[int] = []
+        worth = []
+        for block in self._blocks:
+            table = cost[block.grid]
+            gains = table - table[0]
+            picks = block.grid[np.arange(len(table)), gains.argmax(axis=1)]
+            basis += block.grid[0].tolist() + picks[1:].tolist()
+            parts = zip([*table[0], *gains.max(axis=1)], block.room + block.supply, strict=True)
+            worth.append(sum(value * count for value, count in parts))
+        return [*basis, self._blocks[worth.index(max(worth))].probability], []
+
+
+def fill_blanks(
+    shares: list[dict[int, Fraction]],
+    owed: Iterable[tuple[int, Fraction]],
+    blanks: list[int],
+    probability: Fraction,
+) -> None:
+    """Pay what each agent is `owed` out of one blank bundle after the other, to stay sparse."""
+    position, left = 0, probability
+    for agent, amount in owed:
+        while amount > 0 and position < len(blanks):
+            shares[agent][blanks[position]] = given = min(amount, left)
+            amount, left = amount - given, left - given
+            if not left:
+                position, left = position + 1, probability
+
+
+def _merged(n: int, active: Iterable[int], compact: bool) -> list[int]:
+    """Those of 0..n-1 that are not active, if there are enough of them to merge."""
+    rest = sorted(set(range(n)) - set(active))
+    return rest if compact and len(rest) > 1 else []
+
+
+def polytope_of(instance: Instance, *, compact: bool = False) -> Polytope:
+    """The whole polytope of any instance."""
+    if isinstance(instance, Partitions):
+        return PartitionPolytope(instance, compact=compact)
+    if isinstance(instance, Assignment):
+        return AssignmentPolytope(instance)
+    assert isinstance(instance, Division)
+    return DivisionPolytope(instance)

@@ -1,0 +1,1 @@
+"""From files to instances, solutions and claims."""

@@ -1,0 +1,77 @@
+"""Solution files. Loading one checks it: a Solution is always a certified one."""
+
+from typing import Any
+
+from exactfd import checker
+from exactfd.errors import InputError
+from exactfd.files.access import Path, located, write_atomically
+from exactfd.files.jsonio import dumps, load_json
+from exactfd.readers.json_instance import instance_from_document
+from exactfd.results.lottery import Lottery
+from exactfd.results.solution import Solution
+
+VERSION = 1
+
+
+def load(path: Path) -> Solution:
+    """Read a solution file, and check its lottery, its certificate and any proof of optimality.
+
+    Raises InputError if it is no solution file, and checker.Refuted if its claim is false.
+    """
+    with located(path):
+        return solution_from_document(load_json(path))
+
+
+def save(solution: Solution, path: Path) -> None:
+    """Write a solution file, atomically."""
+    write_atomically(path, solution_text(solution))
+
+
+def solution_text(solution: Solution) -> str:
+    return dumps(solution._document())
+
+
+def check_format(document: Any) -> None:
+    """Refuse what is not a solution file of a version that this release reads."""
+    if not isinstance(document, dict) or document.get("format") != "exactfd-solution":
+        raise InputError(
+            'this is not a solution file: it has no "format": "exactfd-solution". '
+            "`exactfd solve FILE -o SOLUTION.json` writes one"
+        )
+    try:
+        version = checker.whole(checker.field(document, "version", "the file"), "version", 1)
+    except checker.Malformed as error:
+        raise InputError(str(error)) from None
+    if version > VERSION:
+        raise InputError(
+            f"this solution file has version {version}, and this release reads up to "
+            f"version {VERSION}. Upgrade exactfd to read it"
+        )
+
+
+def solution_from_document(document: Any) -> Solution:
+    """What `load` does, for a document that has been parsed."""
+    check_format(document)
+    try:
+        return _checked_solution(document)
+    except checker.Malformed as error:
+        raise InputError(str(error)) from None
+
+
+def _checked_solution(document: dict[str, Any]) -> Solution:
+    instance = instance_from_document(checker.field(document, "instance", "the file"))
+    problem = checker.read_problem(document["instance"])
+    shares = checker.read_lottery(problem, checker.field(document, "lottery", "the file"))
+    try:
+        weights, prices = checker.read_certificate(problem, document["certificate"])
+    except (KeyError, checker.Refuted):
+        checker.check(document)  # which raises, and blames a bad lottery before its certificate
+        raise
+    method = document.get("method", "unknown")
+    if not isinstance(method, str):
+        raise InputError("method: expected a string")
+    optimality = document.get("optimality")
+    solution = Solution(Lottery(instance, shares), weights, prices, method, optimality)
+    if "welfare" in document and checker.number(document["welfare"], "welfare") != solution.welfare:
+        raise checker.Refuted("welfare", "the stated welfare is not the lottery's")
+    return solution

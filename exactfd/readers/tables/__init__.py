@@ -1,0 +1,1 @@
+"""From a spreadsheet to agents, items and values. Each layout has one file."""

@@ -1,0 +1,134 @@
+"""Find the table in a sheet: cut titles, footers and empty margins, and insist on a rectangle."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+
+from exactfd.errors import InputError
+from exactfd.files.access import warn
+from exactfd.model.text import counted, quoted
+from exactfd.readers.tables import headings
+from exactfd.readers.tables.numerals import is_number, is_word
+from exactfd.readers.tables.sheet import Row, Sheet, extent
+
+_SAMPLE = 60
+
+
+def trim(sheet: Sheet, skip_rows: int | None) -> None:
+    sheet.keep_rows(bisect_right(sheet.lines, skip_rows or 0))
+    if not sheet.rows:
+        raise InputError("nothing is left after --skip-rows" if skip_rows else "the file is empty")
+    if skip_rows is None:
+        _cut_titles(sheet)
+    _cut_footers(sheet)
+    _make_rectangular(sheet)
+
+
+def _filled(row: Row) -> list[str]:
+    return [cell for cell in row if cell]
+
+
+def _start(row: Row) -> int:
+    return next(j for j, cell in enumerate(row) if cell)
+
+
+def _is_lone_text(row: Row) -> bool:
+    return len(cells := _filled(row)) == 1 and is_word(cells[0])
+
+
+def _is_header(row: Row) -> bool:
+    cells = _filled(row)
+    return len(cells) > 1 and (headings.names_agents(cells[0]) or all(map(is_word, cells)))
+
+
+def _cut_titles(sheet: Sheet) -> None:
+    rows = sheet.rows[:_SAMPLE]
+    data = [row for row in rows if any(map(is_number, row))]
+    left, width = min(map(_start, data), default=0), max(map(extent, data), default=0)
+    if width - left < 2 or not (count := _count_titles(rows, sheet.lines, left, width)):
+        return
+    first, last = sheet.row_place(0), sheet.lines[count - 1]
+    span = f"{first} is" if count == 1 else f"{first} to {last} are"
+    report = f"{span} skipped as a title: {quoted(' '.join(_filled(rows[0])))}"
+    could_be_agent = len(rows[count - 1]) >= width and sheet.lines[count] == last + 1
+    if could_be_agent and not _is_header(rows[count]) and rows[count][0]:
+        warn(f"{report}. If it is an agent, pass --skip-rows 0")
+    else:
+        sheet.notes.append(f"{report[0].upper()}{report[1:]}.")
+    sheet.keep_rows(count)
+
+
+def _count_titles(rows: list[Row], lines: Sequence[int], left: int, width: int) -> int:
+    """Above a header, any narrower row is a title. Without one, only a lone piece of text is."""
+    lone = 0
+    for i, row in enumerate(rows):
+        filled, full = len(_filled(row)), extent(row) >= width
+        heads_one_item = _start(row) == left + 1 == width - 1
+        if full and (_is_header(row) or (heads_one_item and _is_lone_text(row))):
+            return _last_header(rows, lines, i, width)
+        set_off = i + 1 < len(rows) and lines[i + 1] > lines[i] + 1
+        is_prose = (set_off or not full) and any(map(is_word, _filled(row)[1:]))
+        if filled > (1 if full else 2) and any(map(is_number, row)) and not is_prose:
+            break
+        lone += i == lone and _is_lone_text(row)
+    return lone
+
+
+def _last_header(rows: list[Row], lines: Sequence[int], first: int, width: int) -> int:
+    """A title can be as wide as the table. It has no numbers, and an empty row sets it off."""
+    end = next((i for i in range(first, len(rows)) if any(map(is_number, rows[i]))), first)
+    last = end - 1
+    if last <= first or headings.names_agents(rows[first][0]):
+        return first
+    if extent(rows[last]) < width or not _is_header(rows[last]):
+        return first
+    return last if lines[last] - lines[last - 1] > lines[end] - lines[last] else first
+
+
+def _cut_footers(sheet: Sheet) -> None:
+    """Lone pieces of text at the end, set off by an empty row, unless all rows are set off."""
+    rows, lines = sheet.rows, sheet.lines
+    first = len(rows)
+    while first > 1 and _is_lone_text(rows[first - 1]):
+        first -= 1
+    usual = lines[first - 1] - lines[first - 2] if first > 2 else 1
+    for i in range(first, len(rows)):
+        if lines[i] - lines[i - 1] > usual or (len(rows[i]) == 1 and rows[i][0].startswith("#")):
+            text = quoted(_filled(rows[i])[0])
+            warn(f"the text below the table is skipped, from {sheet.row_place(i)}: {text}")
+            sheet.keep_rows(0, i)
+            return
+
+
+def _make_rectangular(sheet: Sheet) -> None:
+    width = max(map(extent, sheet.rows))
+    if _lacks_corner(sheet, width):
+        warn(f"{sheet.row_place(0)} is one cell short, and is read as a header with no corner cell")
+        sheet.rows[0] = ("", *sheet.rows[0])
+    if min(map(len, sheet.rows)) < width:
+        raise _ragged(sheet, width)
+    left = 0 if any(row[0] for row in sheet.rows) else min(map(_start, sheet.rows))
+    sheet.margins = left, min(map(len, sheet.rows)) - width
+    if left or len(sheet.columns) > width:
+        sheet.keep_columns(range(left, width))
+
+
+def _lacks_corner(sheet: Sheet, width: int) -> bool:
+    """R's write.table names the columns, but not the column of row names."""
+    top, body = sheet.rows[0], sheet.rows[1:]
+    if len(top) != width - 1 or not all(map(is_word, top)) or headings.names_agents(top[0]):
+        return False
+    return all(len(row) == width and is_word(row[0]) for row in body)
+
+
+def _ragged(sheet: Sheet, width: int) -> InputError:
+    """Nobody can tell which cell of a short row is the missing one."""
+    expected = min(width, len(sheet.rows[0]))
+    i = next(i for i, row in enumerate(sheet.rows) if not extent(row) <= expected <= len(row))
+    advice = "Write 0 for a missing value, or keep the separators around an empty cell"
+    if len(sheet.rows[i]) > expected:
+        advice = "Check --separator and --skip-rows, and put quotes around a cell that has the "
+        advice += "separator in it, such as a decimal comma"
+    return InputError(
+        f"{sheet.row_place(i)} has {counted(len(sheet.rows[i]), 'cell')}, "
+        f"but {sheet.row_place(0)} has {expected}. {advice}"
+    )

@@ -1,0 +1,159 @@
+"""Rows and columns that are neither agents nor items: indexes, e-mail addresses, totals."""
+
+from collections.abc import Sequence
+
+from exactfd.errors import InputError
+from exactfd.files.access import warn
+from exactfd.model.text import quoted
+from exactfd.readers.json_instance import NO_PER_AGENT_RULES
+from exactfd.readers.tables import headings
+from exactfd.readers.tables.labels import whole_numbers
+from exactfd.readers.tables.numerals import is_number, is_word, rough_value
+from exactfd.readers.tables.sheet import Sheet
+
+
+def drop_spare_columns(sheet: Sheet) -> None:
+    """Drop empty columns under a header, and row numbers that stand before the names."""
+    top = sheet.rows[0]
+    if "" in top[1:] and any(map(is_word, top[1:])):
+        sheet.keep_columns(j for j, heading in enumerate(top) if heading or any(sheet.column(j)))
+    top = sheet.rows[0]
+    if len(top) < 3 or len(sheet.rows) < 2 or not headings.is_index(top[0]):
+        return
+    names_follow = headings.names_ids(top[1]) or all(is_word(r[1]) for r in sheet.rows[1:])
+    if (names_follow or _heads_long_form(top[1:])) and whole_numbers(sheet.column(0, 1)):
+        sheet.notes.append(
+            f"{sheet.column_place(0).capitalize()} numbers the rows, and is skipped."
+        )
+        sheet.keep_columns(range(1, len(top)))
+
+
+def _heads_long_form(top: Sequence[str]) -> bool:
+    return len(top) == 3 and headings.names_agents(top[0]) and headings.names_values(top[2])
+
+
+def merge_name_columns(sheet: Sheet) -> None:
+    """Make one agent column of several, such as a form's timestamp, id, first and last name."""
+    _bring_names_forward(sheet)
+    top = sheet.rows[0]
+    count = 1
+    while count < len(top) - 1 and _is_name_column(sheet, count):
+        count += 1
+    if count == 1 and _has_ids_then_names(sheet):
+        count = 2
+    if count == 1 or not (_describes_agents(top[0]) or whole_numbers(sheet.column(0, 1))):
+        return
+    usable = [j for j in range(count) if not headings.is_timestamp(top[j])]
+    spelled = [j for j in usable if all(is_word(c) and "@" not in c for c in sheet.column(j, 1))]
+    for chosen in (spelled, usable):
+        names = [" ".join(filter(None, (row[j] for j in chosen))) for row in sheet.rows]
+        if chosen and len(set(names)) == len(names):
+            break
+    places = " and ".join(map(sheet.column_place, chosen))
+    sheet.notes.append(f"The first {count} columns describe the agents; names are from {places}.")
+    sheet.rows = [(name, *row[count:]) for name, row in zip(names, sheet.rows, strict=True)]
+    sheet.columns = [sheet.columns[(chosen or [0])[0]], *sheet.columns[count:]]
+
+
+def _bring_names_forward(sheet: Sheet) -> None:
+    """A column of words under a heading such as "name" is the agent column, wherever it stands."""
+    top = sheet.rows[0]
+    if len(sheet.rows) < 2 or not is_number(sheet.rows[1][0]) or _describes_agents(top[0]):
+        return
+    for j, heading in enumerate(top):
+        if j and _describes_agents(heading) and all(map(is_word, sheet.column(j, 1))):
+            sheet.keep_columns([j, *range(j), *range(j + 1, len(top))])
+            return
+
+
+def _is_name_column(sheet: Sheet, j: int) -> bool:
+    if not _describes_agents(heading := sheet.rows[0][j]):
+        return False
+    return headings.names_ids(heading) or not any(map(is_number, sheet.column(j, 1)))
+
+
+def _describes_agents(heading: str) -> bool:
+    return headings.is_timestamp(heading) or (is_word(heading) and headings.names_agents(heading))
+
+
+def _has_ids_then_names(sheet: Sheet) -> bool:
+    """Words in the second column could be mistyped utilities, but not distinct ones after ids."""
+    if len(sheet.rows[0]) < 3 or len(sheet.rows) < 3:
+        return False
+    names = sheet.column(1)
+    if not all(is_word(name) and name[0].isalpha() for name in names):
+        return False
+    return len(set(names)) == len(names) and all(cell[-1:].isdigit() for cell in sheet.column(0, 1))
+
+
+def refuse_second_header(sheet: Sheet) -> None:
+    """Words in the second row, above numbers: the first may be a title as wide as the table."""
+    top = sheet.rows[:3]
+    if len(top) < 3 or len(top[0]) < 2:
+        return
+    if all(map(is_word, top[1][1:])) and is_number(top[2][-1]):
+        raise sheet.error(
+            1,
+            1,
+            f"{quoted(top[1][1])} is not a number. If {sheet.row_place(1)} is the header, "
+            f"pass --skip-rows {sheet.lines[1] - 1}",
+        )
+
+
+def doubt_choice_columns(sheet: Sheet) -> None:
+    """Under "1st choice" and "2nd choice" stand items, and their ids must not pass for scores."""
+    top = sheet.rows[0]
+    choices = [j for j, heading in enumerate(top) if headings.names_choice(heading)]
+    if len(choices) < 2 or len(sheet.rows) < 2:
+        return
+    j = choices[0]
+    advice = "give a column per item, or rows of (agent, item, rank), and pass --ranks"
+    if all(is_word(cell) or not cell for cell in sheet.column(j, 1)):
+        raise sheet.error(0, j, f"{quoted(top[j])} lists items, not numbers. Instead, {advice}")
+    warn(f"{quoted(top[j])} is read as an item. If its cells are items' ids, {advice}")
+
+
+def drop_summaries(sheet: Sheet, header: bool, named: bool) -> None:
+    """Skip totals and remarks, and refuse what would change the problem if it were skipped."""
+    if named:
+        _refuse_seats_row(sheet, header)
+        if len(sheet.rows) > header + 1 and headings.is_summary(name := sheet.rows[-1][0]):
+            column = sheet.column(1, header)
+            if _is_skipped(name, sheet.row_place(-1), "agent", column):
+                sheet.keep_rows(0, -1)
+    if not header:
+        return
+    top, kept = sheet.rows[0], list(range(named))
+    for j, name in enumerate(top[named:], named):
+        if headings.names_agent_rule(name):
+            cause = f"{quoted(name)} is no item, and per-agent demands and conflicts"
+            raise sheet.error(0, j, f"{cause} {NO_PER_AGENT_RULES}. Give one --demand for all")
+        if headings.is_remark(name) and all(is_word(c) or not c for c in sheet.column(j, 1)):
+            warn(f"{sheet.column_place(j)} ({quoted(name)}) is skipped")
+        elif not (
+            j == len(top) - 1
+            and headings.is_summary(name)
+            and _is_skipped(name, sheet.column_place(j), "item", sheet.rows[-1][named:])
+        ):
+            kept.append(j)
+    if len(kept) < len(top):
+        sheet.keep_columns(kept)
+
+
+def _refuse_seats_row(sheet: Sheet, header: bool) -> None:
+    for i, name in enumerate(sheet.column(0, header), header):
+        if headings.names_seats(name):
+            raise InputError(
+                f"{sheet.row_place(i)}: {quoted(name)} is not an agent. Put the seats in a file "
+                "with two columns, item and seats, and pass it with --capacities"
+            )
+
+
+def _is_skipped(name: str, place: str, noun: str, cells: Sequence[str]) -> bool:
+    """A row or column that is called a total is skipped if its cell is the others' sum."""
+    *parts, last = map(rough_value, cells)
+    if headings.is_total(name) and parts and abs(sum(parts) - last) * 1000 <= abs(last):
+        warn(f"{place} ({quoted(name)}) holds sums, and is skipped")
+        return True
+    warn(f"{place} ({quoted(name)}) is read as an {noun}. If it is none, delete it")
+    return False

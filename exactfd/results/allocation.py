@@ -1,0 +1,94 @@
+"""One whole allocation, as a draw or a decomposition gives it.
+
+The methods that display or export it are a facade: they import the layer above when called.
+"""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from exactfd.model.instances import Instance, ItemInstance
+from exactfd.model.partitions import Partitions
+
+Bundles = tuple[tuple[int, ...], ...]
+
+
+class Allocation(Mapping[str, tuple[str, ...]]):
+    """``allocation[agent]`` is the names of that agent's items, or of their one bundle.
+
+    `bundles` says the same in indices, and `partition` is the index of the chosen partition, or
+    None for the other kinds. The constructor is internal, and checks nothing.
+    """
+
+    def __init__(self, instance: Instance, bundles: Bundles, partition: int | None = None) -> None:
+        self.instance = instance
+        self.bundles = bundles
+        self.partition = partition
+
+    @property
+    def item_names(self) -> tuple[str, ...]:
+        """Internal: the names that the indices in `bundles` refer to."""
+        if isinstance(self.instance, Partitions):
+            return self.instance.bundles[self.partition or 0]
+        assert isinstance(self.instance, ItemInstance)
+        return self.instance.items
+
+    @property
+    def partition_name(self) -> str | None:
+        """The name of the chosen partition, or None for the other kinds."""
+        if isinstance(self.instance, Partitions):
+            return self.instance.partitions[self.partition or 0]
+        return None
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``exactfd draw --json`` prints."""
+        chosen = {} if self.partition is None else {"partition": self.partition}
+        return chosen | {"bundles": [list(bundle) for bundle in self.bundles]}
+
+    def to_csv(self) -> str:
+        """CSV text with a row for each agent and item."""
+        from exactfd.writers.csv import allocation_csv
+
+        return allocation_csv(self)
+
+    @cached_property
+    def _by_name(self) -> dict[str, tuple[str, ...]]:
+        names = self.item_names
+        return {
+            agent: tuple(names[j] for j in bundle)
+            for agent, bundle in zip(self.instance.agents, self.bundles, strict=True)
+        }
+
+    def __getitem__(self, agent: str) -> tuple[str, ...]:
+        return self._by_name[agent]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.instance.agents)
+
+    def __len__(self) -> int:
+        return len(self.bundles)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Allocation) and self.partition != other.partition:
+            return False
+        return super().__eq__(other)
+
+    def __hash__(self) -> int:
+        return hash((self.partition, frozenset(self.items())))
+
+    def __repr__(self) -> str:
+        chosen = "" if self.partition is None else f" from {self.partition_name!r}"
+        return f"<exactfd allocation{chosen}: {self._by_name!r}>"
+
+    def _repr_html_(self) -> str:
+        from exactfd.writers.html.notebook import allocation_html
+
+        return allocation_html(self)
+
+
+class Outcome(NamedTuple):
+    """An allocation and its probability."""
+
+    probability: Fraction
+    allocation: Allocation

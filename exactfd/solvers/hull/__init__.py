@@ -1,0 +1,1 @@
+"""The Pareto frontier of few agents."""

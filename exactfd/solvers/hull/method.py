@@ -1,0 +1,128 @@
+"""The paper's algorithm for few agents: look for an envy-free lottery on each face of the frontier.
+
+On one face this is a linear program whose columns are the face's allocations. It starts with the
+face's vertices, and its duals call in the others. With welfare as the objective, the best face
+gives the maximum welfare, by a route that has nothing in common with branch and bound.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import permutations
+from math import gcd, lcm
+from typing import NamedTuple
+
+from exactfd.engine.budget import Budget
+from exactfd.engine.rational import to_fraction
+from exactfd.engine.simplex.program import LinearProgram
+from exactfd.model.instances import Instance
+from exactfd.polytope.oracle import Allocation, Form, mixture
+from exactfd.polytope.program import prices_at
+from exactfd.results.lottery import Lottery
+from exactfd.results.solution import Solution
+from exactfd.solvers.hull.faces import Hull, Support, hull_of
+from exactfd.solvers.presolve.twins import equalize
+
+
+class FairFace(NamedTuple):
+    face: Support
+    lottery: Lottery
+
+
+def solve_by_hull(instance: Instance, budget: Budget) -> Solution:
+    """An envy-free lottery on the first face that holds one."""
+    hull = hull_of(instance, budget)
+    return certified(hull, next(fair_faces(hull, budget, welfare=False)), budget)
+
+
+def best_by_hull(instance: Instance, budget: Budget) -> Solution:
+    """A lottery of maximum welfare among the envy-free, Pareto-optimal ones, without the proof."""
+    hull = hull_of(instance, budget)
+    best = max(fair_faces(hull, budget, welfare=True), key=lambda fair: fair.lottery.welfare)
+    return certified(hull, best, budget)
+
+
+def weights_of(hull: Hull, face: Support) -> list[Fraction]:
+    """A face's weights for the utilities as the user gave them, as coprime integers."""
+    weights = [w / unit for w, unit in zip(face.weights, hull.allocations.units, strict=True)]
+    unit = Fraction(gcd(*(w.numerator for w in weights)), lcm(*(w.denominator for w in weights)))
+    return [weight / unit for weight in weights]
+
+
+def certified(hull: Hull, fair: FairFace, budget: Budget) -> Solution:
+    weights = weights_of(hull, fair.face)
+    prices = prices_at(fair.lottery.instance, weights, budget)
+    return Solution(equalize(fair.lottery), weights, prices, "hull")
+
+
+def fair_faces(hull: Hull, budget: Budget, *, welfare: bool) -> Iterator[FairFace]:
+    """The faces that hold an envy-free lottery, each with one: its best, if `welfare`."""
+    units = hull.allocations.units
+    scale = lcm(*(unit.denominator for unit in units))
+    objective = {(i, i): int(unit * scale) for i, unit in enumerate(units)} if welfare else {}
+    for position, face in enumerate(hull.faces):
+        budget.check(f"hull: face {position + 1:,} of {len(hull.faces):,}")
+        if (lottery := _FaceProgram(hull, face, objective).solve(budget)) is not None:
+            yield FairFace(face, lottery)
+
+
+def _surplus(agent: int, other: int) -> Form:
+    return {(agent, agent): 1, (agent, other): -1}
+
+
+class _FaceProgram:
+    """Row 0: the probabilities add up to 1. Then, for each pair, a surplus that is at least 0."""
+
+    def __init__(self, hull: Hull, face: Support, objective: Form) -> None:
+        self._allocations, self._objective = hull.allocations, objective
+        self._maximize = hull.allocations.face(face.weights)
+        self._columns = [hull.vertices[v] for v in face.vertices]
+        self._rows = [_surplus(*pair) for pair in permutations(range(len(face.weights)), 2)]
+
+    def solve(self, budget: Budget) -> Lottery | None:
+        if self._one_envy_is_certain():
+            return None
+        program = LinearProgram()
+        program.add_row({}, 1, 1)
+        for _ in self._rows:
+            program.add_row({}, 0, None)
+        for allocation in self._columns:
+            self._add(program, allocation)
+        while True:
+            result = program.solve(budget)
+            feasible = result.status == "optimal"
+            if feasible and not self._objective:
+                break
+            y = [to_fraction(value) for value in (result.duals if feasible else result.farkas)]
+            if (entering := self._entering(y, feasible)) is None:
+                break
+            self._columns.append(entering)
+            self._add(program, entering)
+        if not feasible:
+            return None
+        parts = zip(self._columns, map(to_fraction, result.x), strict=True)
+        return mixture(self._allocations.instance, parts)
+
+    def _one_envy_is_certain(self) -> bool:
+        """Whether some agent envies some other all over the face, as on most faces one does."""
+        evaluate = self._allocations.evaluate
+        return any(
+            all(evaluate(row, allocation) < 0 for allocation in self._columns)
+            and evaluate(row, self._maximize(row)) < 0
+            for row in self._rows
+        )
+
+    def _add(self, program: LinearProgram, allocation: Allocation) -> None:
+        evaluate = self._allocations.evaluate
+        entries = [1] + [evaluate(row, allocation) for row in self._rows]
+        cost = -evaluate(self._objective, allocation)
+        program.add_column(cost, entries={r: value for r, value in enumerate(entries) if value})
+
+    def _entering(self, y: list[Fraction], feasible: bool) -> Allocation | None:
+        """An allocation of the face that the duals, or the Farkas vector, do not account for."""
+        scale = lcm(*(value.denominator for value in y))
+        form = {pair: scale * factor for pair, factor in self._objective.items() if feasible}
+        for row, value in zip(self._rows, y[1:], strict=True):
+            for pair, sign in row.items() if value else ():
+                form[pair] = form.get(pair, 0) + sign * int(value * scale)
+        best = self._maximize(form)
+        return best if self._allocations.evaluate(form, best) > -y[0] * scale else None

@@ -1,0 +1,1 @@
+"""The envy path: Lemke's method."""

@@ -1,0 +1,223 @@
+"""The primal system of the envy path: Ax = b and s_lh = z - envy_lh(x), with x, s, z >= 0.
+
+Of the n^2 envy rows only the tight ones belong in the basis, and there are at most n + 1. They take
+turns in n + 1 *slots*; a slot whose slack is basic is free. All other pairs are priced as an array.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from exactfd.engine.algebra.inverse import Array
+from exactfd.polytope.arrays import Label, Pair, PathData
+
+
+class Primal:
+    """Variables: the columns, then the slots' slacks, then z.
+
+    `values` holds the basic variables, their room below the caps, the entering variable's room, and
+    ``s[h, l]``. Entries that bound nothing get the rate 0.
+    """
+
+    def __init__(self, data: PathData, basis: list[int], full: list[int]) -> None:
+        self.data, self.numbers = data, data.numbers
+        n, self.columns = data.agents, data.polytope.size
+        self.size = size = data.rows + n + 1
+        self.z = self.columns + n + 1
+        self.basic = np.array([*basis, *range(self.columns, self.z)])
+        self.full = set(full)
+        self.tight: dict[Pair, int] = {}
+        self.envier, self.envied = np.zeros((2, n + 1), dtype=np.intp)
+        self._free = list(range(n + 1))
+        self._z_at: int | None = None
+        self._capped = np.append(data.polytope.capped, np.zeros(n + 2, dtype=bool))
+        self._has_caps = bool(self._capped.any())
+        self._pairs = 2 * size + 1
+        self._rates = self.numbers.zeros(self._pairs + n * n)
+        self._shifts = self.numbers.zeros(data.rows, 0)
+        self.noise = self.numbers.zeros(0)
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Invert the basis afresh, and compute all values from it."""
+        self.inverse = self.numbers.invert(lambda i: self._column(self.basic[i]), self.size)
+        self._evaluate()
+
+    def _evaluate(self) -> None:
+        self.values = self._values(self.inverse.times(self._rhs()), sorted(self.full))
+        self.values[self.size : self._pairs] += 1
+        if self.numbers.epsilon and len(self.noise):
+            self.values += self.numbers.epsilon * self.response(self.noise)
+
+    def most_infeasible(self) -> int | None:
+        """The basic column furthest outside its bounds, now marked as at that bound."""
+        x, basic = self.values[: self.data.rows], self.basic[: self.data.rows]
+        excess = np.where(self._capped[basic] & (x > 1), x - 1, -x)
+        if not excess[worst := int(excess.argmax())] > self.numbers.negligible:
+            return None
+        if x[worst] > 1:
+            self.full.add(int(basic[worst]))
+        return int(basic[worst])
+
+    def exchange(self, leaving: int, entering: int) -> None:
+        """A dual simplex pivot: `leaving` goes to its bound, whatever happens to the others."""
+        position = int((self.basic == leaving).argmax())
+        image = self.inverse.times(self._column(entering))
+        length = (self.values[position] - int(leaving in self.full)) / image[position]
+        self.values[: self.size] -= image * length
+        self.values[position] = length + int(entering in self.full)
+        self.full.discard(entering)
+        self.basic[position] = entering
+        self.inverse.replace_column(position, image)
+
+    def start(self) -> Label | None:
+        """Perturb the feasible basis and bring in z. Returns the worst envy, if there is any."""
+        data, n = self.data, self.data.agents
+        self._evaluate()
+        if self.values[self._pairs :].min() >= -self.numbers.negligible:
+            return None
+        columns = self.basic[: data.rows]
+        at_cap = self._capped[columns] & (2 * self.values[: data.rows] > 1)
+        self._shifts = np.array([data.column(c, data.rows) for c in columns]).T
+        self._shifts[:, at_cap] *= -1
+        self.noise = self.numbers.noise(data.rows + n * n)
+        if self.numbers.epsilon:
+            self.values += self.numbers.epsilon * self.response(self.noise)
+        pairs = self._pairs + np.arange(n * n)
+        worst = self.numbers.first(self, pairs, self.numbers.zeros(n * n) + 1)
+        length = -self.values[worst]
+        self.values[self._pairs :] += length
+        image = self.inverse.times(self._column(self.z))
+        pair, position = self._tighten(worst)
+        self._replace(position, self.z, image, length)
+        self._z_at = position
+        return pair
+
+    def enter(self, label: Label) -> Label | None:
+        """Raise x_c or s_lh from its bound. Returns what blocks it, or None once z is 0."""
+        size, n = self.size, self.data.agents
+        variable = label if isinstance(label, int) else self.columns + self.tight[label]
+        sign = -1 if variable in self.full else 1
+        image = self.inverse.times(self._column(variable))
+        rates = self._fill_rates(variable, sign, image if sign > 0 else -image)
+        index, length = self.numbers.step(self, rates)
+        if index == 2 * size:  # the entering column crosses from one bound to the other
+            self.full ^= {variable}
+            return None if self._arrived() else label
+        left: Label
+        if index >= self._pairs:
+            left, position = self._tighten(index)
+            image[position] = rates[index] * sign
+        else:
+            position = index % size
+            left = int(self.basic[position])
+            if index >= size:
+                self.full.add(left)
+        self.full.discard(variable)
+        self._replace(position, variable, image, length if sign > 0 else 1 - length)
+        if not isinstance(label, int):
+            self._free.append(self.tight.pop(label))
+            self.values[self._pairs + label[1] * n + label[0]] = length
+        if left == self.z:
+            self._z_at = None
+        return None if self._arrived() else left
+
+    @property
+    def ceiling(self) -> Any:
+        """The value of z."""
+        return 0 if self._z_at is None else self.values[self._z_at]
+
+    def response(self, perturbation: Array) -> Array:
+        """The first entries push the starting basis inwards; the others each relax one pair."""
+        rows, n = self.data.rows, self.data.agents
+        relaxed = perturbation[rows:]
+        rhs = np.append(self._shifts @ perturbation[:rows], relaxed[self.envied * n + self.envier])
+        values = self._values(self.inverse.times(rhs), [])
+        values[self._pairs :] += relaxed
+        return values
+
+    def _arrived(self) -> bool:
+        """Whether z, without the perturbation, is 0."""
+        if self._z_at is None or self.numbers.exact:
+            return not self.ceiling
+        if self.ceiling > 1e3 * self.numbers.epsilon:
+            return False
+        return bool(self.inverse.row(self._z_at) @ self._rhs() < self.numbers.negligible)
+
+    def _rhs(self) -> Array:
+        rhs = self.numbers.zeros(self.size)
+        rhs[: self.data.rows] += np.array(self.data.polytope.rhs, dtype=rhs.dtype)
+        for c in self.full:
+            rhs -= self._column(c)
+        return rhs
+
+    def _column(self, variable: int) -> Array:
+        data = self.data
+        if variable < self.columns:
+            column = data.column(variable, self.size)
+            share = data.share[data.polytope.holder[variable]]
+            worth = data.worth[data.polytope.held[variable]]
+            column[data.rows :] = worth[self.envier] * (share[self.envied] - share[self.envier])
+            return column
+        column = self.numbers.zeros(self.size)
+        if variable == self.z:
+            column[data.rows :] -= 1
+        else:
+            column[data.rows + variable - self.columns] += 1
+        return column
+
+    def _values(self, basic_values: Array, ones: list[int]) -> Array:
+        """All of `values`, less the caps, given the basic variables and the columns at 1."""
+        is_column = self.basic < self.columns
+        columns = np.append(self.basic[is_column], np.array(ones, dtype=np.intp))
+        x = np.append(basic_values[is_column], self.numbers.zeros(len(ones)) + 1)
+        slack = basic_values[self.basic == self.z].sum() - self.data.envy(columns, x)
+        return np.concatenate([basic_values, -basic_values, self.numbers.zeros(1), slack.ravel()])
+
+    def _fill_rates(self, variable: int, sign: int, falls: Array) -> Array:
+        """How fast each value falls, when the basic variables fall at the rates `falls`."""
+        rates, size, n = self._rates, self.size, self.data.agents
+        zero = self.numbers.number(0)
+        is_column = self.basic < self.columns
+        rates[:size] = np.where(is_column, falls, zero)
+        rates[self._z_at] = z_falls = falls[self._z_at]
+        if self._has_caps:
+            rates[size : 2 * size] = np.where(self._capped[self.basic], -falls, zero)
+            rates[2 * size] = zero + int(self._capped[variable])
+            self.values[2 * size] = zero + 1
+        columns, rises = self.basic[is_column], -falls[is_column]
+        if variable < self.columns:
+            columns, rises = np.append(columns, variable), np.append(rises, zero + sign)
+        pairs = rates[self._pairs :]
+        np.add(self.data.envy(columns, rises).ravel(), z_falls, out=pairs)
+        pairs[:: n + 1] = zero
+        if not self.numbers.exact:
+            in_use = list(self.tight.values())
+            pairs[self.envied[in_use] * n + self.envier[in_use]] = 0
+        return rates
+
+    def _tighten(self, index: int) -> tuple[Pair, int]:
+        """Write a pair's row into a free slot. Returns the pair, and where its slack is basic."""
+        data = self.data
+        envied, envier = divmod(index - self._pairs, data.agents)
+        slot = self.tight[envier, envied] = self._free.pop()
+        self.envier[slot], self.envied[slot] = envier, envied
+        position = int((self.basic == self.columns + slot).argmax())
+        is_column = self.basic < self.columns
+        columns = self.basic[is_column]
+        holder, held = data.polytope.holder[columns], data.polytope.held[columns]
+        shares = data.share[holder, envied] - data.share[holder, envier]
+        row, unit = self.numbers.zeros(2, self.size)
+        row[is_column] = data.worth[held, envier] * shares
+        row[self.basic == self.z] -= 1
+        row[position] += 1
+        unit[position] += 1
+        change = self.inverse.after(row)
+        change[data.rows + slot] -= 1
+        self.inverse.subtract(unit, change)
+        return (envier, envied), position
+
+    def _replace(self, position: int, variable: int, image: Array, value: Any) -> None:
+        self.basic[position] = variable
+        self.values[position], self.values[self.size + position] = value, 1 - value
+        self.inverse.replace_column(position, image)

@@ -1,0 +1,1 @@
+"""The market: a competitive equilibrium in floats, finished exactly."""

@@ -1,0 +1,1 @@
+"""Maximum welfare by branch and bound, with a proof."""

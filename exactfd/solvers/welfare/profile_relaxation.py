@@ -1,0 +1,169 @@
+"""Branch and bound over whole allocations, for partitions among few agents.
+
+Cases about shares rule out a dominated allocation only piece by piece, and the pieces of several
+partitions multiply. So where the allocations can be listed, the slacks are their probabilities,
+added up by utility profile. A profile that is dominated by itself is banned from the whole tree.
+"""
+
+import heapq
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from itertools import permutations
+from math import lcm
+from operator import getitem, mul
+
+from flint import fmpq
+
+from exactfd.engine.budget import Budget
+from exactfd.engine.rational import to_fmpq, to_fraction
+from exactfd.engine.simplex.program import Basis, LinearProgram
+from exactfd.model.partitions import Partitions
+from exactfd.polytope.oracle import Profile, in_own_units, mixture
+from exactfd.polytope.program import Point, Slack
+from exactfd.results.lottery import Lottery
+from exactfd.solvers.welfare.share_relaxation import Dual, Falls, Round
+
+_COLUMNS_PER_ROUND = 10
+
+
+class ProfileRelaxation:
+    """Row 0 adds up the probabilities, and each further row keeps one agent from one envy.
+
+    The slack ``("profile", k, *bundles)`` goes by the first allocation with that profile. A point
+    also has ``("allocation", position)`` entries, from which its lottery is made.
+    """
+
+    def __init__(self, instance: Partitions, budget: Budget, propose: bool) -> None:
+        self._instance, self._budget = instance, budget
+        n = len(instance.agents)
+        self._units, self._utilities = in_own_units(instance)
+        self._allocations: list[tuple[int, ...]] = []
+        self._slacks: list[Slack] = []  # of each allocation
+        names: dict[Profile, Slack] = {}
+        for k in range(len(instance.partitions)):
+            budget.check("listing allocations")
+            for objects in permutations(range(k * n, k * n + n)):
+                name = ("profile", k, *(o % n for o in objects))
+                profile = tuple(map(getitem, self._utilities, objects))
+                self._allocations.append(objects)
+                self._slacks.append(names.setdefault(profile, name))
+        self._improver = _Improver({slack: p for p, slack in names.items()}, budget, propose)
+        self._pairs = list(permutations(range(n), 2))
+        self._lp = LinearProgram(propose=propose)
+        self._lp.add_row({}, 1, 1)
+        for _ in self._pairs:
+            self._lp.add_row({}, 0)
+        self._columns: list[int] = []  # the position of each column's allocation
+        self._undominated: set[Slack] = set()
+        self.banned: dict[Slack, Point] = {}
+        """Profiles that no Pareto-optimal lottery has, each with the direction that shows it."""
+
+    def rounds(self, zero: set[Slack], start: Basis | None) -> Iterator[Round]:
+        while True:
+            closed = zero | self.banned.keys()
+            for column, position in enumerate(self._columns):
+                self._lp.set_bounds(column, 0, 0 if self._slacks[position] in closed else None)
+            result, start = self._lp.solve(self._budget, start), None
+            feasible = result.status == "optimal"
+            dual, entering = self._price(result.duals or result.farkas, feasible, closed)
+            point = self._point(result.x) if feasible else {}
+            done = not self._ban_dominated({} if entering else point) and not entering
+            if feasible or done:
+                yield Round(dual, point if done and feasible else None, result.basis)
+            if done:
+                return
+            for position in entering:
+                self._add(position)
+
+    def _price(self, y: list[fmpq], feasible: bool, closed: set[Slack]) -> tuple[Dual, list[int]]:
+        """The bound that y proves, and the allocations that most exceed the one that it claims."""
+        units = [to_fmpq(unit) for unit in self._units]
+        form = {(i, i): unit * int(feasible) for i, unit in enumerate(units)}
+        for (i, h), multiplier in zip(self._pairs, y[1:], strict=True):
+            if multiplier:
+                form[i, i] += multiplier
+                form[i, h] = -multiplier
+        scale = lcm(int(y[0].q), *(int(factor.q) for factor in form.values()))
+        table = [[0] * self._instance.object_count for _ in units]
+        for (i, h), factor in form.items():
+            f = int(factor * scale)
+            table[h] = [s + f * v for s, v in zip(table[h], self._utilities[i], strict=True)]
+        claimed = int(-y[0] * scale)
+        above = [
+            (score, position)
+            for position, objects in enumerate(self._allocations)
+            if (score := sum(map(getitem, table, objects))) > claimed
+            and self._slacks[position] not in closed
+        ]
+        best = heapq.nlargest(_COLUMNS_PER_ROUND, above)
+        envy = {(i, h): -factor / units[i] for (i, h), factor in form.items() if i != h}
+        value = fmpq(best[0][0] if best else claimed, scale)
+        return Dual(feasible, value, envy, {}), [position for _, position in best]
+
+    def _add(self, position: int) -> None:
+        objects, u = self._allocations[position], self._utilities
+        surpluses = (u[i][objects[i]] - u[i][objects[h]] for i, h in self._pairs)
+        welfare = sum(map(mul, self._units, map(getitem, u, objects)), Fraction())
+        self._lp.add_column(-welfare, entries=dict(enumerate([1, *surpluses])))
+        self._columns.append(position)
+
+    def _point(self, x: Sequence[fmpq]) -> Point:
+        point: Point = {}
+        for position, chance in zip(self._columns, x, strict=True):
+            if chance:
+                point["allocation", position] = chance
+                point[self._slacks[position]] = point.get(self._slacks[position], 0) + chance
+        return point
+
+    def _ban_dominated(self, point: Point) -> bool:
+        before = len(self.banned)
+        for slack in point:
+            if slack[0] == "profile" and slack not in self._undominated:
+                if isinstance(found := self._improver.improve({slack: point[slack]}, ()), dict):
+                    self.banned[slack] = found
+                else:
+                    self._undominated.add(slack)
+        return len(self.banned) > before
+
+    def improve(self, point: Point, positive: Iterable[Slack]) -> Point | list[Fraction]:
+        profiles = {slack: chance for slack, chance in point.items() if slack[0] == "profile"}
+        if isinstance(found := self._improver.improve(profiles, positive), dict):
+            return found
+        return [weight / unit for weight, unit in zip(found, self._units, strict=True)]
+
+    def lottery(self, point: Point) -> Lottery:
+        chances = ((s[1], chance) for s, chance in point.items() if s[0] == "allocation")
+        parts = ((tuple(zip(self._allocations[a])), to_fraction(chance)) for a, chance in chances)
+        return mixture(self._instance, parts)
+
+
+class _Improver:
+    """Rows: the changes add up to 0; nobody loses; somebody gains. Rises come as needed."""
+
+    def __init__(self, profiles: dict[Slack, Profile], budget: Budget, propose: bool) -> None:
+        self._profiles, self._budget = profiles, budget
+        sizes = [max(map(abs, values)) or 1 for values in zip(*profiles.values(), strict=True)]
+        self._mix = [fmpq(1, size) for size in sizes]
+        self._lp = LinearProgram(propose=propose)
+        self._lp.add_row({}, 0, 0)
+        for least in [0] * len(sizes) + [1]:
+            self._lp.add_row({}, least)
+        self._rises: dict[Slack, int] = {}
+        self._falls = Falls(self._lp, self._entries)
+
+    def _entries(self, slack: Slack) -> dict[int, fmpq | int]:
+        profile = self._profiles[slack]
+        return dict(enumerate([1, *profile, sum(map(mul, self._mix, profile))]))
+
+    def improve(self, point: Point, positive: Iterable[Slack]) -> Point | list[Fraction]:
+        self._falls.allow(point, positive)
+        while (result := self._lp.solve(self._budget)).status != "optimal":
+            y = result.farkas
+            weights = [own + y[-1] * mix for own, mix in zip(y[1:-1], self._mix, strict=True)]
+            scale = lcm(*(int(weight.q) for weight in weights))
+            w = [int(weight * scale) for weight in weights]
+            most, slack = max((sum(map(mul, w, p)), slack) for slack, p in self._profiles.items())
+            if most <= -y[0] * scale:
+                return list(map(Fraction, w))
+            self._rises[slack] = self._lp.add_column(entries=self._entries(slack))
+        return self._falls.direction(self._rises, result.x)

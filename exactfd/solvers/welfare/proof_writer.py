@@ -1,0 +1,107 @@
+"""A search tree, written as the proof that docs/welfare.md specifies.
+
+A subtree whose root already proves the bound becomes a leaf. Any multipliers give a valid bound, so
+a leaf with room to spare has its long fractions rounded to as few digits as that room allows.
+"""
+
+from collections.abc import Iterator
+from math import gcd, lcm
+from typing import Any
+
+from flint import fmpq
+
+from exactfd.engine.rational import to_fmpq, to_fraction
+from exactfd.model.instances import Assignment, Instance
+from exactfd.model.numbers import ZERO, to_text
+from exactfd.model.partitions import Partitions
+from exactfd.polytope.program import Point, Slack
+from exactfd.solvers.welfare.branch_and_bound import Node, Search
+from exactfd.solvers.welfare.share_relaxation import Dual
+
+
+def write_proof(search: Search) -> dict[str, Any]:
+    """The "optimality" of a solution whose lottery is the search's best."""
+    root, welfare = search.root, search.welfare
+    leaves = (node.dual for node in _preorder(root, welfare) if node.children is None)
+    bound = max([welfare, *(dual.value for dual in leaves if dual.feasible)])
+    writer = _Writer(search.instance, bound)
+    tree = [writer.branching(way, [slack]) for slack, way in (search.banned or {}).items()]
+    for node in _preorder(root, bound):
+        branches = _branches(node, bound)
+        tree += [
+            writer.branching(node.direction, node.cases) if branches else writer.leaf(node.dual)
+        ]
+    return {
+        "bound": to_text(to_fraction(bound)),
+        "optimal": bound == welfare,
+        "slacks": "shares" if search.banned is None else "profiles",
+        "tree": tree,
+    }
+
+
+def _branches(node: Node, bound: fmpq) -> bool:
+    return node.children is not None and node.dual.value > bound
+
+
+def _preorder(root: Node, bound: fmpq) -> Iterator[Node]:
+    stack = [root]
+    while stack:
+        yield (node := stack.pop())
+        if _branches(node, bound):
+            stack += reversed(node.children or [])
+
+
+class _Writer:
+    def __init__(self, instance: Instance, bound: fmpq) -> None:
+        self._instance, self._bound = instance, bound
+        n = len(instance.agents)
+        self._bundles = n if isinstance(instance, Partitions) else 0
+        # Moving each price by at most 1/2 moves a leaf's bound by less than this.
+        self._price_error = 1 + n * (
+            instance.object_count if isinstance(instance, Assignment) else 1
+        )
+        self._reaches: dict[int, fmpq] = {}
+
+    def _reach(self, agent: int) -> fmpq:
+        """Moving one of the agent's envy multipliers by 1/2 moves a leaf's bound at most this."""
+        if agent not in self._reaches:
+            total = sum(map(abs, self._instance.nonzero(agent).values()), ZERO)
+            self._reaches[agent] = to_fmpq(total)
+        return self._reaches[agent]
+
+    def _object(self, o: int) -> list[int]:
+        return list(divmod(o, self._bundles)) if self._bundles else [o]
+
+    def _slack(self, slack: Slack) -> list[Any]:
+        return [*slack[:2], *self._object(slack[2])] if slack[0] == "share" else list(slack)
+
+    def branching(self, direction: Point, cases: list[Slack]) -> dict[str, Any]:
+        """The changes in the other slacks follow from those in the shares."""
+        changes = sorted(
+            entry for entry in direction.items() if entry[0][0] in ("share", "profile")
+        )
+        scale = fmpq(lcm(*(int(v.q) for _, v in changes)), gcd(*(int(v.p) for _, v in changes)))
+        return {
+            "direction": [[*self._slack(slack)[1:], str(v * scale)] for slack, v in changes],
+            "cases": [self._slack(slack) for slack in cases],
+        }
+
+    def leaf(self, dual: Dual) -> dict[str, Any]:
+        scale = self._scale(dual)
+        envy = _rounded([(list(pair), v * scale) for pair, v in dual.envy.items()])
+        prices = _rounded([(self._object(o), v * scale) for o, v in dual.prices.items()])
+        leaf = {"weight": to_text(scale if dual.feasible else 0), "envy": envy}
+        return leaf | ({"prices": prices} if prices and self._instance.kind != "division" else {})
+
+    def _scale(self, dual: Dual) -> int:
+        """A factor after which the multipliers are whole, or may be rounded."""
+        exact = lcm(*{int(v.q) for v in (*dual.envy.values(), *dual.prices.values())})
+        if not (room := (self._bound if dual.feasible else 0) - dual.value):
+            return exact
+        error = self._price_error + sum(self._reach(i) for i, _ in dual.envy)
+        return min(exact, int((error / room).ceil()))
+
+
+def _rounded(entries: list[tuple[list[int], fmpq]]) -> list[list[Any]]:
+    wholes = ((place, (value + fmpq(1, 2)).floor()) for place, value in sorted(entries))
+    return [[*place, str(whole)] for place, whole in wholes if whole]

@@ -1,0 +1,165 @@
+"""The two linear programs of branch and bound.
+
+One maximises welfare over the envy-free lotteries with some slacks held at 0, and its duals bound
+that welfare. The other looks for a direction in which somebody gains and nobody loses, and that
+uses up only slacks known to be positive. If there is none, its Farkas vector gives the weights of a
+certificate.
+"""
+
+import heapq
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol
+
+from flint import fmpq
+
+from exactfd.engine.budget import Budget
+from exactfd.engine.rational import to_fraction
+from exactfd.engine.simplex.program import Basis, LinearProgram
+from exactfd.model.partitions import Partitions
+from exactfd.polytope.program import Point, ShareProgram, Slack
+from exactfd.results.lottery import Lottery
+
+_ONE = fmpq(1)
+_ENVY_ROWS_PER_AGENT_AND_ROUND = 3
+_LARGEST_COST = 100
+
+
+class Dual(NamedTuple):
+    """Multipliers that bound welfare by `value`; or that, with `value` < 0, rule out a case."""
+
+    feasible: bool
+    value: fmpq
+    envy: dict[tuple[int, int], fmpq]
+    prices: dict[int, fmpq]
+
+
+class Round(NamedTuple):
+    dual: Dual
+    point: Point | None  # the optimum, once it is known
+    basis: Basis
+
+
+class Relaxation(Protocol):
+    """What the search asks of its linear programs, whichever the slacks are."""
+
+    def rounds(self, zero: set[Slack], start: Basis | None) -> Iterator[Round]:
+        """Maximise welfare, adding rows and columns as needed. Each round proves a bound."""
+
+    def improve(self, point: Point, positive: Iterable[Slack]) -> Point | list[Fraction]:
+        """A direction that uses up only slacks of `point` or `positive`, or else weights."""
+
+    def lottery(self, point: Point) -> Lottery: ...
+
+
+class ShareRelaxation:
+    """Starts with no envy rows, and with only the partitions that the lottery `start` uses."""
+
+    def __init__(self, start: Lottery, budget: Budget, propose: bool) -> None:
+        instance, n = start.instance, len(start.shares)
+        welfare = {(i, i): _ONE for i in range(n)}
+        self._program = ShareProgram(instance, welfare, budget, propose=propose)
+        if isinstance(instance, Partitions):
+            self._program.include(sorted({o // n for o in start.shares[0]}))
+        self._propose = propose
+        self._envy_rows: dict[tuple[int, int], int] = {}
+        self._zero: set[Slack] = set()
+
+    def rounds(self, zero: set[Slack], start: Basis | None) -> Iterator[Round]:
+        program = self._program
+        for slack in zero ^ self._zero:
+            program.lp.set_bounds(program.columns[slack], 0, 0 if slack in zero else None)
+        self._zero = zero
+        while True:
+            result, start = program.lp.solve(program.budget, start), None
+            feasible = result.status == "optimal"
+            y = result.duals if feasible else result.farkas
+            point = program.point(result.x) if feasible else {}
+            envy = {pair: y[row] for pair, row in self._envy_rows.items() if y[row]}
+            value, prices = program.dual_value(y), program.prices(y)
+            excess, other_prices = program.price_partitions(y, feasible)
+            dual = Dual(feasible, value + excess, envy, prices | other_prices)
+            envious = list(self._envious(point))
+            done = not envious and not excess
+            if feasible or dual.value < 0:
+                yield Round(dual, point if done and feasible else None, result.basis)
+            if done:
+                return
+            for i, h in envious:
+                program.budget.check()
+                self._envy_rows[i, h] = program.require({(i, i): _ONE, (i, h): -_ONE})
+
+    def _envious(self, point: Point) -> Iterator[tuple[int, int]]:
+        """For each agent, the few whom that agent envies most."""
+        holders: dict[int, list[tuple[int, fmpq]]] = {}
+        for slack, share in point.items():
+            if slack[0] == "share":
+                holders.setdefault(slack[2], []).append((slack[1], share))
+        for i, row in enumerate(self._program.utilities):
+            self._program.budget.check()
+            values = [fmpq()] * self._program.n
+            for o, value in row.items():
+                for h, share in holders.get(o, ()):
+                    values[h] += value * share
+            envied = [h for h, value in enumerate(values) if value > values[i]]
+            for h in heapq.nlargest(_ENVY_ROWS_PER_AGENT_AND_ROUND, envied, values.__getitem__):
+                yield i, h
+
+    def lottery(self, point: Point) -> Lottery:
+        return self._program.lottery(point)
+
+    @cached_property
+    def _changes(self) -> tuple[ShareProgram, "Falls"]:
+        """The program of the changes in which nobody loses and somebody gains."""
+        instance, budget = self._program.instance, self._program.budget
+        changes = ShareProgram(instance, {}, budget, total=0, propose=self._propose)
+        for i in range(changes.n):
+            budget.check()
+            changes.require({(i, i): _ONE})
+        sizes = [max(map(abs, row.values()), default=_ONE) for row in changes.utilities]
+        changes.require({(i, i): 1 / size for i, size in enumerate(sizes)}, 1)
+        return changes, Falls(changes.lp, changes.entries.__getitem__)
+
+    def improve(self, point: Point, positive: Iterable[Slack]) -> Point | list[Fraction]:
+        changes, falls = self._changes
+        changes.include(self._program.partitions)
+        falls.allow(point, positive)
+        while (result := changes.lp.solve(changes.budget)).status != "optimal":
+            if not changes.price_partitions(result.farkas, False)[0]:
+                weights = changes.combined(result.farkas, False)
+                return [to_fraction(weights[i, i]) for i in range(changes.n)]
+        return falls.direction(changes.columns, result.x)
+
+
+class Falls:
+    """A direction is a rise less a fall in each slack. These are the columns for the falls."""
+
+    def __init__(self, lp: LinearProgram, entries: Callable[[Slack], Mapping[int, Any]]) -> None:
+        self._lp, self._entries = lp, entries
+        self._columns: dict[Slack, int] = {}
+        self._allowed: list[Slack] = []
+
+    def allow(self, point: Point, positive: Iterable[Slack]) -> None:
+        """Let only these slacks fall.
+
+        Each one that does becomes a case, unless it is supposed `positive` already. So it has a
+        cost, which is lower for a large slack: holding that at 0 lowers the bound most.
+        """
+        costs = {slack: min(_LARGEST_COST, int((1 / x).ceil())) for slack, x in point.items()}
+        costs |= dict.fromkeys(positive, 0)
+        for slack in self._allowed:
+            self._lp.set_bounds(self._columns[slack], 0, 0)
+        for slack, cost in costs.items():
+            if slack not in self._columns:
+                entries = {row: -value for row, value in self._entries(slack).items()}
+                self._columns[slack] = self._lp.add_column(entries=entries)
+            self._lp.set_bounds(self._columns[slack], 0, None)
+            self._lp.set_cost(self._columns[slack], cost)
+        self._allowed = list(costs)
+
+    def direction(self, rises: Mapping[Slack, int], x: Sequence[fmpq]) -> Point:
+        direction = {slack: x[column] for slack, column in rises.items() if x[column]}
+        for slack in self._allowed:
+            direction[slack] = direction.get(slack, 0) - x[self._columns[slack]]
+        return {slack: change for slack, change in direction.items() if change}

@@ -1,0 +1,1 @@
+"""Judging a lottery from anywhere, with evidence."""

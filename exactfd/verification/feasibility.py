@@ -1,0 +1,122 @@
+"""Is a table of chances a lottery? If not, which line does not add up, and by how much.
+
+Chances lie in [0, 1]. Beyond that, each kind asks for sums of rows and columns. Any table that
+meets these is a mixture of admissible allocations, by the Birkhoff-von Neumann theorem.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from statistics import median_low
+from typing import Any, NamedTuple
+
+from flint import fmpq, fmpz
+
+from exactfd.engine.rational import to_fraction
+from exactfd.model.instances import Assignment, Instance
+from exactfd.model.partitions import Partitions
+from exactfd.verification.verdict import Defect
+
+Cell = tuple[int, int]
+"""An agent and an object."""
+Shares = Sequence[Mapping[int, Any]]
+"""For each agent, the non-zero chances by object: Fractions, or ints for one allocation."""
+
+
+class Line(NamedTuple):
+    """A row (of `agent`) or a column (of `item`, an object) and what its cells must add up to.
+
+    In a partition they must add up to its probability, and `required` is 0.
+    """
+
+    cells: list[Cell]
+    relation: str
+    required: int
+    agent: int | None = None
+    item: int | None = None
+    partition: int | None = None
+
+
+def lines(instance: Instance, shares: Shares) -> Iterator[Line]:
+    """All rows and columns that have a condition, without the partitions that go unused."""
+    n = len(shares)
+    width = n if isinstance(instance, Partitions) else instance.object_count
+    rows: dict[Cell, list[Cell]] = defaultdict(list)
+    columns: dict[int, list[Cell]] = defaultdict(list)
+    for i, row in enumerate(shares):
+        for o in row:
+            rows[o // width, i].append((i, o))
+            columns[o].append((i, o))
+    if isinstance(instance, Partitions):
+        for k in sorted({k for k, _ in rows}):
+            yield from (Line(rows[k, i], "=", 0, i, None, k) for i in range(n))
+            yield from (Line(columns[o], "=", 0, None, o, k) for o in range(k * n, k * n + n))
+    elif isinstance(instance, Assignment):
+        of_rows, of_columns = ("<=", "=") if instance.short else ("=", "<=")
+        yield from (Line(rows[0, i], of_rows, instance.demand, i) for i in range(n))
+        for j, seats in enumerate(instance.seats):
+            yield Line(columns[j], of_columns, seats, None, j)
+    else:
+        yield from (Line(columns[j], "=", 1, None, j) for j in range(width))
+
+
+def find_defects(instance: Instance, shares: Shares) -> list[Defect]:
+    """Every condition that `shares` breaks. A partition's probability is its lines' median sum."""
+    defects = [
+        defect(instance, "probability", chance, *((">=", 0) if chance < 0 else ("<=", 1)), i, o)
+        for i, row in enumerate(shares)
+        for o, chance in row.items()
+        if not 0 <= chance.numerator <= chance.denominator
+    ]
+    totals = [
+        (line, total([shares[i][o] for i, o in line.cells])) for line in lines(instance, shares)
+    ]
+    sums: dict[int | None, list[Fraction | int]] = defaultdict(list)
+    for line, found in totals:
+        if line.partition is not None:
+            sums[line.partition].append(found)
+    chances = {k: median_low(found) for k, found in sums.items()}
+    for line, found in totals:
+        required = chances.get(line.partition, line.required)
+        if found > required or (line.relation == "=" and found != required):
+            kind = "item" if line.agent is None else "agent"
+            defects.append(defect(instance, kind, found, line.relation, required, *line[3:]))
+    if isinstance(instance, Partitions) and (found := total(list(chances.values()))) != 1:
+        defects.append(defect(instance, "partitions", found, "=", 1))
+    return defects
+
+
+def total(values: Sequence[Fraction | int]) -> Fraction | int:
+    """The sum. Many fractions are added over one denominator, which spares a gcd for each."""
+    if len(values) < 4 or type(values[0]) is int:
+        return sum(values)
+    top, bottom = fmpz(0), fmpz(1)
+    for value in values:
+        factor, rest = divmod(bottom, value.denominator)
+        if rest:
+            missing = value.denominator // rest.gcd(value.denominator)
+            top, bottom = top * missing, bottom * missing
+            factor = bottom // value.denominator
+        top += factor * value.numerator
+    return to_fraction(fmpq(top, bottom))
+
+
+def defect(
+    instance: Instance,
+    kind: str,
+    found: Fraction | int,
+    relation: str,
+    required: Fraction | int,
+    agent: int | None = None,
+    item: int | None = None,
+    partition: int | None = None,
+) -> Defect:
+    """A Defect, with names in place of the numbers of an agent, an object and a partition."""
+    name = None if item is None else instance.object_name(item)
+    where = None
+    if isinstance(name, tuple):
+        where, name = name
+    elif partition is not None and isinstance(instance, Partitions):
+        where = instance.partitions[partition]
+    who = None if agent is None else instance.agents[agent]
+    return Defect(kind, Fraction(found), relation, Fraction(required), who, name, where)

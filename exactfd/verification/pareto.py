@@ -1,0 +1,185 @@
+"""Is a lottery x Pareto-optimal? The paper's LP, written for the step d from x:
+
+    maximise sum(t)   subject to   A d = 0,   u_i(d; i) = t_i >= 0,   0 <= x + d <= cap
+
+If the optimum is positive, x + d dominates x. If it is 0, the duals are weights and prices.
+
+Whether it is 0 depends only on which entries of x are at a bound. So a first solve gives every
+other entry room 1, and never sees the claim's numbers, however long. Only a dominated claim is
+solved again with its true room, for the largest total gain. Partitions are brought in as pricing
+asks for them; whatever x puts on the others is one column, which can only be scaled.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from exactfd.engine.budget import Budget
+from exactfd.engine.rational import to_fraction
+from exactfd.engine.simplex.program import LinearProgram
+from exactfd.model.instances import Instance
+from exactfd.model.numbers import ZERO
+from exactfd.model.partitions import Partitions
+from exactfd.polytope.base import NOBODY, Polytope
+from exactfd.polytope.partitions import PartitionPolytope, polytope_of
+from exactfd.polytope.pricing import PartitionPricer
+from exactfd.results.lottery import Lottery
+from exactfd.verification.feasibility import total
+
+_ONE = Fraction(1)
+_PARTITIONS_PER_ROUND = 10
+
+
+class Certificate(NamedTuple):
+    weights: list[Fraction]
+    prices: list[Fraction]
+
+
+def judge_pareto(lottery: Lottery, budget: Budget) -> Certificate | Lottery:
+    """A certificate, or a dominating lottery of largest total gain. The caller checks either."""
+    if isinstance(lottery.instance, Partitions):
+        return _judge_partitions(lottery, lottery.instance, budget)
+    program = _Program(lottery, polytope_of(lottery.instance), [])
+    if program.solve(budget):
+        program.ask_for_largest_gain()
+        program.solve(budget)
+        return program.destination()
+    weights, y = program.duals()
+    return Certificate(weights, program.polytope.prices(weights, y, budget))
+
+
+def _judge_partitions(
+    lottery: Lottery, instance: Partitions, budget: Budget
+) -> Certificate | Lottery:
+    n, pricer = len(instance.agents), PartitionPricer(instance)
+    chosen = _likeliest(lottery)[: max(2 * n, _PARTITIONS_PER_ROUND)]
+    dominated = False
+    while True:
+        program = _Program(lottery, PartitionPolytope(instance, chosen, compact=True), chosen)
+        if dominated := dominated or program.solve(budget):
+            program.ask_for_largest_gain()
+            program.solve(budget)
+        weights, y = program.duals()
+        best, prices = pricer.price(weights, budget)
+        better = [k for k, welfare in enumerate(best) if welfare > y[0]]
+        if not better:
+            return program.destination() if dominated else Certificate(weights, prices)
+        chosen += sorted(better, key=lambda k: -best[k])[:_PARTITIONS_PER_ROUND]
+
+
+def _likeliest(lottery: Lottery) -> list[int]:
+    chances: dict[int, Fraction] = defaultdict(Fraction)
+    for o, chance in lottery.shares[0].items():
+        chances[o // len(lottery.shares)] += chance
+    return sorted(chances, key=lambda k: -chances[k])
+
+
+class _Program:
+    """Columns: the polytope's, the partitions left out, the gains. Rows: A's, then the agents'."""
+
+    def __init__(self, lottery: Lottery, polytope: Polytope, chosen: list[int]) -> None:
+        self.polytope, self._lp = polytope, LinearProgram()
+        instance, n, rows = lottery.instance, len(lottery.shares), len(polytope.rhs)
+        self._x = _point(lottery, polytope, chosen)
+        self._units = [_unit(instance, i) for i in range(n)]
+        for _ in range(rows + n):
+            self._lp.add_row({}, 0, 0)
+        for c, (holder, capped) in enumerate(
+            zip(polytope.holder.tolist(), polytope.capped.tolist(), strict=True)
+        ):
+            entries: dict[int, Fraction | int] = dict(polytope.column(c))
+            if gain := polytope.gain(c):
+                entries[rows + holder] = gain / self._units[holder]
+            upper = 0 if capped and self._x.get(c) == 1 else None
+            self._lp.add_column(0, -(c in self._x), upper, entries)
+
+        inside = set(chosen)
+        outside = [
+            {o: chance for o, chance in row.items() if inside and o // n not in inside}
+            for row in lottery.shares
+        ]
+        self._rest = Lottery(instance, outside)
+        entries = {rows + i: u / self._units[i] for i, u in enumerate(self._rest.utilities)}
+        self._lp.add_column(0, -1, None, entries | {0: total(list(outside[0].values()))})
+        self._gains = [self._lp.add_column(-1, entries={rows + i: -1}) for i in range(n)]
+
+    def solve(self, budget: Budget) -> bool:
+        """Whether somebody can gain."""
+        budget.check("testing Pareto optimality")
+        self._result = self._lp.solve(budget)
+        assert self._result.status == "optimal", "d = 0 is feasible, and the gains are bounded"
+        return bool(self._result.objective < 0)
+
+    def ask_for_largest_gain(self) -> None:
+        """Give each entry its true room, and count the gains in the agents' own units."""
+        for c, capped in enumerate(self.polytope.capped.tolist()):
+            if capped or c in self._x:
+                value = self._x.get(c, ZERO)
+                self._lp.set_bounds(c, -value, 1 - value if capped else None)
+        largest = max(self._units)
+        for column, unit in zip(self._gains, self._units, strict=True):
+            self._lp.set_cost(column, -unit / largest)
+
+    def duals(self) -> tuple[list[Fraction], list[Fraction]]:
+        """Weights, the least of which is 1, and the polytope's dual variables for them."""
+        duals, rows = list(map(to_fraction, self._result.duals)), len(self.polytope.rhs)
+        weights = [dual / unit for dual, unit in zip(duals[rows:], self._units, strict=True)]
+        least = min(weights)
+        return [weight / least for weight in weights], [-dual / least for dual in duals[:rows]]
+
+    def destination(self) -> Lottery:
+        """The lottery x + d."""
+        size, x = self.polytope.size, dict(self._x)
+        for c, step in enumerate(self._result.x[:size]):
+            if step:
+                x[c] = x.get(c, ZERO) + to_fraction(step)
+        kept = 1 + to_fraction(self._result.x[size])
+        pairs = zip(self.polytope.lottery(x).shares, self._rest.shares, strict=True)
+        shares = (row | {o: kept * chance for o, chance in rest.items()} for row, rest in pairs)
+        return Lottery(self.polytope.instance, shares)
+
+
+def _unit(instance: Instance, agent: int) -> Fraction:
+    """An agent's largest utility, in size: gains are measured in it, to keep the LP well scaled."""
+    return max(map(abs, instance.nonzero(agent).values()), default=_ONE)
+
+
+def _point(lottery: Lottery, polytope: Polytope, chosen: list[int]) -> dict[int, Fraction]:
+    """The lottery's non-zero entries in the polytope's columns."""
+    n, shares = len(lottery.shares), lottery.shares
+    x: dict[int, Fraction] = {}
+    for c, k in zip(polytope.wide, chosen, strict=True):
+        x[c] = sum((shares[0].get(o, ZERO) for o in range(k * n, k * n + n)), ZERO)
+    slacks = []
+    for c, held in enumerate(polytope.held.tolist()):
+        if held != NOBODY:
+            o = polytope.objects[held]
+            if parts := [shares[i][o] for i in polytope.members(c) if o in shares[i]]:
+                x[c] = sum(parts[1:], parts[0])
+        elif c not in polytope.wide:
+            slacks.append(c)
+    terms: dict[int, list[Fraction]] = defaultdict(list)
+    for c, value in x.items():
+        for row, entry in polytope.column(c).items():
+            terms[row].append(value if entry == 1 else entry * value)
+    for c in slacks:  # each is the only unknown of its first row
+        row = int(polytope.first[c])
+        x[c] = Fraction(polytope.rhs[row] - total(terms[row]))
+    return {c: value for c, value in x.items() if value}
+
+
+def weighted_optimum(instance: Instance, weights: Sequence[Fraction], budget: Budget) -> Lottery:
+    """A lottery of largest weighted welfare."""
+    if isinstance(instance, Partitions):
+        best = PartitionPricer(instance).price(weights, budget)[0]
+        polytope: Polytope = PartitionPolytope(instance, [best.index(max(best))], compact=True)
+    else:
+        polytope = polytope_of(instance)
+    lp = LinearProgram()
+    for rhs in polytope.rhs:
+        lp.add_row({}, rhs, rhs)
+    for c in range(polytope.size):
+        cost = -gain * weights[polytope.holder[c]] if (gain := polytope.gain(c)) else ZERO
+        lp.add_column(cost, 0, 1 if polytope.capped[c] else None, polytope.column(c))
+    return polytope.lottery({c: to_fraction(x) for c, x in enumerate(lp.solve(budget).x) if x})

@@ -1,0 +1,145 @@
+"""From a float solver's table to the exact lottery that it stands for.
+
+At a noise level, chances that close to 0 or 1 are set there, and the sums and envy constraints
+that close to tight are taken to be tight. That names a face. A point of it near the claim is sought
+first among simple fractions, entry by entry, and then by solving the face's equations, which
+recovers a vertex however long its fractions are. A wrong guess at the noise gives a contradiction
+or a point too far away, and a finer level is tried. Last, an LP finds the nearest lottery.
+
+Floats only choose the candidates. Each is checked exactly to be a lottery near the claim.
+"""
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import cache, partial
+
+from exactfd.engine.budget import Budget
+from exactfd.model.numbers import ZERO
+from exactfd.results.lottery import Lottery
+from exactfd.verification.envy import values_of
+from exactfd.verification.feasibility import find_defects, total
+from exactfd.verification.rounding_face import Face
+from exactfd.verification.verdict import Move
+
+LARGEST_MOVE = Fraction(1, 1000)
+"""No chance is ever moved by more."""
+
+_LEVELS = [Fraction(1, 10**digits) for digits in (6, 8, 10, 12, 14)]
+_ROOM = 10  # how many times the noise a chance may move, as equations can magnify an error
+_CONVINCING = 50  # times closer than 1/q^2
+_LARGEST_SIMPLE = 10**7  # a float has too few digits to single out larger denominators
+
+
+def round_table(table: Lottery, budget: Budget) -> Lottery | None:
+    """A lottery near `table`, envy-free if the table is so up to its noise; or else None."""
+    defects = find_defects(table.instance, table.shares)
+    if any(not -LARGEST_MOVE <= x <= 1 + LARGEST_MOVE for x in _chances(table)):
+        return None
+    noise = max([_LEVELS[0], *(4 * abs(defect.excess) for defect in defects)])
+    if defects or not _is_envy_free(table, budget):
+        noise = max(noise, _last_digit(table) / 2)
+    noise = min(noise, LARGEST_MOVE)
+    reach = min(_ROOM * noise, LARGEST_MOVE)
+
+    best: tuple[tuple[bool, bool], Lottery] | None = None
+    for face, lottery, last_resort in _candidates(table, noise, reach, budget):
+        if distance(table, lottery).largest > reach or find_defects(table.instance, lottery.shares):
+            continue
+        envy_free, tight = face.envy_at(lottery)
+        merit = (envy_free or face.envious, tight or last_resort)
+        if all(merit):
+            return lottery
+        if best is None or merit > best[0]:
+            best = merit, lottery
+    return None if best is None else best[1]
+
+
+def distance(table: Lottery, lottery: Lottery) -> Move:
+    changes = [
+        abs(new.get(o, ZERO) - old.get(o, ZERO))
+        for old, new in zip(table.shares, lottery.shares, strict=True)
+        for o in old.keys() | new.keys()
+        if old.get(o) != new.get(o)
+    ]
+    return Move(max(changes, default=ZERO), Fraction(total(changes)), len(changes))
+
+
+def _candidates(
+    table: Lottery, noise: Fraction, reach: Fraction, budget: Budget
+) -> Iterator[tuple[Face, Lottery, bool]]:
+    """Tables to try, the simplest first, and whether tight envy is no longer to be insisted on."""
+    faces, levels = [], [noise, *(level for level in _LEVELS if level < noise)]
+    for position, level in enumerate(levels):
+        budget.check("rounding the claim")
+        faces.append(face := Face(table, level, budget))
+        for finer in levels[position:]:
+            if simple := _mapped(face.table, partial(simple_fraction, noise=finer)):
+                yield face, simple, False
+        yield face, face.table, False
+        if solved := face.solve(_guess(face)):
+            yield face, solved, False
+    faces.append(Face(table, ZERO, budget))
+    for with_envy in (True, False):
+        for face in (faces[0], faces[-1]):
+            wanted = faces[0].tight if with_envy else []
+            if nearest := face.nearest(_guess(face), wanted, reach):
+                yield face, nearest, True
+
+
+def simple_fraction(value: Fraction, noise: Fraction) -> Fraction | None:
+    """The first convergent within `noise` that is closer than its denominator would explain.
+
+    Any number is within 1/q^2 of its convergents p/q. One that is far closer is no accident.
+    """
+    top, bottom = value.as_integer_ratio()
+    unit, (p0, q0), (p1, q1) = bottom, (0, 1), (1, 0)
+    while bottom and q1 < _LARGEST_SIMPLE:
+        (digit, bottom), top = divmod(top, bottom), bottom
+        (p0, q0), (p1, q1) = (p1, q1), (digit * p1 + p0, digit * q1 + q0)
+        # The error of p1/q1 is bottom / (q1 * unit).
+        if bottom * q1 * _CONVINCING <= unit and Fraction(bottom, q1 * unit) <= noise:
+            return Fraction(p1, q1)
+    return None
+
+
+def _guess(face: Face) -> Lottery:
+    """Values for the chances that no equation settles: on one grid, unless plainly simple."""
+    steps = 10**4
+    while steps * face.noise < 100 and steps < 10**16:
+        steps *= 10
+
+    def short(value: Fraction) -> Fraction:
+        simple = simple_fraction(value, face.noise)
+        if simple is not None and abs(simple - value) * simple.denominator**2 <= _LEVELS[0]:
+            return simple
+        return Fraction(round(value * steps), steps)
+
+    return _mapped(face.table, short) or face.table
+
+
+def _mapped(table: Lottery, change: Callable[[Fraction], Fraction | None]) -> Lottery | None:
+    change, rows = cache(change), []
+    for row in table.shares:
+        rows.append(changed := dict(row))
+        for o, chance in row.items():
+            if (new := change(chance)) is None:
+                return None
+            changed[o] = new
+    return Lottery(table.instance, rows)
+
+
+def _chances(table: Lottery) -> Iterator[Fraction]:
+    return (chance for row in table.shares for chance in row.values())
+
+
+def _last_digit(table: Lottery) -> Fraction:
+    """The unit of the last decimal place, if the table was cut to between three and six."""
+    denominators = {chance.denominator for chance in _chances(table)}
+    for places in range(2, 7):
+        if all(10**places % denominator == 0 for denominator in denominators):
+            return ZERO if places == 2 else Fraction(1, 10**places)
+    return ZERO
+
+
+def _is_envy_free(lottery: Lottery, budget: Budget) -> bool:
+    return all(values[i] == max(values) for i, values in values_of(lottery, budget))

@@ -1,0 +1,178 @@
+"""The face of the envy-free polytope that a noisy table lies on, and exact points of it.
+
+The unknowns are the chances strictly between 0 and 1, and the probabilities of the partitions.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpq
+
+from exactfd.engine.algebra.lu import solve_sparse
+from exactfd.engine.algebra.sparse import dot
+from exactfd.engine.budget import Budget
+from exactfd.engine.rational import to_fmpq, to_fraction
+from exactfd.engine.simplex.program import LinearProgram
+from exactfd.model.numbers import ZERO
+from exactfd.results.lottery import Lottery
+from exactfd.verification.envy import values_of
+from exactfd.verification.feasibility import Cell, lines, total
+
+Pair = tuple[int, int]
+"""An agent, and another whom they might envy."""
+
+_PARTITION = -1  # (_PARTITION, k) is the cell of partition k's probability
+_FLOAT_ERROR = 1e-15
+
+
+class _Row(NamedTuple):
+    """``terms . x = rhs``, or ``<=`` if not `equal`."""
+
+    terms: dict[int, fmpq]
+    rhs: fmpq
+    equal: bool
+
+
+class Face:
+    """`table` is the claim without its dust. `tight` lists the envy constraints within the noise
+    of 0, and `envious` says whether one is broken by more than that."""
+
+    def __init__(self, claim: Lottery, noise: Fraction, budget: Budget) -> None:
+        self.noise, self._budget = noise, budget
+        self.table = Lottery(
+            claim.instance,
+            (
+                {o: x if x < 1 - noise else Fraction(1) for o, x in row.items() if x > noise}
+                for row in claim.shares
+            ),
+        )
+        cells = [(i, o) for i, row in enumerate(self.table.shares) for o in row if row[o] != 1]
+        self._unknowns = {cell: j for j, cell in enumerate(cells)}
+        self._sums = list(self._sum_rows())
+        self.tight, self.envious = _near_envy(self.table, float(noise))
+
+    def envy_at(self, lottery: Lottery) -> tuple[bool, bool]:
+        """Whether the lottery is envy-free, and whether it keeps the tight constraints tight."""
+        others = defaultdict(list)
+        for i, h in self.tight:
+            others[i].append(h)
+        envy_free = tight = True
+        for i, values in values_of(lottery, self._budget):
+            envy_free = envy_free and values[i] == max(values)
+            tight = tight and all(values[h] == values[i] for h in others[i])
+        return envy_free, tight
+
+    def solve(self, guess: Lottery) -> Lottery | None:
+        """Solve the equations of the face. What they leave free is taken from `guess`."""
+        claimed, noise = self._vector(self.table), to_fmpq(self.noise)
+        rows = [
+            row
+            for row in self._sums
+            if row.equal or _slack(row, claimed) <= noise * max(1, len(row.terms))
+        ]
+        rows += self._envy_rows(self.tight)
+        equations, rhs = [row.terms for row in rows], [row.rhs for row in rows]
+        x = solve_sparse(equations, rhs, self._vector(guess), self._budget)
+        return None if x is None else self._lottery(x)
+
+    def nearest(self, guess: Lottery, pairs: Sequence[Pair], reach: Fraction) -> Lottery | None:
+        """The lottery on this support nearest to `guess` in total, with no envy among `pairs`."""
+        start, lp = self._vector(guess), LinearProgram()
+        room = to_fmpq(reach) * fmpq(9, 10)  # the guess has moved a little already
+        for value in start:  # a step up and a step down, in units of `room`
+            for space in (1 - value, value):
+                lp.add_column(1, 0, 1 if space > room else space / room if space > 0 else 0)
+        for row in (*self._sums, *self._envy_rows(pairs)):
+            terms = {2 * j: a for j, a in row.terms.items()}
+            terms |= {2 * j + 1: -a for j, a in row.terms.items()}
+            slack = _slack(row, start) / room
+            lp.add_row(terms, slack if row.equal else None, slack)
+        if (result := lp.solve(self._budget)).status != "optimal":
+            return None
+        steps = zip(start, result.x[::2], result.x[1::2], strict=True)
+        return self._lottery([value + room * (up - down) for value, up, down in steps])
+
+    def _sum_rows(self) -> Iterator[_Row]:
+        partitions = {}
+        for line in lines(self.table.instance, self.table.shares):
+            terms = [(cell, fmpq(1)) for cell in line.cells]
+            if line.partition is not None:
+                cell = (_PARTITION, line.partition)
+                partitions[self._unknowns.setdefault(cell, len(self._unknowns))] = fmpq(1)
+                terms.append((cell, fmpq(-1)))
+            yield self._row(terms, line.required, line.relation == "=")
+        if partitions:
+            yield _Row(partitions, fmpq(1), True)
+
+    def _envy_rows(self, pairs: Sequence[Pair]) -> Iterator[_Row]:
+        shares, last = self.table.shares, None
+        for i, h in pairs:
+            self._budget.check("rounding the claim")
+            if i != last:
+                last, utilities = i, _scaled(self.table, i)
+            terms = [((h, o), utilities[o]) for o in shares[h] if o in utilities]
+            terms += [((i, o), -utilities[o]) for o in shares[i] if o in utilities]
+            yield self._row(terms, 0, False)
+
+    def _row(self, terms: Iterable[tuple[Cell, fmpq]], required: int, equal: bool) -> _Row:
+        """A cell that is no unknown is at 1, and goes to the right-hand side."""
+        row, rhs = {}, fmpq(required)
+        for cell, coefficient in terms:
+            if cell in self._unknowns:
+                row[self._unknowns[cell]] = coefficient
+            else:
+                rhs -= coefficient
+        return _Row(row, rhs, equal)
+
+    def _vector(self, table: Lottery) -> list[fmpq]:
+        chances = defaultdict(list)
+        for o, chance in table.shares[0].items():
+            chances[o // len(table.shares)].append(chance)
+        return [
+            to_fmpq(total(chances[o]) if i == _PARTITION else table.shares[i].get(o, ZERO))
+            for i, o in self._unknowns
+        ]
+
+    def _lottery(self, x: Sequence[fmpq]) -> Lottery:
+        shares = [dict(row) for row in self.table.shares]
+        for (i, o), value in zip(self._unknowns, x, strict=True):
+            if i != _PARTITION:
+                shares[i][o] = to_fraction(value)
+        return Lottery(self.table.instance, shares)
+
+
+def _slack(row: _Row, x: Sequence[fmpq]) -> fmpq:
+    return row.rhs - dot(row.terms, x)
+
+
+def _scaled(table: Lottery, agent: int) -> dict[int, fmpq]:
+    """An agent's utilities, the largest being 1 in size."""
+    row = {o: to_fmpq(value) for o, value in table.instance.nonzero(agent).items()}
+    unit = max(map(abs, row.values()), default=1)
+    return {o: value / unit for o, value in row.items()}
+
+
+def _near_envy(table: Lottery, noise: float) -> tuple[list[Pair], bool]:
+    """The pairs whose envy the noise could account for; or none and True, if some is beyond it."""
+    cells = [(h, o, float(x)) for h, row in enumerate(table.shares) for o, x in row.items()]
+    if not cells:
+        return [], False
+    n, place = len(table.shares), {o: p for p, o in enumerate({o for _, o, _ in cells})}
+    holder, held, chance = map(np.array, zip(*((h, place[o], x) for h, o, x in cells), strict=True))
+    error = np.where(chance < 1, noise, 0) + _FLOAT_ERROR
+    tight = []
+    for i in range(n):
+        utilities = np.zeros(len(place))
+        for o, value in _scaled(table, i).items():
+            if o in place:
+                utilities[place[o]] = float(to_fraction(value))
+        values = np.bincount(holder, utilities[held] * chance, n)
+        doubts = np.bincount(holder, np.abs(utilities[held]) * error, n)
+        envy, doubt = values - values[i], doubts + doubts[i]
+        tight += [(i, h) for h in np.flatnonzero(np.abs(envy) < doubt).tolist() if h != i]
+        if (envy > doubt).any():
+            return [], True
+    return tight, False

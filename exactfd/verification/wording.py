@@ -1,0 +1,185 @@
+"""A verdict in words. Long lists and long numbers are abridged here, and only here."""
+
+from collections.abc import Iterator
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from fractions import Fraction
+
+from exactfd.model.numbers import ZERO
+from exactfd.model.text import counted, printable, quoted
+from exactfd.results.lottery import Lottery
+from exactfd.verification.verdict import Defect, Verdict
+
+_LINES = 10
+_CHANCES_IN_A_LINE = 6
+_SHORT = 10**9
+_FAULTS = {
+    "certificate": "the certificate is bad",
+    "welfare": "the stated welfare is wrong",
+    "optimality": "the proof of maximum welfare is bad",
+}
+
+
+def describe(verdict: Verdict) -> str:
+    blocks = [_rounding, _defects, _envy, _domination, _faults, _proof]
+    paragraphs = [_headline(verdict), *verdict.notes]
+    paragraphs += ["\n".join(block(verdict)) for block in blocks]
+    return "\n\n".join(filter(None, paragraphs))
+
+
+def number(value: Fraction) -> str:
+    """Exact where that is short, as a fraction or a decimal; otherwise "about" six digits."""
+    top, bottom = value.numerator, value.denominator
+    short = abs(top) < 1000 * _SHORT and bottom < _SHORT
+    if short and (bottom <= 100 or 10**9 % bottom):
+        return str(value)
+    if max(abs(top), bottom).bit_length() < 400:
+        context = Context(prec=20, traps=[])
+        decimal = context.divide(top, bottom).normalize(context)
+        if decimal == value:
+            return f"{decimal:f}" if -7 < decimal.adjusted() < 20 else f"{decimal:e}"
+    shift = 64 + bottom.bit_length() - abs(top).bit_length()
+    leading = (top << shift) // bottom if shift >= 0 else top // (bottom << -shift)
+    context = Context(prec=20, Emin=MIN_EMIN, Emax=MAX_EMAX, traps=[])
+    return f"about {context.multiply(leading, context.power(Decimal(2), -shift)):.6g}"
+
+
+def _headline(verdict: Verdict) -> str:
+    lottery = "the rounded lottery" if verdict.moved and verdict.moved.changed else "the lottery"
+    if not verdict.lottery_valid:
+        return "REFUTED: the claim is not a lottery."
+    if verdict:
+        return f"VERIFIED: {lottery} is envy-free and Pareto-optimal."
+    if verdict.envy_free and verdict.pareto_optimal:
+        faults = ", and ".join(_FAULTS[fault.part] for fault in verdict.faults)
+        return f"REFUTED: {faults}. The lottery itself is envy-free and Pareto-optimal."
+    if verdict.envy_free:
+        return f"REFUTED: {lottery} is envy-free, but not Pareto-optimal."
+    if verdict.pareto_optimal:
+        return f"REFUTED: {lottery} is Pareto-optimal, but not envy-free."
+    return f"REFUTED: {lottery} is neither envy-free nor Pareto-optimal."
+
+
+def _abridged(lines: list[str], count: int, noun: str) -> Iterator[str]:
+    yield from (f"  {line}" for line in lines)
+    if count > len(lines):
+        yield f"  ... and {counted(count - len(lines), 'more ' + noun)}"
+
+
+def _rounding(verdict: Verdict) -> Iterator[str]:
+    if (move := verdict.moved) is None:
+        return
+    if not move.changed:
+        yield "Rounding moved nothing."
+        return
+    yield (
+        f"Rounding moved {counted(move.changed, 'chance')}, by at most {number(move.largest)} "
+        f"each and {number(move.total)} in all."
+    )
+    if verdict.lottery is not None:
+        yield from _chances(verdict.lottery, list(verdict.lottery))
+
+
+def _defects(verdict: Verdict) -> Iterator[str]:
+    if verdict.defects:
+        yield "What does not add up:"
+        lines = [_defect(defect) for defect in verdict.defects[:_LINES]]
+        yield from _abridged(lines, len(verdict.defects), "defect")
+
+
+def _defect(defect: Defect) -> str:
+    agent, item = quoted(defect.agent or ""), quoted(defect.item or "")
+    where = "" if defect.partition is None else f" in {quoted(defect.partition)}"
+    found, required = number(defect.found), number(defect.required)
+    must = {"=": "", "<=": "at most ", ">=": "at least "}[defect.relation] + required
+    gap = f"{number(abs(defect.excess))} too {'much' if defect.excess > 0 else 'little'}"
+    if defect.kind == "entry":
+        return f"the chance of {agent} for {item}{where} is listed {found} times"
+    if defect.outcome is not None:
+        subject = {
+            "outcomes": "its probability",
+            "probability": f"the number of times {agent} gets {item}",
+            "agent": f"the number of {'bundles' if where else 'items'} that {agent} gets",
+            "item": f"the number of agents who get {item}",
+            "partitions": "the number of bundles per agent",
+        }[defect.kind]
+        return f"outcomes[{defect.outcome}]: {subject} is {found}, and must be {must}"
+    subject = {
+        "probability": f"the chance of {agent} for {item}{where} is",
+        "agent": f"the row of {agent}{where} adds up to",
+        "item": f"the column of {item}{where} adds up to",
+        "partitions": "the partitions' probabilities add up to",
+        "outcomes": "the outcomes' probabilities add up to",
+    }[defect.kind]
+    like = ", like the partition's other lines" if where and defect.relation == "=" else ""
+    return f"{subject} {found}, and must be {must}{like}: {gap}"
+
+
+def _envy(verdict: Verdict) -> Iterator[str]:
+    if verdict.envy:
+        yield "Who envies whom:"
+        lines = [
+            f"{quoted(envy.agent)} envies {quoted(envy.envied)} by {number(envy.amount)}: values "
+            f"that lottery at {number(envy.own + envy.amount)}, and their own at {number(envy.own)}"
+            for envy in verdict.envy[:_LINES]
+        ]
+        yield from _abridged(lines, verdict.envious_pairs, "envious pair")
+
+
+def _domination(verdict: Verdict) -> Iterator[str]:
+    if verdict.dominating is None or verdict.lottery is None:
+        return
+    gains = verdict.gains
+    before = dict(zip(verdict.lottery, verdict.lottery.utilities, strict=True))
+    winners = sorted((agent for agent in gains if gains[agent]), key=lambda agent: -gains[agent])
+    total = number(sum(gains.values(), ZERO))
+    yield f"Another lottery leaves nobody worse off, and gains {total} in all:"
+    lines = [
+        f"{quoted(agent)} gains {number(gains[agent])}: "
+        f"from {number(before[agent])} to {number(before[agent] + gains[agent])}"
+        for agent in winners[:_LINES]
+    ]
+    yield from _abridged(lines, len(winners), "agent")
+    yield "That lottery, which need not be envy-free:"
+    others = [agent for agent in gains if not gains[agent]]
+    yield from _chances(
+        verdict.dominating, list(gains) if len(gains) <= _LINES else winners + others
+    )
+
+
+def _chances(lottery: Lottery, agents: list[str]) -> Iterator[str]:
+    lines = []
+    for agent in agents[:_LINES]:
+        chances = sorted(lottery[agent].items(), key=lambda pair: -pair[1])
+        parts = [
+            f"{printable(name if isinstance(name, str) else ' / '.join(name))} ({number(chance)})"
+            for name, chance in chances[:_CHANCES_IN_A_LINE]
+        ]
+        if len(chances) > len(parts):
+            parts.append(f"and {len(chances) - len(parts):,} more")
+        lines.append(f"{printable(agent)}: {', '.join(parts) or 'nothing'}")
+    yield from _abridged(lines, len(agents), "agent")
+
+
+def _faults(verdict: Verdict) -> Iterator[str]:
+    for part, reason in verdict.faults:
+        yield f"{_FAULTS[part].capitalize()}: {printable(reason)}."
+
+
+def _proof(verdict: Verdict) -> Iterator[str]:
+    if (solution := verdict.solution) is None:
+        return
+    if verdict.certificate_valid:
+        yield "Its certificate passed the checker, in exact arithmetic."
+    else:
+        yield "A fresh certificate passed the checker. No lottery does better at these weights:"
+        weights = list(zip(solution.instance.agents, solution.weights, strict=True))
+        lines = [f"{printable(agent)}: {number(weight)}" for agent, weight in weights[:_LINES]]
+        yield from _abridged(lines, len(weights), "agent")
+    yield f"Welfare: {number(solution.welfare)}."
+    if solution.welfare_bound == solution.welfare:
+        yield "Maximum welfare is proved: no envy-free, Pareto-optimal lottery has more."
+    elif solution.welfare_bound is not None:
+        yield (
+            "Only a bound is proved, not maximum welfare: no envy-free, Pareto-optimal lottery "
+            f"has more than {number(solution.welfare_bound)}."
+        )

@@ -1,0 +1,1 @@
+"""Chances and allocations, for terminals, spreadsheets and other programs."""

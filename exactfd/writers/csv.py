@@ -1,0 +1,105 @@
+"""Lotteries, draws and outcomes as CSV that a spreadsheet shows and does not interpret.
+
+A name that would become a formula or a date gets an apostrophe. A chance is written with both its
+terms above 12, so 1/2 as 100/200: neither can then be a month, and it is still a plain fraction.
+Quotes or a leading space would not do, as spreadsheets look through them.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cache
+
+from exactfd.model.instances import ItemInstance
+from exactfd.model.numbers import to_text
+from exactfd.results.allocation import Allocation, Outcome
+from exactfd.results.lottery import Lottery
+from exactfd.writers.names import legible
+
+_FORMULA = re.compile(r"\s*[-=+@\uff0d\uff1d\uff0b\uff20]")
+_DATE = re.compile(r"[0-9]+(?:[-/][0-9]+){1,2}")
+_NEEDS_QUOTES = re.compile(r'[",;]')
+
+
+def lottery_csv(lottery: Lottery) -> str:
+    """A table like the utilities; for partitions, a row for each non-zero chance."""
+    instance = lottery.instance
+    named = zip(map(_text, instance.agents), lottery.shares, strict=True)
+    if isinstance(instance, ItemInstance):
+        columns = range(len(instance.items))
+        return _document(
+            ["agent", *map(_text, instance.items)],
+            (
+                [agent, *(_number(row[j]) if j in row else "0" for j in columns)]
+                for agent, row in named
+            ),
+        )
+    return _document(
+        ["agent", "partition", "bundle", "probability"],
+        (
+            [agent, *map(_text, instance.object_name(o)), _number(chance)]
+            for agent, row in named
+            for o, chance in row.items()
+        ),
+    )
+
+
+def allocation_csv(allocation: Allocation) -> str:
+    """A row for each agent and item. An agent with nothing has one row, with no item."""
+    partition = _partition(allocation)
+    return _document(
+        ["agent", "partition", "bundle"] if partition else ["agent", "item"],
+        (
+            [_text(agent), *partition, _text(item)]
+            for agent, items in allocation.items()
+            for item in items or ("",)
+        ),
+    )
+
+
+def outcomes_csv(outcomes: Sequence[Outcome]) -> str:
+    """A row for each outcome and a column for each agent, with semicolons between items."""
+
+    @cache
+    def cell(partition: int | None, bundle: tuple[int, ...]) -> str:
+        names = Allocation(first.instance, (), partition).item_names
+        return _text("; ".join(names[j] for j in bundle))
+
+    first = outcomes[0].allocation
+    partition = ["partition"] if first.partition is not None else []
+    return _document(
+        ["probability", *partition, *map(_text, first)],
+        (
+            [_number(probability), *_partition(a), *(cell(a.partition, b) for b in a.bundles)]
+            for probability, a in outcomes
+        ),
+    )
+
+
+def guarded(name: str) -> str:
+    """A name as its cell holds it. One that looks guarded is guarded again, to keep them apart."""
+    name = legible(name)
+    bare = name.lstrip("'")
+    return f"'{name}" if _FORMULA.match(bare) or _DATE.fullmatch(bare) else name
+
+
+def _text(name: str) -> str:
+    cell = guarded(name)
+    return '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell
+
+
+def _number(value: Fraction) -> str:
+    if value.denominator == 1 or value.numerator > 12:
+        return to_text(value)
+    zeros = "00" if value.numerator == 1 else "0"
+    return f"{to_text(value.numerator)}{zeros}/{to_text(value.denominator)}{zeros}"
+
+
+def _partition(allocation: Allocation) -> list[str]:
+    return [] if allocation.partition_name is None else [_text(allocation.partition_name)]
+
+
+def _document(header: list[str], rows: Iterable[list[str]]) -> str:
+    """Without a byte order mark, Excel takes UTF-8 for the local code page."""
+    text = "\n".join([",".join(header), *map(",".join, rows), ""])
+    return text if text.isascii() else f"\ufeff{text}"

@@ -1,0 +1,85 @@
+"""Tables for a terminal. Every cell is made printable, and columns line up in any script."""
+
+import sys
+import unicodedata
+from collections.abc import Collection, Iterable, Sequence
+from fractions import Fraction
+
+from exactfd.model.instances import Assignment
+from exactfd.model.partitions import Partitions
+from exactfd.model.text import printable
+from exactfd.results.lottery import Lottery
+from exactfd.writers.numbers import percent, short_decimal, short_fraction
+
+_WIDEST_COLUMN = 48
+_SCREEN_LINES = 60
+
+
+def display_width(text: str) -> int:
+    """Terminal columns: two for an East Asian character, none for a combining mark."""
+    if text.isascii():
+        return len(text)
+    return sum(
+        1 + (unicodedata.east_asian_width(c) in "WF")
+        for c in text
+        if unicodedata.category(c) not in ("Mn", "Me")
+    )
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]], right: Collection[int] = ()) -> str:
+    """Columns under a ruled header; those numbered in `right` are aligned to the right.
+
+    Nothing is cut. An unusually long cell pushes its own row out, and leaves the others alone.
+    """
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    lines = [
+        [printable(cell).encode(encoding, "backslashreplace").decode(encoding) for cell in row]
+        for row in (header, *rows)
+    ]
+    widths = [
+        max((width for width in map(display_width, column) if width <= _WIDEST_COLUMN), default=1)
+        for column in zip(*lines, strict=True)
+    ]
+    lines.insert(1, ["-" * width for width in widths])
+    return "\n".join(
+        "  ".join(_padded(cell, widths[j], j in right) for j, cell in enumerate(line)).rstrip()
+        for line in lines
+    )
+
+
+def _padded(cell: str, width: int, to_right: bool) -> str:
+    padding = " " * (width - display_width(cell))
+    return padding + cell if to_right else cell + padding
+
+
+def lottery_table(lottery: Lottery) -> str:
+    """Who gets what with which chance: a line for each non-zero chance, likeliest first.
+
+    A table too long for one screen names the agent on every line, for paging and searching.
+    """
+    long = sum(map(len, lottery.shares)) > _SCREEN_LINES
+    what = ["Partition", "Bundle"] if isinstance(lottery.instance, Partitions) else ["Item"]
+    rows = []
+    for i, agent in enumerate(lottery.instance.agents):
+        name, utility = agent, short_decimal(lottery.utilities[i])
+        for names, chance in _prospects(lottery, i):
+            names += [""] * (len(what) - len(names))
+            rows.append([name, *names, short_fraction(chance), percent(chance), utility])
+            name, utility = agent if long else "", ""
+    header = ["Agent", *what, "Chance", "Percent", "Expected utility"]
+    text = table(header, rows, right=range(len(header) - 3, len(header)))
+    if any(row[-3].startswith("~") for row in rows):
+        text += "\n~ marks a long fraction that is rounded here. The solution file has it exactly."
+    return text
+
+
+def _prospects(lottery: Lottery, agent: int) -> list[tuple[list[str], Fraction]]:
+    instance, shares = lottery.instance, lottery.shares[agent]
+    prospects = []
+    for index in sorted(shares, key=shares.__getitem__, reverse=True):
+        name = instance.object_name(index)
+        prospects.append(([name] if isinstance(name, str) else list(name), shares[index]))
+    single = isinstance(instance, Assignment) and instance.demand == 1
+    if (single or not shares) and (rest := 1 - sum(shares.values(), Fraction(0))) > 0:
+        prospects.append((["(nothing)"], rest))
+    return prospects

@@ -8,18 +8,21 @@ from functools import wraps
 from exactfd import Assignment, solve
 from exactfd.model.families import FAMILIES, family_utilities
 from exactfd.solvers.lemke import method as envy_path
-from exactfd.solvers.lemke.dual import Dual
-from exactfd.solvers.lemke.primal import Primal
+from exactfd.solvers.lemke.dual import DualSystem
+from exactfd.solvers.lemke.primal import PrimalSystem
 from exactfd.solvers.market import method as market_path
 from exactfd.solvers.market.prices import Market
-from exactfd.solvers.presolve.scaled_problem import Setting
+from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 
 STAGES = {
-    "set-up and first inverses": [(Setting, "__init__"), (envy_path, "LemkePath")],
-    "pivots": [(Dual, "enter"), *((Primal, name) for name in ("start", "enter", "exchange"))],
+    "set-up and first inverses": [(ScaledProblem, "__init__"), (envy_path, "LemkePath")],
+    "pivots": [
+        (DualSystem, "enter"),
+        *((PrimalSystem, name) for name in ("start", "enter", "exchange")),
+    ],
     "market steps": [(Market, "_moved"), (Market, "_slopes")],
     "exact equations and programs": [(envy_path, "confirm"), (market_path, "finish_market")],
-    "certificate and checker": [(Setting, "certify")],
+    "certificate and checker": [(ScaledProblem, "certify")],
 }
 
 

@@ -7,7 +7,7 @@ pays only for the libraries it needs.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from exactfd._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from exactfd.batch import solve_many as solve_many
@@ -30,16 +30,16 @@ if TYPE_CHECKING:
     from exactfd.results.solution import Solution as Solution
     from exactfd.solvers.hull.frontier import Frontier as Frontier
     from exactfd.solvers.hull.frontier import frontier as frontier
+    from exactfd.solvers.solve import Decision as Decision
+    from exactfd.solvers.solve import reach_welfare as reach_welfare
     from exactfd.solvers.solve import solve as solve
-    from exactfd.solvers.welfare.method import Decision as Decision
-    from exactfd.solvers.welfare.method import reach_welfare as reach_welfare
     from exactfd.verification.verdict import Verdict as Verdict
     from exactfd.verification.verify import verify as verify
 
 _HOMES = {
     "Allocation": "results.allocation",
     "Assignment": "model.instances",
-    "Decision": "solvers.welfare.method",
+    "Decision": "solvers.solve",
     "Division": "model.instances",
     "Frontier": "solvers.hull.frontier",
     "InputError": "errors",
@@ -55,7 +55,7 @@ _HOMES = {
     "Verdict": "verification.verdict",
     "frontier": "solvers.hull.frontier",
     "load": "readers.solutions",
-    "reach_welfare": "solvers.welfare.method",
+    "reach_welfare": "solvers.solve",
     "read": "readers.read",
     "read_claim": "readers.claims",
     "solve": "solvers.solve",

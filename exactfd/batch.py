@@ -47,7 +47,7 @@ def solve_many(
             f"executor: expected a concurrent.futures.Executor, found {type(executor).__name__}; "
             "for a Dask client, pass client.get_executor()"
         )
-    checked_budget(Assignment([[0]]), method, time_limit, seed, None)
+    checked_budget(method, time_limit, seed, None)
     options = {"maximize_welfare": maximize_welfare, "time_limit": time_limit, "seed": seed}
     task: _Task = partial(_attempt, solve, method=method, **options)
 

@@ -2,7 +2,7 @@
 
 This file needs only Python's standard library and shares no code with the solvers. Copy it
 anywhere and run ``python checker.py SOLUTION.json``: exit 0 if the claim holds, 1 if it does
-not, 2 if the file is malformed. docs/certificate.md specifies what is checked:
+not, 2 if the file is malformed. docs/spec/certificate.md specifies what is checked:
 
 1. The entries form a lottery over admissible allocations.
 2. No agent values another's lottery above their own.

@@ -16,7 +16,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import combinations
 from typing import Any
 
-from exactfd.engine.budget import Budget
+from exactfd.engine.budget import Budget, seconds_of
 from exactfd.errors import InputError
 from exactfd.model.instances import Instance
 from exactfd.model.numbers import ZERO, number_at
@@ -25,7 +25,6 @@ from exactfd.model.tables import as_list
 from exactfd.model.text import counted, quoted
 from exactfd.polytope.pricing import PartitionPricer, blocks_of
 from exactfd.results.lottery import Lottery
-from exactfd.solvers.solve import checked_budget
 from exactfd.verification.claims import read_lottery
 from exactfd.verification.envy import values_of
 
@@ -129,7 +128,7 @@ def find_fixed_point(
     from exactfd.solvers.lemke.method import solve_exactly
 
     equal = [Fraction(1)] * len(_partitions(instance).agents)
-    budget = checked_budget(instance, "lemke-exact", time_limit, 0, None)
+    budget = Budget(seconds_of(time_limit))
     solution = solve_exactly(instance, budget, weights=equal)
     return solution.lottery, _normalised(list(solution.weights))
 

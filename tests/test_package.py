@@ -32,11 +32,11 @@ def test_the_python_examples_run(page):
 
 
 def test_the_specified_solution_file_is_the_one_we_write():
-    (text,) = blocks("docs/certificate.md", "json")
+    (text,) = blocks("docs/spec/certificate.md", "json")
     assert json.loads(text) == exactfd.solve(exactfd.Assignment([[5, 1], [3, 2]])).to_dict()
 
 
 def test_links_lead_somewhere():
-    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("examples/*.md")]:
+    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("examples/*.md")]:
         for target in re.findall(r"\]\((?!https?:)([\w./-]+)[#)]", page.read_text("utf-8")):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"

@@ -10,7 +10,7 @@ from contextlib import suppress
 from importlib import import_module
 from typing import Any, NoReturn
 
-from exactfd import __version__
+from exactfd._version import __version__
 from exactfd.checker import Malformed, Refuted
 from exactfd.errors import InputError, InputWarning, TimeLimitError
 from exactfd.model.text import printable
@@ -25,7 +25,7 @@ COMMANDS = {
     "generate": "write a benchmark instance, or one from Exact Cover by 3-Sets",
     "compare": "run float solvers on an instance, and judge their answers exactly",
 }
-REFUTED, BAD_INPUT, OUT_OF_TIME, INTERRUPTED, BROKEN_PIPE = 1, 2, 3, 130, 141
+REFUTED, BAD_INPUT, OUT_OF_TIME, INTERNAL_ERROR, INTERRUPTED, BROKEN_PIPE = 1, 2, 3, 70, 130, 141
 
 
 class _Parser(argparse.ArgumentParser):
@@ -65,7 +65,19 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:  # such as a full disk behind standard output
         _discard_output()
         return _fail(BAD_INPUT, f"error: {error}")
+    except Exception as error:  # left to Python, it would exit with 1, which means "refuted"
+        return _fail(INTERNAL_ERROR, _internal(error))
     return code
+
+
+def _internal(error: Exception) -> str:
+    import traceback
+
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return (
+        f"internal error: {type(error).__name__}: {error} ({os.path.basename(place.filename)}, "
+        f"line {place.lineno}, exactfd {__version__}). This is no verdict; please report it"
+    )
 
 
 def _run(arguments: list[str]) -> int:

@@ -23,7 +23,8 @@ from exactfd.model.limits import MAX_SOLUTION_DIGITS
 from exactfd.model.numbers import to_number
 from exactfd.readers.solutions import solution_text
 from exactfd.results.solution import Solution
-from exactfd.solvers.solve import METHODS, solve
+from exactfd.solvers.methods import METHODS
+from exactfd.solvers.solve import reach_welfare, solve
 from exactfd.writers.numbers import short_decimal, short_fraction
 from exactfd.writers.terminal import lottery_table
 
@@ -41,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--csv", metavar="FILE", help="save the chances as a spreadsheet")
     add("--json", action="store_true", help="print the solution file instead of the table")
     group = parser.add_argument_group("solving")
-    group.add_argument("--method", choices=METHODS, default="auto")
+    group.add_argument("--method", choices=list(METHODS), default="auto")
     goal = group.add_mutually_exclusive_group().add_argument
     goal("--maximize-welfare", action="store_true", help="the largest sum of utilities (NP-hard)")
     goal("--welfare-at-least", type=_target, metavar="K", help="is welfare K reachable? 1 if not")
@@ -92,8 +93,6 @@ def _find(instance: Instance, args: argparse.Namespace, deadline: Deadline) -> S
     with progress_line() as progress:
         options = {"time_limit": deadline.remaining(), "seed": args.seed, "progress": progress}
         if args.welfare_at_least is not None:
-            from exactfd.solvers.welfare.method import reach_welfare
-
             decision = reach_welfare(instance, args.welfare_at_least, method=args.method, **options)
             return decision.solution
         if args.maximize_welfare:

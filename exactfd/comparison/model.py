@@ -60,7 +60,7 @@ class Model:
         self.instance, self.agents = instance, len(instance.agents)
         check_entries(2 * self.agents * instance.object_count)
         polytope = polytope_of(instance)
-        self.size, self.capped = polytope.size, polytope.capped
+        self.size, self.capped = polytope.size, polytope.upper > 0
         self.upper = np.where(self.capped, 1.0, np.inf)
         self.rhs = np.array(polytope.rhs, dtype=float)
         columns = np.arange(self.size)

@@ -1,6 +1,7 @@
 """The clock that every long loop consults, and the way progress gets out."""
 
 import time
+from collections import Counter
 from collections.abc import Callable
 from copy import copy
 from typing import Any, Self
@@ -23,11 +24,17 @@ def seconds_of(time_limit: Any) -> float | None:
 
 
 class Budget:
-    """A deadline and a progress callback. The clock can stop a run but never steers it."""
+    """A deadline and a progress callback. The clock can stop a run but never steers it.
+
+    Methods count what they do in `steps`, by kind.
+    """
 
     def __init__(
         self, seconds: float | None = None, progress: Callable[[str], None] | None = None
     ) -> None:
+        if progress is not None and not callable(progress):
+            raise InputError(f"progress: expected a function, found {type(progress).__name__}")
+        self.steps: Counter[str] = Counter()
         self._seconds = seconds
         self._progress = progress
         self._start = self._reported = time.monotonic()
@@ -38,11 +45,14 @@ class Budget:
         later._start += seconds
         return later
 
+    def elapsed(self) -> float:
+        return time.monotonic() - self._start
+
     def remaining(self) -> float:
         """Seconds left: infinite without a limit, never negative."""
         if self._seconds is None:
             return float("inf")
-        return max(0.0, self._seconds - (time.monotonic() - self._start))
+        return max(0.0, self._seconds - self.elapsed())
 
     def check(self, status: str | Callable[[], str] | None = None) -> None:
         """Raise TimeLimitError if time is up; otherwise pass on `status`, a few times a second."""

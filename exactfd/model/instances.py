@@ -15,6 +15,7 @@ from typing import Any, ClassVar, Self
 
 from exactfd.errors import InputError
 from exactfd.model.numbers import ZERO, count_at
+from exactfd.model.quotas import Bounds, Quotas
 from exactfd.model.tables import (
     Names,
     UtilityReader,
@@ -74,6 +75,14 @@ class Instance(ABC):
         return f"<exactfd {self.describe()}>"
 
 
+def require_instance(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"expected an Assignment, a Division or Partitions, found {type(instance).__name__}; "
+            "wrap a table as exactfd.Assignment(table), or open a file with exactfd.read(path)"
+        )
+
+
 class ItemInstance(Instance):
     """An instance whose utilities are one table of agents by items."""
 
@@ -91,6 +100,11 @@ class ItemInstance(Instance):
             reader.row(cells, agent, self.items)
             for agent, cells in zip(self.agents, table.rows, strict=True)
         )
+
+    @cached_property
+    @abstractmethod
+    def quotas(self) -> Quotas:
+        """Internal: which allocations are admissible."""
 
     @property
     def object_count(self) -> int:
@@ -126,6 +140,11 @@ class Division(ItemInstance):
     """
 
     kind = "division"
+
+    @cached_property
+    def quotas(self) -> Quotas:
+        n, m = len(self.agents), len(self.items)
+        return Quotas([Bounds(0, m + 1)] * n, [Bounds(1, 1)] * m, [frozenset()] * n)
 
 
 class Assignment(ItemInstance):
@@ -166,6 +185,13 @@ class Assignment(ItemInstance):
     def short(self) -> bool:
         """Whether there are too few seats to meet everybody's demand."""
         return sum(self.seats) < len(self.agents) * self.demand
+
+    @cached_property
+    def quotas(self) -> Quotas:
+        # A demand beyond the number of items cannot be met, and cutting it to one more keeps it so.
+        n, most, short = len(self.agents), min(self.demand, len(self.items) + 1), self.short
+        loads = [Bounds(seats if short else 0, seats) for seats in self.seats]
+        return Quotas([Bounds(0 if short else most, most)] * n, loads, [frozenset()] * n)
 
     def document(self) -> dict[str, Any]:
         return super().document() | {"capacities": list(self.capacities), "demand": self.demand}

@@ -30,7 +30,7 @@ class PathData:
             self.worth[list(row), i] = [numbers.number(u.numerator, spread) for u in row.values()]
         self.share = numbers.zeros(n + len(polytope.pools) + 1, n)
         self.share[range(n), range(n)] = [
-            numbers.number(1, len(crowd)) for crowd in polytope.crowds
+            numbers.number(1, len(twins)) for twins in polytope.twin_groups
         ]
         for g, pool in enumerate(polytope.pools):
             self.share[n + g, pool] = numbers.number(1, len(pool))
@@ -57,6 +57,8 @@ class PathData:
         padded = np.concatenate([y, self._zero])
         costs = padded.take(self.polytope.first)
         costs += padded.take(self.polytope.second)
+        if len(negative := self.polytope.negative):
+            costs[negative] -= 2 * padded.take(self.polytope.second[negative])
         costs -= w.take(self.owner) * self.gain
         for c, rows, entries in self._wide:
             costs[c] = y[rows] @ entries

@@ -13,8 +13,9 @@ from exactfd.polytope.base import Polytope
 Row = dict[int, fmpq]
 
 
-class Face:
-    """The lotteries in which the `free` columns vary, the `full` ones are 1 and the rest are 0.
+class FaceEquations:
+    """The lotteries in which the `free` columns vary, the `full` ones are at their caps, and
+    the rest are 0.
 
     Its rows are written over positions in `free`, each with its right-hand side.
     """
@@ -33,7 +34,7 @@ class Face:
                 rows[row][i] = fmpq(entry)
         for c in self.full:
             for row, entry in self.polytope.column(c).items():
-                rhs[row] -= entry
+                rhs[row] -= entry * self.polytope.upper.item(c)
         return list(zip(rows, map(fmpq, rhs), strict=True))
 
     def envy_row(self, pair: Pair) -> tuple[Row, fmpq]:
@@ -41,14 +42,15 @@ class Face:
         row, rhs = {}, fmpq(0)
         for c, value in self.polytope.envy_row(*pair, self._own).items():
             if c not in self._position:
-                rhs -= to_fmpq(value)
+                rhs -= to_fmpq(value) * self.polytope.upper.item(c)
             elif value:
                 row[self._position[c]] = to_fmpq(value)
         return row, rhs
 
     def point(self, values: Sequence[fmpq]) -> dict[int, fmpq]:
         """All columns that may be non-zero, given the free ones."""
-        return dict(zip(self.free, values, strict=False)) | dict.fromkeys(self.full, fmpq(1))
+        caps = {c: fmpq(self.polytope.upper.item(c)) for c in self.full}
+        return dict(zip(self.free, values, strict=False)) | caps
 
     def solve(self, tight: Iterable[Pair], budget: Budget) -> dict[int, fmpq] | None:
         """A point at which the envy of the `tight` pairs is 0."""

@@ -16,17 +16,16 @@ from typing import NamedTuple
 import numpy as np
 
 from exactfd.engine.budget import Budget
-from exactfd.model.instances import Assignment, Division, Instance
+from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.numbers import ZERO
 from exactfd.model.partitions import Partitions
 from exactfd.polytope.base import (
     NOBODY,
     Array,
-    AssignmentPolytope,
-    DivisionPolytope,
     Indices,
     Polytope,
 )
+from exactfd.polytope.items import ItemPolytope
 from exactfd.polytope.pricing import PartitionPricer, blocks_of
 
 
@@ -85,7 +84,7 @@ class PartitionPolytope(Polytope):
         self.rhs = [1] + [0] * (rows - 1)
         self.first, self.second, self.holder, self.held = np.array(columns, np.intp).T.copy()
         self.first[self.first == NOBODY] = self.second[self.second == NOBODY] = rows
-        self.capped = np.zeros(len(columns), dtype=bool)
+        self.upper = np.zeros(len(columns), np.intp)
 
     def _complete(self, shares: list[dict[int, Fraction]], x: Mapping[int, Fraction]) -> None:
         for block in self._blocks:
@@ -142,7 +141,5 @@ def polytope_of(instance: Instance, *, compact: bool = False) -> Polytope:
     """The whole polytope of any instance."""
     if isinstance(instance, Partitions):
         return PartitionPolytope(instance, compact=compact)
-    if isinstance(instance, Assignment):
-        return AssignmentPolytope(instance)
-    assert isinstance(instance, Division)
-    return DivisionPolytope(instance)
+    assert isinstance(instance, ItemInstance)
+    return ItemPolytope(instance)

@@ -18,30 +18,34 @@ from exactfd.engine.algebra.inverse import Array
 from exactfd.engine.algebra.sparse import dot
 from exactfd.engine.simplex.program import LinearProgram
 from exactfd.polytope.arrays import Pair
-from exactfd.polytope.face import Face, reduced_cost_row, solve_dual
+from exactfd.polytope.face import FaceEquations, reduced_cost_row, solve_dual
 from exactfd.results.solution import Solution
-from exactfd.solvers.presolve.scaled_problem import Setting
+from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 
 _CLEARLY = 1e-9
 
 
 def finish(
-    setting: Setting, free: Collection[int], full: Collection[int], tight: list[Pair], method: str
+    problem: ScaledProblem,
+    free: Collection[int],
+    full: Collection[int],
+    tight: list[Pair],
+    method: str,
 ) -> Solution | None:
     """A solution on the face of these columns, if it has one. `tight` are pairs likely to bind."""
-    if (dual := supporting_weights(setting, free, full)) is None:
+    if (dual := supporting_weights(problem, free, full)) is None:
         return None
     w, y, tied = dual
-    face = Face(setting.polytope, sorted({*free, *tied}), sorted(set(full) - set(tied)))
-    x = envy_free_point(setting, face, tight=tight)
-    return None if x is None else setting.certify(x, w, y, method)
+    face = FaceEquations(problem.polytope, sorted({*free, *tied}), sorted(set(full) - set(tied)))
+    x = envy_free_point(problem, face, tight=tight)
+    return None if x is None else problem.certify(x, w, y, method)
 
 
 def supporting_weights(
-    setting: Setting, free: Collection[int], full: Collection[int], likely: Iterable[int] = ()
+    problem: ScaledProblem, free: Collection[int], full: Collection[int], likely: Iterable[int] = ()
 ) -> tuple[list[fmpq], list[fmpq], list[int]] | None:
     """The least weights at which the face is optimal, their duals, and other columns with r = 0."""
-    polytope, spreads = setting.polytope, setting.spreads
+    polytope, spreads = problem.polytope, problem.spreads
     rows, program = len(polytope.rhs), LinearProgram()
     for _ in range(rows):
         program.add_column(0, None)
@@ -56,44 +60,44 @@ def supporting_weights(
         for c in violated:
             bounds = (0, None) if sign[c] > 0 else (None, 0)
             program.add_row(reduced_cost_row(polytope, c), *bounds)
-        setting.budget.check("exact finish: weights")
-        if (result := program.solve(setting.budget)).status != "optimal":
+        problem.budget.check("exact finish: weights")
+        if (result := program.solve(problem.budget)).status != "optimal":
             return None
         y, w = result.x[:rows], result.x[rows:]
-        violated, tied = _priced(setting, w, y, sign, free)
+        violated, tied = _priced(problem, w, y, sign, free)
         if not violated:
             return w, y, tied
 
 
 def weights_near(
-    setting: Setting, free: Collection[int], guess: Sequence[fmpq], likely: Iterable[int]
+    problem: ScaledProblem, free: Collection[int], guess: Sequence[fmpq], likely: Iterable[int]
 ) -> tuple[list[fmpq], list[fmpq]] | None:
     """Supporting weights and duals for a face without caps, from a good guess at y and w.
 
     Solving the face's equations from the guess is usually enough. If they force a weight down to 0,
     the face is almost surely wrong, and the linear program is not worth its time.
     """
-    dual = solve_dual(setting.polytope, free, {}, guess, setting.budget)
+    dual = solve_dual(problem.polytope, free, {}, guess, problem.budget)
     if dual is None or min(dual[0]) <= 0:
         return None
-    if not _priced(setting, *dual, np.ones(setting.polytope.size), free)[0]:
+    if not _priced(problem, *dual, np.ones(problem.polytope.size), free)[0]:
         return dual
-    found = supporting_weights(setting, free, [], likely)
+    found = supporting_weights(problem, free, [], likely)
     return found and found[:2]
 
 
 def _priced(
-    setting: Setting, w: list[fmpq], y: list[fmpq], sign: Array, free: Collection[int]
+    problem: ScaledProblem, w: list[fmpq], y: list[fmpq], sign: Array, free: Collection[int]
 ) -> tuple[list[int], list[int]]:
     """Of the columns outside `free`, the worst with r of the wrong sign, and those with r = 0."""
     point, rows = y + w, len(y)
-    scaled = _floats([*y, *(weight * d for weight, d in zip(w, setting.spreads, strict=True))])
-    slack = setting.floats.reduced_costs(scaled[:rows], scaled[rows:]) * sign
+    scaled = _floats([*y, *(weight * d for weight, d in zip(w, problem.spreads, strict=True))])
+    slack = problem.floats.reduced_costs(scaled[:rows], scaled[rows:]) * sign
     slack[list(free)] = np.inf
     close = np.flatnonzero(slack < _CLEARLY)
     violated, tied = [], []
     for c in close[np.argsort(slack[close], kind="stable")].tolist():
-        if not (cost := dot(reduced_cost_row(setting.polytope, c), point)):
+        if not (cost := dot(reduced_cost_row(problem.polytope, c), point)):
             tied.append(c)
         elif (cost > 0) != (sign[c] > 0):
             violated.append(c)
@@ -103,37 +107,37 @@ def _priced(
 
 
 def envy_free_point(
-    setting: Setting,
-    face: Face,
+    problem: ScaledProblem,
+    face: FaceEquations,
     *,
     tight: Sequence[Pair] = (),
     level: Sequence[Pair] = (),
     box: Sequence[tuple[fmpq, fmpq]] | None = None,
 ) -> dict[int, fmpq] | None:
     """An envy-free point of the face within `box`, at which the `level` pairs' envy is just 0."""
-    program, capped = LinearProgram(), setting.polytope.capped
+    program = LinearProgram()
     for i, c in enumerate(face.free):
-        program.add_column(0, *(box[i] if box else (0, 1 if capped[c] else None)))
+        program.add_column(0, *(box[i] if box else (0, problem.polytope.cap(c))))
     for row, rhs in [*face.balance_rows(), *map(face.envy_row, level)]:
         program.add_row(row, rhs, rhs)
     violated = tight
     while True:
         for row, rhs in map(face.envy_row, violated):
             program.add_row(row, None, rhs)
-        setting.budget.check("exact finish: envy")
-        if (result := program.solve(setting.budget)).status != "optimal":
+        problem.budget.check("exact finish: envy")
+        if (result := program.solve(problem.budget)).status != "optimal":
             return None
-        if not (violated := _worst_envies(setting, x := face.point(result.x))):
+        if not (violated := _worst_envies(problem, x := face.point(result.x))):
             return x
 
 
-def _worst_envies(setting: Setting, x: dict[int, fmpq]) -> list[Pair]:
+def _worst_envies(problem: ScaledProblem, x: dict[int, fmpq]) -> list[Pair]:
     """One pair for each agent who envies anybody."""
     used = [c for c, value in x.items() if value]
-    envy = setting.floats.envy(np.array(used, dtype=np.intp), np.array([float(x[c]) for c in used]))
+    envy = problem.floats.envy(np.array(used, dtype=np.intp), np.array([float(x[c]) for c in used]))
     if len(envious := np.flatnonzero(envy.max(axis=0) > _CLEARLY)):
         return list(zip(envious.tolist(), envy.argmax(axis=0)[envious].tolist(), strict=True))
-    polytope = setting.polytope
+    polytope = problem.polytope
     parts = {c: x[c] / len(polytope.sharers(c)) for c in used if polytope.held[c] >= 0}
     unit = lcm(*{int(part.q) for part in parts.values()})
     hands = [
@@ -142,8 +146,8 @@ def _worst_envies(setting: Setting, x: dict[int, fmpq]) -> list[Pair]:
     ]
     holders = np.array(list({hand: h for h, hand in enumerate(hands)}.values()))
     pairs = []
-    for agent, utilities in enumerate(setting.rows):
-        setting.budget.check()
+    for agent, utilities in enumerate(problem.rows):
+        problem.budget.check()
         close = holders[envy[holders, agent] > -_CLEARLY].tolist()
         own, *others = (
             sum(utilities.get(o, 0) * chance for o, chance in hands[h]) for h in [agent, *close]

@@ -4,23 +4,34 @@ Effort is estimated from sizes, in about microseconds, and never read from a clo
 input takes the same steps. The envy path keeps its share for ever, and it always ends.
 """
 
+from fractions import Fraction
+
 import numpy as np
 
 from exactfd.results.solution import Solution
-from exactfd.solvers.lemke.method import in_floats
-from exactfd.solvers.market.method import MarketPath
-from exactfd.solvers.presolve.scaled_problem import Search, Setting, completed
+from exactfd.solvers.lemke.method import in_floats, in_rationals
+from exactfd.solvers.market.method import MarketPath, has_market
+from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps, completed
 
 _HEAD_START = 20_000  # for the envy path, which settles small instances at once, on a vertex
 _MARKET_OPENING = 100  # steps, which is enough for most markets
-_MARKET_ATTEMPTS = 3
+_MARKET_ATTEMPTS = 3  # with fresh noise, before `--method market` hands over to the envy path
 
 
-def both(setting: Setting) -> Solution:
-    """Whichever path arrives first. After their openings, the two get equal effort."""
-    searches = [in_floats(setting, setting.starting_weights(None)), _markets(setting)]
-    spent = [0.0, _HEAD_START]
+def run(problem: ScaledProblem, method: str, start: list[Fraction]) -> Solution:
+    """The envy path from the weights `start`, the market, or whichever arrives first."""
+    if method == "lemke-exact":
+        return completed(in_rationals(problem, start, method))
+    searches, spent = [in_floats(problem, start)], [0.0]
     with np.errstate(all="ignore"):
+        if method == "market":
+            path = MarketPath(problem)
+            for attempt in range(_MARKET_ATTEMPTS):
+                if found := completed(path.attempt(problem.seed + attempt)):
+                    return found
+        elif method == "auto" and has_market(problem.polytope.instance):
+            searches.append(_markets(problem))
+            spent.append(_HEAD_START)
         while True:
             turn = spent.index(min(spent))
             try:
@@ -30,22 +41,12 @@ def both(setting: Setting) -> Solution:
                 return solution
 
 
-def market_first(setting: Setting) -> Solution:
-    """The market alone; then, if a few attempts fail, the envy path."""
-    path = MarketPath(setting)
-    with np.errstate(all="ignore"):
-        for attempt in range(_MARKET_ATTEMPTS):
-            if solution := completed(path.attempt(setting.seed + attempt)):
-                return solution
-    return completed(in_floats(setting, setting.starting_weights(None)))
-
-
-def _markets(setting: Setting) -> Search[Solution]:
+def _markets(problem: ScaledProblem) -> Steps[Solution]:
     """Attempts with fresh noise, each after a longer pause."""
-    path = MarketPath(setting)
+    path = MarketPath(problem)
     yield -_MARKET_OPENING * path.effort
     failures = 0
-    while not (solution := (yield from path.attempt(setting.seed + failures))):
+    while not (solution := (yield from path.attempt(problem.seed + failures))):
         failures += 1
         yield path.effort * 100 * failures**2
     return solution

@@ -1,18 +1,35 @@
-"""`solve`: check the options, choose a method, and certify what it finds."""
+"""`solve` and `reach_welfare`: check the options, and run a method."""
 
 import operator
 from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from exactfd.engine.budget import Budget, seconds_of
-from exactfd.errors import InputError
-from exactfd.model.instances import Assignment, Instance
-from exactfd.model.partitions import Partitions
+from exactfd.errors import InputError, TimeLimitError
+from exactfd.model.instances import Instance, require_instance
+from exactfd.model.numbers import number_at
 from exactfd.model.text import quoted
 from exactfd.results.solution import Solution
+from exactfd.solvers.methods import METHODS
 
-METHODS = ("auto", "lemke", "lemke-exact", "hull", "market")
+_GRACE = 2  # seconds past the limit for the first lottery, so that there is something to return
+
+
+@dataclass(frozen=True)
+class Decision:
+    """Whether some envy-free and Pareto-optimal lottery has welfare `target` or more.
+
+    True if so, and then `solution` is one. If not, ``solution.welfare_bound`` is below `target`.
+    """
+
+    target: Fraction
+    reachable: bool
+    solution: Solution
+
+    def __bool__(self) -> bool:
+        return self.reachable
 
 
 def solve(
@@ -30,69 +47,71 @@ def solve(
     seconds, TimeLimitError is raised. `seed` breaks ties between equally good pivots, and
     `progress` is called with a line of text a few times a second.
     """
-    budget = checked_budget(instance, method, time_limit, seed, progress)
-    if maximize_welfare:
-        from exactfd.solvers.welfare import method as welfare
+    budget = checked_budget(method, time_limit, seed, progress)
+    if not maximize_welfare:
+        return _with_effort(_find(instance, method, int(seed), budget), budget)
+    solution, stopped = _search(instance, None, method, int(seed), budget)
+    if stopped and solution.welfare != solution.welfare_bound:
+        raise TimeLimitError(f"{stopped} before the welfare was proved maximal", solution)
+    return solution
 
-        return welfare.maximize_welfare(instance, method, int(seed), budget)
-    return find(instance, method, int(seed), budget)
+
+def reach_welfare(
+    instance: Instance,
+    target: Any,
+    *,
+    method: str = "auto",
+    time_limit: Any = None,
+    seed: int = 0,
+    progress: Callable[[str], None] | None = None,
+) -> Decision:
+    """Decide whether an envy-free and Pareto-optimal lottery has welfare `target` or more.
+
+    The options are those of `solve`. If time runs out first, TimeLimitError is raised.
+    """
+    budget = checked_budget(method, time_limit, seed, progress)
+    wanted = number_at(target, "target")
+    solution, stopped = _search(instance, wanted, method, int(seed), budget)
+    assert solution.welfare_bound is not None
+    if solution.welfare < wanted <= solution.welfare_bound:
+        raise TimeLimitError(f"{stopped} before the question was decided", solution)
+    return Decision(wanted, solution.welfare >= wanted, solution)
 
 
 def checked_budget(
-    instance: Any, method: Any, time_limit: Any, seed: Any, progress: Callable[[str], None] | None
+    method: Any, time_limit: Any, seed: Any, progress: Callable[[str], None] | None
 ) -> Budget:
     """Refuse bad options, and start the clock."""
-    if not isinstance(instance, Instance):
-        raise InputError(
-            f"expected an Assignment, a Division or Partitions, found {type(instance).__name__}; "
-            "wrap a table as exactfd.Assignment(table), or open a file with exactfd.read(path)"
-        )
-    if method not in METHODS:
+    if not isinstance(method, str) or method not in METHODS:
         choices = ", ".join(METHODS)
         raise InputError(f"there is no method {quoted(str(method))}; choose from {choices}")
     try:
         operator.index(seed)
     except TypeError:
         raise InputError(f"seed: expected a whole number, found {type(seed).__name__}") from None
-    if progress is not None and not callable(progress):
-        raise InputError(f"progress: expected a function, found {type(progress).__name__}")
     return Budget(seconds_of(time_limit), progress)
 
 
-def find(instance: Instance, method: str, seed: int, budget: Budget) -> Solution:
-    """Some envy-free and Pareto-optimal lottery, by one of METHODS."""
+def _find(instance: Instance, method: str, seed: int, budget: Budget) -> Solution:
+    require_instance(instance)
+    METHODS[method].require(instance)
     budget.check()
-    if method == "hull":
-        from exactfd.solvers.hull.method import solve_by_hull
+    return METHODS[method].run(instance, method, seed, budget)
 
-        return solve_by_hull(instance, budget)
 
-    from exactfd.solvers import race
-    from exactfd.solvers.lemke import method as envy_path
-    from exactfd.solvers.market import method as market_path
-    from exactfd.solvers.presolve import shortlist
-    from exactfd.solvers.presolve.lazy_partitions import solve_lazily
-    from exactfd.solvers.presolve.scaled_problem import Setting, completed
+def _search(
+    instance: Instance, target: Fraction | None, method: str, seed: int, budget: Budget
+) -> tuple[Solution, str | None]:
+    """Branch and bound from a first lottery. The hull is too slow to be asked for just that."""
+    from exactfd.solvers.welfare.method import search_welfare
 
-    def by_envy_path(setting: Setting, start: list[Fraction]) -> Solution:
-        if method == "lemke-exact":
-            return completed(envy_path.in_rationals(setting, start, method))
-        return completed(envy_path.in_floats(setting, start))
+    require_instance(instance)
+    METHODS[method].require(instance)
+    start = _find(instance, "auto" if method == "hull" else method, seed, budget.extended(_GRACE))
+    solution, stopped = search_welfare(start, target, method, budget)
+    return _with_effort(solution, budget), stopped
 
-    def directly(instance: Instance) -> Solution:
-        setting = Setting(instance, seed, budget)
-        if method == "market":
-            return race.market_first(setting)
-        if method == "auto" and market_path.has_market(instance):
-            return race.both(setting)
-        return by_envy_path(setting, setting.starting_weights(None))
 
-    if method == "market" and not market_path.has_market(instance):
-        raise InputError(
-            'the method "market" is for assignments in which each agent gets one item; use "auto"'
-        )
-    if isinstance(instance, Partitions):
-        return solve_lazily(instance, seed, budget, by_envy_path)
-    if isinstance(instance, Assignment) and shortlist.has_items_to_spare(instance):
-        return shortlist.solve_on_shortlist(instance, budget, directly)
-    return directly(instance)
+def _with_effort(solution: Solution, budget: Budget) -> Solution:
+    solution.steps, solution.seconds = dict(budget.steps), budget.elapsed()
+    return solution

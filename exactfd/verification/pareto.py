@@ -85,13 +85,11 @@ class _Program:
         self._units = [_unit(instance, i) for i in range(n)]
         for _ in range(rows + n):
             self._lp.add_row({}, 0, 0)
-        for c, (holder, capped) in enumerate(
-            zip(polytope.holder.tolist(), polytope.capped.tolist(), strict=True)
-        ):
+        for c, holder in enumerate(polytope.holder.tolist()):
             entries: dict[int, Fraction | int] = dict(polytope.column(c))
             if gain := polytope.gain(c):
                 entries[rows + holder] = gain / self._units[holder]
-            upper = 0 if capped and self._x.get(c) == 1 else None
+            upper = 0 if c in self._x and self._x[c] == polytope.cap(c) else None
             self._lp.add_column(0, -(c in self._x), upper, entries)
 
         inside = set(chosen)
@@ -113,10 +111,10 @@ class _Program:
 
     def ask_for_largest_gain(self) -> None:
         """Give each entry its true room, and count the gains in the agents' own units."""
-        for c, capped in enumerate(self.polytope.capped.tolist()):
-            if capped or c in self._x:
+        for c, cap in enumerate(self.polytope.upper.tolist()):
+            if cap or c in self._x:
                 value = self._x.get(c, ZERO)
-                self._lp.set_bounds(c, -value, 1 - value if capped else None)
+                self._lp.set_bounds(c, -value, cap - value if cap else None)
         largest = max(self._units)
         for column, unit in zip(self._gains, self._units, strict=True):
             self._lp.set_cost(column, -unit / largest)
@@ -166,6 +164,7 @@ def _point(lottery: Lottery, polytope: Polytope, chosen: list[int]) -> dict[int,
     for c in slacks:  # each is the only unknown of its first row
         row = int(polytope.first[c])
         x[c] = Fraction(polytope.rhs[row] - total(terms[row]))
+        terms[int(polytope.second[c])].append(-x[c])
     return {c: value for c, value in x.items() if value}
 
 
@@ -181,5 +180,5 @@ def weighted_optimum(instance: Instance, weights: Sequence[Fraction], budget: Bu
         lp.add_row({}, rhs, rhs)
     for c in range(polytope.size):
         cost = -gain * weights[polytope.holder[c]] if (gain := polytope.gain(c)) else ZERO
-        lp.add_column(cost, 0, 1 if polytope.capped[c] else None, polytope.column(c))
+        lp.add_column(cost, 0, polytope.cap(c), polytope.column(c))
     return polytope.lottery({c: to_fraction(x) for c, x in enumerate(lp.solve(budget).x) if x})

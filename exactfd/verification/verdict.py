@@ -6,8 +6,9 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from exactfd.model.numbers import ZERO
+from exactfd.results.certified import with_text_numbers
 from exactfd.results.lottery import Lottery
-from exactfd.results.solution import Solution, with_text_numbers
+from exactfd.results.solution import Solution
 
 
 class Defect(NamedTuple):

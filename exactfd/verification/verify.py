@@ -11,15 +11,14 @@ from typing import Any
 
 from exactfd import checker
 from exactfd.checker import Malformed, Refuted
-from exactfd.engine.budget import Budget
+from exactfd.engine.budget import Budget, seconds_of
 from exactfd.errors import InputError
-from exactfd.model.instances import Instance
+from exactfd.model.instances import Instance, require_instance
 from exactfd.model.numbers import number_at
 from exactfd.model.partitions import Partitions
 from exactfd.model.tables import as_list
 from exactfd.results.lottery import Lottery
 from exactfd.results.solution import Solution
-from exactfd.solvers.solve import checked_budget
 from exactfd.verification.claims import Claim, as_claim
 from exactfd.verification.envy import find_envy
 from exactfd.verification.feasibility import find_defects
@@ -41,7 +40,8 @@ def verify(
     float solver's output is first moved to a nearby exact lottery. After `time_limit` seconds,
     TimeLimitError is raised.
     """
-    budget = checked_budget(instance, "auto", time_limit, 0, progress)
+    require_instance(instance)
+    budget = Budget(seconds_of(time_limit), progress)
     read = as_claim(instance, claim)
     try:
         return _judge_rounded(read, budget) if round else _judge(read, budget)

@@ -19,7 +19,7 @@ from exactfd.model.families import family_utilities
 from exactfd.solvers.finish import finish, supporting_weights
 from exactfd.solvers.lemke import method as envy_path
 from exactfd.solvers.lemke.path import LemkePath
-from exactfd.solvers.presolve.scaled_problem import Setting
+from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 
 CONTESTED = Assignment(family_utilities("correlated", 8))
 
@@ -96,8 +96,8 @@ def test_a_lost_path_starts_again_and_then_pivots_exactly(stages, monkeypatch, f
 
 
 def test_a_float_path_that_goes_round_is_noticed():
-    setting = Setting(CONTESTED, 0, Budget())
-    path = LemkePath(setting.polytope, setting.spreads, [Fraction(1)] * 8, Floats(0, Budget()))
+    problem = ScaledProblem(CONTESTED, 0, Budget())
+    path = LemkePath(problem.polytope, problem.spreads, [Fraction(1)] * 8, Floats(0, Budget()))
     path.primal.most_infeasible = lambda: None
     path.primal.enter = path.dual.enter = lambda label, *_: label
     path.primal.start = lambda: 0
@@ -107,16 +107,16 @@ def test_a_float_path_that_goes_round_is_noticed():
 
 
 def test_the_finish_rejects_bad_faces():
-    setting = Setting(
+    problem = ScaledProblem(
         Assignment([[2, 1, 0], [1, 2, 0], [2, 1, 0]]), 0, Budget(), average_twins=False
     )
-    assert finish(setting, [1, 3, 8], [], [], "lemke") is None
-    setting = Setting(Assignment([[9, 1, 0], [0, 1, 9], [2, 1, 0]]), 0, Budget())
+    assert finish(problem, [1, 3, 8], [], [], "lemke") is None
+    problem = ScaledProblem(Assignment([[9, 1, 0], [0, 1, 9], [2, 1, 0]]), 0, Budget())
     dominated, envious = [0, 4, 8], [0, 5, 7]
-    assert supporting_weights(setting, dominated, []) is None
-    assert finish(setting, dominated, [], [], "lemke") is None
-    assert supporting_weights(setting, envious, []) is not None
-    assert finish(setting, envious, [], [], "lemke") is None
+    assert supporting_weights(problem, dominated, []) is None
+    assert finish(problem, dominated, [], [], "lemke") is None
+    assert supporting_weights(problem, envious, []) is not None
+    assert finish(problem, envious, [], [], "lemke") is None
 
 
 def test_unit_perturbations_break_all_ties_when_the_random_one_does_not(monkeypatch):

@@ -11,11 +11,11 @@ from welfare_cases import SHAPES, Steps, branching, contested
 
 from exactfd import Assignment, InputError, Partitions, TimeLimitError, solve, x3c
 from exactfd.engine.budget import Budget
+from exactfd.solvers import solve as solving
 from exactfd.solvers.hull.frontier import frontier
 from exactfd.solvers.hull.method import best_by_hull
+from exactfd.solvers.solve import reach_welfare
 from exactfd.solvers.welfare import branch_and_bound
-from exactfd.solvers.welfare import method as welfare
-from exactfd.solvers.welfare.method import maximize_welfare, reach_welfare
 
 needs_ppl = pytest.mark.skipif(not find_spec("ppl"), reason="pplpy is not installed")
 TINY = Fraction(1, 10**50)
@@ -77,13 +77,19 @@ def test_twins_get_the_same_lottery():
     assert shares[0] == shares[1]
 
 
+def maximize_welfare(instance, method, budget):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(solving, "checked_budget", lambda *options: budget)
+        return solve(instance, method, maximize_welfare=True)
+
+
 def stopped_searches(instance, method, stops):
     """What is left when the time runs out at each of several moments."""
     whole = Steps()
-    maximize_welfare(instance, method, 0, whole)
+    maximize_welfare(instance, method, whole)
     for stop in range(stops):
         try:
-            yield maximize_welfare(instance, method, 0, Steps(whole.taken * stop // stops))
+            yield maximize_welfare(instance, method, Steps(whole.taken * stop // stops))
         except TimeLimitError as error:
             assert error.solution is None or error.solution.welfare < error.solution.welfare_bound
             yield error.solution
@@ -135,15 +141,15 @@ def test_bad_options_of_the_decision_form():
 
 def test_an_undecided_question_on_the_reduction_leaves_a_proved_bound(monkeypatch):
     reduction = x3c.Reduction(x3c.random_sets(9, 6))
-    budget, find = Steps(), welfare.find
+    budget, find = Steps(), solving._find
 
     def find_then_hurry(*arguments):
         solution = find(*arguments)
-        budget.steps = budget.taken + 300
+        budget.allowed = budget.taken + 300
         return solution
 
-    monkeypatch.setattr(welfare, "find", find_then_hurry)
-    monkeypatch.setattr(welfare, "checked_budget", lambda *options: budget)
+    monkeypatch.setattr(solving, "_find", find_then_hurry)
+    monkeypatch.setattr(solving, "checked_budget", lambda *options: budget)
     with pytest.raises(TimeLimitError, match="before the question was decided") as stop:
         reach_welfare(reduction.instance, reduction.threshold)
     assert stop.value.solution.welfare < reduction.threshold <= stop.value.solution.welfare_bound

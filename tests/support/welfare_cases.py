@@ -62,11 +62,11 @@ class Steps(Budget):
 
     def __init__(self, steps=float("inf")):
         super().__init__()
-        self.steps, self.taken = steps, 0
+        self.allowed, self.taken = steps, 0
 
     def check(self, status=None):
         self.taken += 1
         if callable(status):
             status()
-        if self.taken > self.steps:
+        if self.taken > self.allowed:
             raise TimeLimitError("the steps ran out")

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 from flint import fmpz_mat
 
-from exactfd.engine.budget import Budget
-from exactfd.model.instances import Instance
+from exactfd.engine.budget import Budget, seconds_of
+from exactfd.model.instances import Instance, require_instance
 from exactfd.model.partitions import Partitions
 from exactfd.polytope import oracle as allocations
 from exactfd.results.allocation import Allocation
-from exactfd.results.solution import Solution, with_text_numbers
+from exactfd.results.certified import with_text_numbers
+from exactfd.results.solution import Solution
 from exactfd.solvers.hull.faces import Hull, Support, hull_of
 from exactfd.solvers.hull.method import certified, fair_faces, weights_of
-from exactfd.solvers.solve import checked_budget
 
 
 class Vertex(NamedTuple):
@@ -79,7 +79,8 @@ def frontier(
 
     The options are those of `solve`.
     """
-    budget = checked_budget(instance, "hull", time_limit, 0, progress)
+    require_instance(instance)
+    budget = Budget(seconds_of(time_limit), progress)
     hull = hull_of(instance, budget)
     fair = _solutions(hull, budget)
     profiles = [hull.allocations.profile(vertex) for vertex in hull.vertices]

@@ -10,7 +10,7 @@ from exactfd.engine.algebra.inverse import Array
 from exactfd.polytope.arrays import Label, Pair, PathData
 
 
-class Dual:
+class DualSystem:
     """Constraints: the columns, then the agents. `values` holds their slacks.
 
     `sign` is 1 for a column at 0 and for a raised weight, -1 for a column at its cap, and 0 for an

@@ -10,11 +10,12 @@ from exactfd.engine.algebra.inverse import Lost
 from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fmpq
 from exactfd.model.instances import Instance
-from exactfd.polytope.face import Face, solve_dual
+from exactfd.polytope.face import FaceEquations, solve_dual
 from exactfd.results.solution import Solution
 from exactfd.solvers.finish import finish
 from exactfd.solvers.lemke.path import Bases, LemkePath
-from exactfd.solvers.presolve.scaled_problem import Search, Setting, completed
+from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps, completed
+from exactfd.solvers.presolve.units import rounded_weights
 
 _FLOAT_ATTEMPTS = 2
 
@@ -23,65 +24,59 @@ def solve_exactly(
     instance: Instance, budget: Budget, *, seed: int = 0, weights: Sequence[Fraction] | None = None
 ) -> Solution:
     """The very end point of the exact path from `weights`: twins are not averaged."""
-    setting = Setting(instance, seed, budget, average_twins=False)
-    return completed(in_rationals(setting, setting.starting_weights(weights), "lemke-exact"))
+    problem = ScaledProblem(instance, seed, budget, average_twins=False)
+    return completed(in_rationals(problem, problem.starting_weights(weights), "lemke-exact"))
 
 
-def in_rationals(setting: Setting, start: list[Fraction], method: str) -> Search[Solution]:
-    numbers = Rationals(setting.seed, setting.budget)
-    path = LemkePath(setting.polytope, setting.spreads, start, numbers)
-    yield from _followed(setting, path, "exact pivots", 100)
-    if (solution := confirm(setting, path.bases(), start, method)) is None:
+def in_rationals(problem: ScaledProblem, start: list[Fraction], method: str) -> Steps[Solution]:
+    numbers = Rationals(problem.seed, problem.budget)
+    path = LemkePath(problem.polytope, problem.spreads, start, numbers)
+    yield from _followed(problem, path, "exact pivots", 100)
+    if (solution := confirm(problem, path.bases(), start, method)) is None:
         raise AssertionError("the checker rejected the end of the exact path; please report this")
     return solution
 
 
-def in_floats(setting: Setting, start: list[Fraction]) -> Search[Solution]:
+def in_floats(problem: ScaledProblem, start: list[Fraction]) -> Steps[Solution]:
     """Follow the path in floats and confirm its end. Failing that, finish; failing that, pivot."""
     for attempt in range(_FLOAT_ATTEMPTS):
-        size = len(setting.polytope.rhs) + len(start)
+        size = len(problem.polytope.rhs) + len(start)
         yield 80 * size + size**3 / 5000  # the first inverses
         try:
-            numbers = Floats(setting.seed + attempt, setting.budget)
-            path = LemkePath(setting.polytope, setting.spreads, start, numbers)
+            numbers = Floats(problem.seed + attempt, problem.budget)
+            path = LemkePath(problem.polytope, problem.spreads, start, numbers)
         except (Lost, OverflowError):
             break
         try:
-            yield from _followed(setting, path, "pivots", 1)
+            yield from _followed(problem, path, "pivots", 1)
         except Lost:
             start = rounded_weights(path.dual.weights.tolist()) or start
             continue
         bases = path.bases()
-        solution = confirm(setting, bases, start, "lemke") or finish(
-            setting, _support(path), bases.full, bases.tight, "lemke"
+        solution = confirm(problem, bases, start, "lemke") or finish(
+            problem, _support(path), bases.full, bases.tight, "lemke"
         )
         if solution:
             return solution
         start = rounded_weights(path.dual.weights.tolist()) or start
-    return (yield from in_rationals(setting, start, "lemke"))
+    return (yield from in_rationals(problem, start, "lemke"))
 
 
-def confirm(setting: Setting, bases: Bases, start: list[Fraction], method: str) -> Solution | None:
+def confirm(
+    problem: ScaledProblem, bases: Bases, start: list[Fraction], method: str
+) -> Solution | None:
     """Solve the path's last two systems exactly, and ask the checker."""
-    polytope, budget = setting.polytope, setting.budget
+    polytope, budget = problem.polytope, problem.budget
     budget.check("solving the final systems exactly")
-    weights = {i: to_fmpq(start[i] / setting.spreads[i]) for i in bases.unraised}
-    x = Face(polytope, bases.basic, bases.full).solve(bases.tight, budget)
+    weights = {i: to_fmpq(start[i] / problem.spreads[i]) for i in bases.unraised}
+    x = FaceEquations(polytope, bases.basic, bases.full).solve(bases.tight, budget)
     dual = None if x is None else solve_dual(polytope, bases.priced, weights, None, budget)
-    return None if x is None or dual is None else setting.certify(x, *dual, method)
+    return None if x is None or dual is None else problem.certify(x, *dual, method)
 
 
-def rounded_weights(weights: Sequence[float | Fraction]) -> list[Fraction] | None:
-    """Short weights, the least of them 1, in about the same proportions. None if there are none."""
-    if not all(0 < weight < float("inf") for weight in weights):
-        return None
-    least = Fraction(min(weights))
-    return [Fraction(round(Fraction(weight) / least * 2**16), 2**16) for weight in weights]
-
-
-def _followed(setting: Setting, path: LemkePath, what: str, cost: int) -> Search[None]:
-    n, size = len(setting.spreads), path.primal.size
-    effort = cost * (100 + (n * n + setting.polytope.size) / 150 + size * size / 3000)
+def _followed(problem: ScaledProblem, path: LemkePath, what: str, cost: int) -> Steps[None]:
+    n, size = len(problem.spreads), path.primal.size
+    effort = cost * (100 + (n * n + problem.polytope.size) / 150 + size * size / 3000)
 
     def status() -> str:
         envy = float(path.primal.ceiling)
@@ -92,7 +87,8 @@ def _followed(setting: Setting, path: LemkePath, what: str, cost: int) -> Search
         with np.errstate(all="ignore"):
             if next(steps, True):
                 return
-        setting.budget.check(status)
+        problem.budget.check(status)
+        problem.budget.steps[what] += 2
         yield effort
 
 

@@ -15,8 +15,8 @@ from exactfd.engine.algebra.arithmetic import Arithmetic
 from exactfd.engine.algebra.inverse import Lost
 from exactfd.polytope.arrays import Label, Pair, PathData
 from exactfd.polytope.base import Polytope
-from exactfd.solvers.lemke.dual import Dual
-from exactfd.solvers.lemke.primal import Primal
+from exactfd.solvers.lemke.dual import DualSystem
+from exactfd.solvers.lemke.primal import PrimalSystem
 
 
 class Bases(NamedTuple):
@@ -43,7 +43,10 @@ class LemkePath:
         data = PathData(polytope, spreads, numbers)
         weights = np.array([numbers.number(w.numerator, w.denominator) for w in start])
         basis, full = polytope.crash(weights[data.owner] * data.gain)
-        self.primal, self.dual = Primal(data, basis, full), Dual(data, weights, basis, full)
+        self.primal, self.dual = (
+            PrimalSystem(data, basis, full),
+            DualSystem(data, weights, basis, full),
+        )
         self.pivots = 0
         self._refresh_every = 2 * max(500, self.primal.size)
         self._landmark: tuple[bytes, bytes] | None = None

@@ -12,7 +12,7 @@ from exactfd.engine.algebra.inverse import Array
 from exactfd.polytope.arrays import Label, Pair, PathData
 
 
-class Primal:
+class PrimalSystem:
     """Variables: the columns, then the slots' slacks, then z.
 
     `values` holds the basic variables, their room below the caps, the entering variable's room, and
@@ -30,7 +30,7 @@ class Primal:
         self.envier, self.envied = np.zeros((2, n + 1), dtype=np.intp)
         self._free = list(range(n + 1))
         self._z_at: int | None = None
-        self._capped = np.append(data.polytope.capped, np.zeros(n + 2, dtype=bool))
+        self._capped = np.append(data.polytope.upper > 0, np.zeros(n + 2, dtype=bool))
         self._has_caps = bool(self._capped.any())
         self._pairs = 2 * size + 1
         self._rates = self.numbers.zeros(self._pairs + n * n)

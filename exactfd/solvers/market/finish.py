@@ -11,64 +11,66 @@ from flint import fmpq
 
 from exactfd.engine.algebra.inverse import Array
 from exactfd.polytope.arrays import Pair
-from exactfd.polytope.face import Face
+from exactfd.polytope.face import FaceEquations
 from exactfd.results.solution import Solution
 from exactfd.solvers.finish import envy_free_point, weights_near
 from exactfd.solvers.market.prices import Market
-from exactfd.solvers.presolve.scaled_problem import Setting
+from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 
 _RELUCTANCES = (18, 9)  # an item is bought if its share is above about exp(-reluctance)
 _FINE_GRID, _COARSE_GRID = 1000, 50
 
 
-def finish_market(setting: Setting, market: Market, items: list[int]) -> Solution | None:
+def finish_market(problem: ScaledProblem, market: Market, items: list[int]) -> Solution | None:
     """The market sells these `items` of the assignment and, if it has one more, the empty hand."""
     prices, _, x, _ = market.state
-    n, m = len(market.heads), len(setting.polytope.objects)
+    n, m = len(market.heads), len(problem.polytope.objects)
     columns = np.array([j + m * np.arange(n) for j in items] + [n * m + np.arange(n)])[: len(x)]
     reluctance, totals = market.reluctance(), x * market.heads
-    guess = _dual_guess(setting, market, items, reluctance.argmin(axis=0).tolist())
+    guess = _dual_guess(problem, market, items, reluctance.argmin(axis=0).tolist())
     unsold = _unsold(market, [n * m + j for j in items])
     for most in _RELUCTANCES:
         buys = reluctance < most
         bought = dict(zip(columns[buys].tolist(), totals[buys].tolist(), strict=True)) | unsold
         runners_up = np.argsort(np.where(buys, np.inf, reluctance), axis=0)[:2]
         likely = np.take_along_axis(columns, runners_up, axis=0).ravel().tolist()
-        if dual := weights_near(setting, bought, guess, likely):
+        if dual := weights_near(problem, bought, guess, likely):
             break
     else:
         return None
-    face = Face(setting.polytope, bought, [])
+    face = FaceEquations(problem.polytope, bought, [])
     boxes = [(_FINE_GRID, _spending_forest(buys, prices @ x > 1 - 1e-4))]
     if market.heat < 1e-8:  # until then, cooling further is cheaper than searching a wide box
         boxes.append((_COARSE_GRID, []))
     for grid, level in boxes:
         # Staying near the float point keeps nearly all envy rows slack, and the numbers short.
         box = [
-            _interval(value, len(setting.polytope.sharers(c)) or 1, grid)
+            _interval(value, len(problem.polytope.sharers(c)) or 1, grid)
             for c, value in bought.items()
         ]
-        if point := envy_free_point(setting, face, level=level, box=box):
-            return setting.certify(point, *dual, "market")
+        if point := envy_free_point(problem, face, level=level, box=box):
+            return problem.certify(point, *dual, "market")
     return None
 
 
-def _dual_guess(setting: Setting, market: Market, items: list[int], best: list[int]) -> list[fmpq]:
+def _dual_guess(
+    problem: ScaledProblem, market: Market, items: list[int], best: list[int]
+) -> list[fmpq]:
     """The market's y and w, rounded, given each agent's `best` buy. A weight is 1 / b."""
     prices, money, _, _ = market.state
     unit = 100 / market.heat
     # Utilities are integers, so at this weight no price keeps an agent from a favourite.
     enough = fmpq(int(unit * (2 * prices.max() + 1)))
-    pairs = zip(money.tolist(), setting.spreads, strict=True)
+    pairs = zip(money.tolist(), problem.spreads, strict=True)
     w = [min(fmpq(round(unit / b), spread), enough) for b, spread in pairs]
     empty_hand = prices[-1] if len(prices) > len(items) else 0
-    out_of_reach = enough * (2 * max(setting.spreads) + 1)
-    beta = [out_of_reach] * len(setting.polytope.objects)
+    out_of_reach = enough * (2 * max(problem.spreads) + 1)
+    beta = [out_of_reach] * len(problem.polytope.objects)
     for j, price in zip(items, (prices - empty_hand).tolist(), strict=False):
         beta[j] = fmpq(round(unit * price))
     surplus = [
         weight * row.get(items[k], 0) - beta[items[k]] if k < len(items) else fmpq(0)
-        for weight, row, k in zip(w, setting.rows, best, strict=True)
+        for weight, row, k in zip(w, problem.rows, best, strict=True)
     ]
     return surplus + beta + w
 

@@ -3,50 +3,46 @@
 Any set of partitions is itself an instance, and the set only grows, so this ends.
 """
 
-from collections.abc import Callable
 from fractions import Fraction
+from operator import mul
 
 from exactfd.engine.budget import Budget
-from exactfd.model.numbers import ZERO
+from exactfd.model.instances import Instance
 from exactfd.model.partitions import Partitions
 from exactfd.polytope.pricing import PartitionPricer
 from exactfd.results.lottery import Lottery
-from exactfd.results.solution import Solution
-from exactfd.solvers.lemke.method import rounded_weights
-from exactfd.solvers.presolve.scaled_problem import Setting
-from exactfd.solvers.presolve.twins import equalize, twin_groups
-from exactfd.solvers.presolve.units import Unitless
+from exactfd.solvers.presolve.reduction import Answer, Reduction
+from exactfd.solvers.presolve.units import Units
 
-_LEAST_ADDED = 3
+_LEAST_ADDED = 3  # with fewer, the rounds cost more than the larger polytope would
 
 
-def solve_lazily(
-    instance: Partitions,
-    seed: int,
-    budget: Budget,
-    solve_few: Callable[[Setting, list[Fraction]], Solution],
-) -> Solution:
-    units = Unitless(instance)
-    whole, n = units.instance, len(instance.agents)
-    assert isinstance(whole, Partitions)
-    pricer = PartitionPricer(whole)
-    weights = [Fraction(1, spread) for spread in units.spreads]
-    chosen: list[int] = []
-    best, prices = pricer.price(weights, budget)
-    better = list(range(len(best)))
-    while better:
-        better.sort(key=best.__getitem__, reverse=True)
-        chosen += better[: max(_LEAST_ADDED, len(chosen) // 2)]
-        setting = Setting(whole.restricted(chosen), seed, budget, average_twins=False)
-        start = setting.starting_weights(weights)
-        solution = solve_few(setting, rounded_weights(start) or start)
-        weights = list(solution.weights)
-        best, prices = pricer.price(weights, budget)
-        reached = sum((w * u for w, u in zip(weights, solution.utilities, strict=True)), ZERO)
-        better = [k for k, welfare in enumerate(best) if welfare > reached]
-    shares = [
-        {chosen[o // n] * n + o % n: chance for o, chance in row.items()}
-        for row in solution.lottery.shares
-    ]
-    lottery = equalize(Lottery(instance, shares), twin_groups(units.rows))
-    return Solution(lottery, *units.certificate(weights, prices), solution.method)
+class FewPartitions(Reduction):
+    original: Partitions
+
+    @staticmethod
+    def accepts(instance: Instance) -> bool:
+        return isinstance(instance, Partitions)
+
+    def __init__(self, original: Instance, budget: Budget) -> None:
+        super().__init__(original, budget)
+        self._pricer = PartitionPricer(self.original)
+        self.weights = [Fraction(1, spread) for spread in Units(original, budget).spreads]
+        self._chosen: list[int] = []
+        self._better = dict(enumerate(self._pricer.price(self.weights, budget)[0]))
+
+    def apply(self) -> Instance:
+        better = sorted(self._better, key=self._better.__getitem__, reverse=True)
+        self._chosen += better[: max(_LEAST_ADDED, len(self._chosen) // 2)]
+        return self.original.restricted(self._chosen)
+
+    def invert(self, answer: Answer) -> Answer | None:
+        n, self.weights = len(answer.weights), answer.weights
+        shares = [
+            {self._chosen[o // n] * n + o % n: chance for o, chance in row.items()}
+            for row in answer.shares
+        ]
+        reached = sum(map(mul, answer.weights, Lottery(self.original, shares).utilities))
+        best, prices = self._pricer.price(answer.weights, self.budget)
+        self._better = {k: welfare for k, welfare in enumerate(best) if welfare > reached}
+        return None if self._better else answer._replace(shares=shares, prices=prices)

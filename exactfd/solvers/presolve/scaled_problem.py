@@ -13,19 +13,20 @@ from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fraction
 from exactfd.model.instances import Assignment, Instance
 from exactfd.polytope.arrays import PathData
-from exactfd.polytope.base import AssignmentPolytope, Polytope
+from exactfd.polytope.base import Polytope
+from exactfd.polytope.items import ItemPolytope
 from exactfd.polytope.partitions import polytope_of
-from exactfd.results.lottery import Lottery
 from exactfd.results.solution import Solution
-from exactfd.solvers.presolve.twins import equalize, twin_groups
-from exactfd.solvers.presolve.units import Unitless
+from exactfd.solvers.presolve.reduction import Answer, Reduction
+from exactfd.solvers.presolve.twins import Twins
+from exactfd.solvers.presolve.units import Units
 
 T = TypeVar("T")
-Search = Generator[float, None, T]
+Steps = Generator[float, None, T]
 """A method at work. It yields the effort of each step, counted from sizes and not from a clock."""
 
 
-def completed(search: Search[T]) -> T:
+def completed(search: Steps[T]) -> T:
     """Run a search to its end."""
     while True:
         try:
@@ -35,7 +36,7 @@ def completed(search: Search[T]) -> T:
             return result
 
 
-class Setting:
+class ScaledProblem:
     """An instance without its units, its polytope, and the way out through the checker.
 
     `rows` and `spreads` are those of the polytope's agents. Twins are merged beforehand where the
@@ -46,16 +47,19 @@ class Setting:
         self, instance: Instance, seed: int, budget: Budget, *, average_twins: bool = True
     ) -> None:
         self.seed, self.budget = seed, budget
-        self.units = units = Unitless(instance)
+        self.units = units = Units(instance, budget)
+        self._steps: list[Reduction] = [units]
+        unitless = units.apply()
         budget.check()
-        self._twins = twin_groups(units.rows) if average_twins else None
+        twins = Twins(unitless, budget, units.rows) if average_twins else None
         self.polytope: Polytope
-        if isinstance(units.instance, Assignment) and units.instance.demand == 1:
-            self.polytope, self._twins = AssignmentPolytope(units.instance, self._twins), None
+        if twins and isinstance(unitless, Assignment) and unitless.demand == 1:
+            self.polytope = ItemPolytope(unitless, twins.groups)
         else:
-            self.polytope = polytope_of(units.instance, compact=True)
-        self.rows = [units.rows[crowd[0]] for crowd in self.polytope.crowds]
-        self.spreads = [units.spreads[crowd[0]] for crowd in self.polytope.crowds]
+            self.polytope = polytope_of(unitless, compact=True)
+            self._steps += [twins] if twins else []
+        self.rows = [units.rows[twins[0]] for twins in self.polytope.twin_groups]
+        self.spreads = [units.spreads[twins[0]] for twins in self.polytope.twin_groups]
 
     @cached_property
     def floats(self) -> PathData:
@@ -68,16 +72,16 @@ class Setting:
         self.budget.check("checking the certificate")
         if min(w) <= 0 or min(x.values(), default=0) < 0:
             return None
-        crowds = zip(self.polytope.crowds, map(to_fraction, w), strict=True)
-        by_agent = {agent: weight for crowd, weight in crowds for agent in crowd}
+        twin_groups = zip(self.polytope.twin_groups, map(to_fraction, w), strict=True)
+        by_agent = {agent: weight for twins, weight in twin_groups for agent in twins}
         weights = [by_agent[agent] for agent in range(len(by_agent))]
         prices = self.polytope.prices(weights, [to_fraction(dual) for dual in y], self.budget)
         lottery = self.polytope.lottery({c: to_fraction(value) for c, value in x.items()})
-        if self._twins:
-            lottery = equalize(lottery, self._twins)
-        lottery = Lottery(self.units.original, lottery.shares)
+        answer = Answer(lottery.shares, weights, prices, method)
+        for step in reversed(self._steps):
+            answer = step.invert(answer) or answer
         try:
-            return Solution(lottery, *self.units.certificate(weights, prices), method)
+            return answer.checked(self.units.original)
         except Refuted:
             return None
 
@@ -86,6 +90,8 @@ class Setting:
         if weights is None:
             return [Fraction(1)] * len(self.spreads)
         units = self.units
-        start = [weights[i] * units.spreads[i] / units.factors[i] for i, *_ in self.polytope.crowds]
+        start = [
+            weights[i] * units.spreads[i] / units.factors[i] for i, *_ in self.polytope.twin_groups
+        ]
         least = min(start)
         return [weight / least for weight in start]

@@ -7,29 +7,45 @@ lotteries equally, so giving each the average changes nobody's utility and cause
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
+from exactfd.engine.budget import Budget
+from exactfd.model.instances import Instance
 from exactfd.model.numbers import ZERO
 from exactfd.results.lottery import Lottery
+from exactfd.solvers.presolve.reduction import Answer, Reduction
 from exactfd.solvers.presolve.units import unitless_row
 
 
-def twin_groups(rows: Iterable[Mapping[int, int]]) -> list[list[int]]:
-    """The agents, grouped by their unitless utilities."""
-    groups: dict[frozenset[tuple[int, int]], list[int]] = {}
-    for agent, row in enumerate(rows):
-        groups.setdefault(frozenset(row.items()), []).append(agent)
-    return list(groups.values())
+class Twins(Reduction):
+    """The instance stays as it is, and twins' lotteries are averaged afterwards."""
 
+    def __init__(
+        self, original: Instance, budget: Budget, rows: Iterable[Mapping[int, int]] | None = None
+    ) -> None:
+        """`rows` are the agents' unitless utilities, if they are at hand."""
+        super().__init__(original, budget)
+        rows = rows or (unitless_row(original, i)[0] for i in range(len(original.agents)))
+        groups: dict[frozenset[tuple[int, int]], list[int]] = {}
+        for agent, row in enumerate(rows):
+            groups.setdefault(frozenset(row.items()), []).append(agent)
+        self.groups = list(groups.values())
 
-def equalize(lottery: Lottery, groups: list[list[int]] | None = None) -> Lottery:
-    """Give twins the same lottery. `groups` saves finding them again."""
-    instance, shares = lottery.instance, list(lottery.shares)
-    for group in groups or twin_groups(unitless_row(instance, i)[0] for i in range(len(shares))):
-        if len(group) > 1:
+    def apply(self) -> Instance:
+        return self.original
+
+    def invert(self, answer: Answer) -> Answer:
+        shares = list(answer.shares)
+        for twins in (group for group in self.groups if len(group) > 1):
             total: dict[int, Fraction] = {}
-            for agent in group:
+            for agent in twins:
                 for o, chance in shares[agent].items():
                     total[o] = total.get(o, ZERO) + chance
-            average = {o: chance / len(group) for o, chance in total.items()}
-            for agent in group:
+            average = {o: chance / len(twins) for o, chance in total.items()}
+            for agent in twins:
                 shares[agent] = average
-    return Lottery(instance, shares)
+        return answer._replace(shares=shares)
+
+
+def equalize(lottery: Lottery) -> Lottery:
+    """Give twins the same lottery."""
+    answer = Twins(lottery.instance, Budget()).invert(Answer(lottery.shares, (), (), ""))
+    return Lottery(lottery.instance, answer.shares)

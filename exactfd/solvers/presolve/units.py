@@ -9,18 +9,21 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
 from math import gcd, lcm
+from operator import mul
 
-from exactfd.model.instances import Assignment, Instance
-from exactfd.model.partitions import Partitions
+from exactfd.engine.budget import Budget
+from exactfd.model.instances import Instance, ItemInstance
+from exactfd.solvers.presolve.reduction import Answer, Reduction
+
+_LARGEST_DENOMINATOR = 10**12  # beyond it, whole numbers are no easier to read than fractions
+_GRID = 2**16  # starting weights only have to be near, and short ones keep exact pivots cheap
 
 
 def unitless_row(instance: Instance, agent: int) -> tuple[dict[int, int], Fraction]:
     """An agent's non-zero utilities in coprime integers, and the factor that gave them."""
     unit, row = instance.whole_utilities(agent)
     dense = len(row) == instance.object_count
-    if (isinstance(instance, Assignment) and not instance.short) or (
-        isinstance(instance, Partitions) and dense
-    ):
+    if instance.quotas.hands_alike if isinstance(instance, ItemInstance) else dense:
         least = min(row.values()) if dense else min([0, *row.values()])
         if least:
             shifted = ((o, row.get(o, 0) - least) for o in range(instance.object_count))
@@ -31,31 +34,38 @@ def unitless_row(instance: Instance, agent: int) -> tuple[dict[int, int], Fracti
     return row, Fraction(unit, divisor)
 
 
-class Unitless:
+class Units(Reduction):
     """An instance in coprime integers, and the way back to the user's units."""
 
-    def __init__(self, original: Instance) -> None:
+    def __init__(self, original: Instance, budget: Budget) -> None:
+        super().__init__(original, budget)
         pairs = [unitless_row(original, agent) for agent in range(len(original.agents))]
         self.rows = [row for row, _ in pairs]
         self.factors = [factor for _, factor in pairs]
         self.spreads = [max([0, *row.values()]) - min([0, *row.values()]) or 1 for row in self.rows]
-        fraction = cache(Fraction)
-        self.original = original
-        self.instance = original.with_utilities(
-            [{o: fraction(value) for o, value in row.items()} for row in self.rows]
-        )
 
-    def certificate(
-        self, weights: Sequence[Fraction], prices: Sequence[Fraction]
-    ) -> tuple[list[Fraction], list[Fraction]]:
+    def apply(self) -> Instance:
+        fraction = cache(Fraction)
+        rows = [{o: fraction(value) for o, value in row.items()} for row in self.rows]
+        return self.original.with_utilities(rows)
+
+    def invert(self, answer: Answer) -> Answer:
         """The same certificate for the original utilities, in small integers if there are any."""
-        numbers = [w * factor for w, factor in zip(weights, self.factors, strict=True)]
-        numbers += prices
+        n = len(self.factors)
+        numbers = [*map(mul, answer.weights, self.factors), *answer.prices]
         unit = 1
         for number in numbers:
-            if (unit := lcm(unit, number.denominator)) > 10**12:
+            if (unit := lcm(unit, number.denominator)) > _LARGEST_DENOMINATOR:
                 break
         else:
             scale = Fraction(unit, gcd(*(int(number * unit) for number in numbers)) or 1)
             numbers = [number * scale for number in numbers]
-        return numbers[: len(weights)], numbers[len(weights) :]
+        return answer._replace(weights=numbers[:n], prices=numbers[n:])
+
+
+def rounded_weights(weights: Sequence[float | Fraction]) -> list[Fraction] | None:
+    """Short weights, the least of them 1, in about the same proportions. None if there are none."""
+    if not all(0 < weight < float("inf") for weight in weights):
+        return None
+    least = Fraction(min(weights))
+    return [Fraction(round(Fraction(weight) / least * _GRID), _GRID) for weight in weights]

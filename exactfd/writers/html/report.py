@@ -6,7 +6,7 @@ import shlex
 from importlib.resources import files
 from string import Template
 
-from exactfd import __version__
+from exactfd._version import __version__
 from exactfd.model.instances import Assignment, Instance
 from exactfd.model.partitions import Partitions
 from exactfd.model.text import counted

@@ -1,0 +1,94 @@
+"""A certified lottery. None exists that has not passed the checker."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from exactfd import checker
+from exactfd.model.numbers import to_text
+from exactfd.model.partitions import Partitions
+from exactfd.results.lottery import Lottery
+
+if TYPE_CHECKING:
+    pass
+
+
+class Certified:
+    """An envy-free and Pareto-optimal lottery, with the weights and prices that prove it.
+
+    `weights` has one entry per agent. `prices` has one per item of an assignment, is
+    ``[partition][bundle]`` for partitions, and is empty for a division.
+
+    The constructor is internal. It takes one price per object, and raises checker.Refuted
+    unless the certificate holds.
+    """
+
+    def __init__(
+        self,
+        lottery: Lottery,
+        weights: Sequence[Fraction],
+        prices: Sequence[Fraction],
+        method: str,
+        optimality: dict[str, Any] | None = None,
+    ) -> None:
+        self.instance = lottery.instance
+        self.lottery = lottery
+        self.weights = tuple(weights)
+        self.object_prices = tuple(prices)
+        """Internal: the prices as the constructor takes them."""
+        self.prices: tuple[Any, ...] = self.object_prices
+        if isinstance(self.instance, Partitions):
+            n = len(self.instance.agents)
+            self.prices = tuple(self.prices[k : k + n] for k in range(0, len(prices), n))
+        self.method = method
+        self.steps: Mapping[str, int] = {}
+        """How many steps of each kind `solve` took. The file does not keep them, nor `seconds`."""
+        self.seconds: float | None = None
+        self._optimality = optimality
+        self.welfare_bound: Fraction | None = None
+        """A proved bound on the welfare of all envy-free, Pareto-optimal lotteries, if sought."""
+        document = self._document()
+        checker.check(document)
+        if optimality is not None:
+            from exactfd import proof_checker
+
+            proof_checker.check(document)
+            self.welfare_bound = checker.number(optimality["bound"], "bound")
+
+    @property
+    def utilities(self) -> tuple[Fraction, ...]:
+        """Each agent's expected utility, in the order of ``instance.agents``."""
+        return self.lottery.utilities
+
+    @property
+    def welfare(self) -> Fraction:
+        """The sum of the expected utilities."""
+        return self.lottery.welfare
+
+    def to_dict(self) -> dict[str, Any]:
+        """The solution file's content, ready for ``json.dump``."""
+        document: dict[str, Any] = with_text_numbers(self._document())
+        return document
+
+    def _document(self) -> dict[str, Any]:
+        prices = [list(row) if isinstance(row, tuple) else row for row in self.prices]
+        return {
+            "format": "exactfd-solution",
+            "version": 1,
+            "method": self.method,
+            "instance": self.instance.document(),
+            "lottery": self.lottery.entries(),
+            "welfare": self.welfare,
+            "certificate": {"weights": list(self.weights), "prices": prices},
+        } | ({} if self._optimality is None else {"optimality": self._optimality})
+
+
+def with_text_numbers(value: Any) -> Any:
+    """A copy of a document in which each Fraction is a string."""
+    if isinstance(value, Fraction):
+        return to_text(value)
+    if isinstance(value, dict):
+        return {key: with_text_numbers(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [with_text_numbers(entry) for entry in value]
+    return value

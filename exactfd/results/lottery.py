@@ -1,22 +1,17 @@
-"""A lottery, as each agent's chance of each object.
+"""A lottery by name, with the methods that display and export it. Writers are imported late."""
 
-The methods that display or export it are a facade: they import the layers above when called.
-"""
-
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
-from math import lcm
 from typing import Any
 
-from exactfd.model.instances import Instance
+from exactfd.model.chances import Chances
 from exactfd.model.numbers import ZERO
-from exactfd.model.partitions import Partitions
 
 ObjectName = str | tuple[str, str]
 
 
-class _Chances(dict[ObjectName, Fraction]):
+class _Row(dict[ObjectName, Fraction]):
     """One agent's non-zero chances. Any other object of the instance reads as 0."""
 
     known: frozenset[ObjectName]
@@ -27,39 +22,11 @@ class _Chances(dict[ObjectName, Fraction]):
         return ZERO
 
 
-class Lottery(Mapping[str, Mapping[ObjectName, Fraction]]):
+class Lottery(Chances, Mapping[str, Mapping[ObjectName, Fraction]]):
     """``lottery[agent][item]`` is a chance; for partitions, ``lottery[agent][partition, bundle]``.
 
     Lotteries come from solutions and verdicts. The constructor is internal, and checks nothing.
     """
-
-    def __init__(self, instance: Instance, shares: Iterable[Mapping[int, Fraction]]) -> None:
-        self.instance = instance
-        self.shares = tuple({o: row[o] for o in sorted(row) if row[o]} for row in shares)
-        """Internal: for each agent, the non-zero chances by object number."""
-
-    @property
-    def matrix(self) -> list[Any]:
-        """All chances as nested lists, laid out like the instance's utilities."""
-        n, count = len(self.shares), self.instance.object_count
-        if isinstance(self.instance, Partitions):
-            return [
-                [[row.get(start + j, ZERO) for j in range(n)] for row in self.shares]
-                for start in range(0, count, n)
-            ]
-        return [[row.get(j, ZERO) for j in range(count)] for row in self.shares]
-
-    @cached_property
-    def utilities(self) -> tuple[Fraction, ...]:
-        """Each agent's expected utility, in the order of ``instance.agents``."""
-        return tuple(
-            _dot(self.instance.nonzero(agent), row) for agent, row in enumerate(self.shares)
-        )
-
-    @property
-    def welfare(self) -> Fraction:
-        """The sum of the expected utilities."""
-        return sum(self.utilities, ZERO)
 
     def to_csv(self) -> str:
         """CSV text with exact fractions, which ``exactfd verify`` accepts as a claim."""
@@ -91,24 +58,13 @@ class Lottery(Mapping[str, Mapping[ObjectName, Fraction]]):
 
         return to_sympy(self)
 
-    def entries(self) -> list[dict[str, Any]]:
-        """Internal: the entries of a solution file, with Fractions for the probabilities."""
-        n = len(self.shares)
-        cells = [(i, o, chance) for i, row in enumerate(self.shares) for o, chance in row.items()]
-        if isinstance(self.instance, Partitions):
-            return [
-                {"partition": o // n, "agent": i, "item": o % n, "probability": chance}
-                for i, o, chance in cells
-            ]
-        return [{"agent": i, "item": o, "probability": chance} for i, o, chance in cells]
-
     @cached_property
-    def _by_name(self) -> dict[str, _Chances]:
+    def _by_name(self) -> dict[str, _Row]:
         name = self.instance.object_name
         known = frozenset(map(name, range(self.instance.object_count)))
         by_name = {}
         for agent, row in zip(self.instance.agents, self.shares, strict=True):
-            by_name[agent] = _Chances((name(o), chance) for o, chance in row.items())
+            by_name[agent] = _Row((name(o), chance) for o, chance in row.items())
             by_name[agent].known = known
         return by_name
 
@@ -133,14 +89,3 @@ class Lottery(Mapping[str, Mapping[ObjectName, Fraction]]):
         from exactfd.writers.html.notebook import lottery_html
 
         return lottery_html(self, f"A lottery ({self.instance.describe()})")
-
-
-def _dot(utilities: Mapping[int, Fraction], chances: Mapping[int, Fraction]) -> Fraction:
-    """Reduced once at the end: with long chances, the gcds are most of the work."""
-    terms = [
-        (utilities[o].numerator * chance.numerator, utilities[o].denominator * chance.denominator)
-        for o, chance in chances.items()
-        if o in utilities
-    ]
-    common = lcm(*(bottom for _, bottom in terms))
-    return Fraction(sum(top * (common // bottom) for top, bottom in terms), common)

@@ -10,8 +10,6 @@ from exactfd.comparison.solvers import BASELINES, OURS, title
 from exactfd.model.families import FAMILIES
 
 MILP_SIZE = 10
-TARGETS = {(80, "ef-lp"): (10, 1), (80, "ef-lp-ipm"): (10, 1), (MILP_SIZE, "milp"): (100, 0)}
-"""The least ratio in the geometric mean, and on any one family."""
 
 STAGES = {"as_returned": "as returned", "rounded": "rounded"}
 DEFECTS = ("no lottery", "envious", "dominated")
@@ -82,16 +80,6 @@ def ratio_documents(runs):
     ]
 
 
-def against_target(found, least_mean, least_each):
-    if "geometric mean" not in found:
-        return "not measured"
-    bars = [(r, least_mean if f == "geometric mean" else least_each) for f, r in found.items()]
-    if all(not bar or (ratio.value >= bar and not ratio.may_be_less) for ratio, bar in bars):
-        return "met"
-    missed = any(ratio.value < bar and not ratio.may_be_more for ratio, bar in bars)
-    return "missed" if missed else "undecided, for time-outs"
-
-
 def time_cell(runs):
     outcomes = Counter(run.trial.outcome for run in runs if run.trial.outcome != "answered")
     cell = [f"{outcome}: {count} of {len(runs)}" for outcome, count in outcomes.items()]
@@ -115,12 +103,8 @@ def ratios_table(runs):
     for n in sizes(runs):
         for solver in BASELINES:
             if found := ratios(runs, n, solver):
-                target = ""
-                if bars := TARGETS.get((n, solver)):
-                    each = ", slower on none" * bool(bars[1])
-                    target = f"{bars[0]}{each}: {against_target(found, *bars)}"
-                rows.append([n, title(solver), *(found.get(c, "") for c in columns), target])
-    return markdown(["n", "baseline", *columns, "target"], rows)
+                rows.append([n, title(solver), *(found.get(c, "") for c in columns)])
+    return markdown(["n", "baseline", *columns], rows)
 
 
 def judged(runs, stage):

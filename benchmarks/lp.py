@@ -30,8 +30,6 @@ import common
 from exactfd.model.families import FAMILIES, family_utilities
 from exactfd.model.text import counted
 
-TARGET_SIZES, TARGET_RATIO = (20, 30), 2
-
 
 def envy_free_lp(utilities):
     """c, A_ub, b_ub, A_eq and b_eq, with sparse rows. Variable i n + j is x[i][j]."""
@@ -132,8 +130,6 @@ def compare(family, n, solvers, args, report):
     medians, cells = zip(*(summarise(runs.get(solver)) for solver in SOLVERS), strict=True)
     ratio, agree = medians[0] / medians[1], all(len(found) <= 1 for found in optima)
     verdict = "" if math.isnan(ratio) else f"{ratio:.2f}"
-    if verdict and n in TARGET_SIZES:
-        verdict += " (target met)" if ratio <= TARGET_RATIO else " (target missed)"
     report.row(family, n, *cells, verdict, "yes" if agree else "NO", runs=runs)
     return runs, agree
 

@@ -1,8 +1,7 @@
-"""The speed targets: each case as a whole `exactfd` command, in a fresh process.
+"""The speed of solving: each case as a whole `exactfd` command, in a fresh process.
 
 A time covers start-up, reading, solving, the check of the certificate, and writing the solution.
-Writes targets.md, targets.json and targets-growth.png. Exits with 1 if a command fails; a missed
-target is only reported.
+Writes solving.md, solving.json and solving-growth.png. Exits with 1 if a command fails.
 """
 
 import math
@@ -18,12 +17,12 @@ from pathlib import Path
 from statistics import median
 
 import common
-from target_cases import GROUPS, SIZE_TARGETS, SOLUTION
+from solving_cases import GROUPS, SOLUTION
 
 from exactfd.model.families import FAMILIES
 from exactfd.model.text import counted
 
-HEADER = ["case", "seconds", "range", "peak MB", "method", "target", "result"]
+HEADER = ["case", "seconds", "range", "peak MB", "method", "result"]
 
 
 def parse_options():
@@ -86,7 +85,7 @@ def method_of(folder):
 
 def measure(case, folder, limit):
     """The case's runs and their median, in which an unfinished run counts as endless."""
-    row = {"case": case.name, "target_seconds": case.seconds, "target_megabytes": case.megabytes}
+    row = {"case": case.name}
     commands = (case.command(seed, folder) for seed in range(case.seeds) if case.command)
     runs = [run_command(arguments, folder, limit) for arguments in commands if arguments]
     if not runs:
@@ -97,44 +96,34 @@ def measure(case, folder, limit):
         "curve": case.curve,
         "seconds": seconds if math.isfinite(seconds) else None,
         "megabytes": megabytes,
-        "result": result(case, runs, seconds, megabytes or 0, limit),
+        "result": result(runs),
         "runs": runs,
     }
 
 
-def result(case, runs, seconds, megabytes, limit):
+def result(runs):
     if errors := [run["error"] for run in runs if "error" in run]:
         return f"**failed**, {errors[0]}"
-    if case.seconds is None:
-        verdict = ""
-    elif megabytes > case.megabytes:
-        verdict = "**missed** on memory"
-    elif math.isinf(seconds) and limit < case.seconds:
-        verdict = "undecided"
-    else:
-        verdict = "met" if seconds <= case.seconds else "**missed**"
     late = sum(run["outcome"] == "time-out" for run in runs)
-    return ", ".join(filter(None, [verdict, late and f"time-out: {late} of {len(runs)}"]))
+    return f"time-out: {late} of {len(runs)}" if late else ""
 
 
 def cells(row, limit):
     runs = row["runs"]
     if not runs:
-        return [row["case"], "", "", "", "", "", row["result"]]
+        return [row["case"], "", "", "", "", row["result"]]
     times = [
         f"> {limit:g}" if run["outcome"] == "time-out" else common.digits(run["seconds"])
         for run in sorted(runs, key=lambda run: run["seconds"])
     ]
     methods = Counter(run["method"] for run in runs if run.get("method"))
     unfinished = "" if any("error" in run for run in runs) else f"> {limit:g}"
-    target = f"{row['target_seconds']} s, {row['target_megabytes']:,} MB"
     return [
         row["case"],
         common.digits(row["seconds"]) if row["seconds"] else unfinished,
         f"{times[0]} to {times[-1]}" if len(runs) > 1 else "",
         f"{row['megabytes']:,.0f}" if row["megabytes"] else "",
         ", ".join(name + f" ({k})" * (len(methods) > 1) for name, k in methods.items()),
-        target if row["target_seconds"] else "",
         row["result"],
     ]
 
@@ -147,8 +136,6 @@ def draw_growth(axes, rows, limit):
         panel.plot([n for n, _ in done], [s for _, s in done], "o-", color=colour, label=family)
         if late := [n for n, seconds in own if not seconds]:
             panel.plot(late, [limit] * len(late), "^", color=colour, label=f"{family}, unfinished")
-    if marked := [n for n in sizes if n in SIZE_TARGETS]:
-        panel.plot(marked, [SIZE_TARGETS[n] for n in marked], "k_", markersize=18, label="target")
     panel.set(xscale="log", yscale="log", xlabel="n", ylabel="median seconds")
     panel.set_title("exactfd solve on n × n, as a whole command")
     panel.set_xticks(sizes, map(str, sizes))
@@ -157,7 +144,7 @@ def draw_growth(axes, rows, limit):
 
 def save(args, machine, rows):
     paragraphs = [
-        "# Speed targets",
+        "# Solving",
         common.machine_text(machine),
         "Seconds on the wall clock for a whole command, certificate included. The families take "
         f"the median over {counted(args.seeds, 'seed')}, and the most memory of any. The "
@@ -165,7 +152,7 @@ def save(args, machine, rows):
         common.markdown(HEADER, [cells(row, args.limit) for row in rows]),
     ]
     document = {"machine": machine, "limit": args.limit, "cases": rows}
-    return common.save(args.out, "targets", paragraphs, document)
+    return common.save(args.out, "solving", paragraphs, document)
 
 
 def main():
@@ -180,7 +167,7 @@ def main():
         interrupted = True
     print(save(args, machine, rows))
     if growth := [row for row in rows if row.get("curve") and row["curve"][0] == "auto"]:
-        common.plot(args.out / "targets-growth.png", 1, draw_growth, growth, args.limit)
+        common.plot(args.out / "solving-growth.png", 1, draw_growth, growth, args.limit)
     return 130 if interrupted else int(any("error" in run for r in rows for run in r["runs"]))
 
 

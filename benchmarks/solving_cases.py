@@ -1,4 +1,4 @@
-"""The cases of targets.py. Each is a whole `exactfd` command, with the time it is meant to take."""
+"""The cases of solving.py. Each is a whole `exactfd` command."""
 
 import json
 from collections.abc import Callable
@@ -8,7 +8,6 @@ from typing import NamedTuple
 from exactfd.model.families import FAMILIES, family_utilities
 
 SOLUTION = "solution.json"
-SIZE_TARGETS = {40: 2, 80: 20, 200: 60}
 TASTES = {"independent": "uniform", "correlated": "correlated"}
 SIGNS = {"goods": 0, "chores": -1001, "mixed": -500}  # added to values from 0 to 1,000
 
@@ -21,8 +20,6 @@ class Case(NamedTuple):
 
     name: str
     command: Callable | None = None
-    seconds: float | None = None
-    megabytes: int = 2000
     seeds: int = 1
     curve: tuple[str, str, int] | None = None
     """The method, the family and n, for the plot of the growth."""
@@ -54,9 +51,9 @@ def preflib(args):
     if not (glasgow := sorted(folder.glob("00038-*"))):
         yield absent("Glasgow")
     for path in glasgow[: 1 if args.quick else None]:
-        yield Case(f"Glasgow {path.name}", solving(path), 1)
+        yield Case(f"Glasgow {path.name}", solving(path))
     name, agh = "AGH, 146 × 9, 17 seats each", folder / "00009-00000001.soc"
-    yield Case(name, solving(agh, "--capacity", 17), 5) if agh.exists() else absent(name)
+    yield Case(name, solving(agh, "--capacity", 17)) if agh.exists() else absent(name)
 
 
 def partitions(args):
@@ -64,7 +61,7 @@ def partitions(args):
         blocks = [family_utilities("uniform", 10, seed=1000 * seed + k) for k in range(1000)]
         return {"kind": "partitions", "utilities": blocks}
 
-    yield Case("10 agents, 1,000 partitions", generated(make), 5)
+    yield Case("10 agents, 1,000 partitions", generated(make))
 
 
 def families(args, method="auto"):
@@ -72,8 +69,7 @@ def families(args, method="auto"):
         for family in FAMILIES:
             command = generated(partial(assignment, family, n, n), "--method", method)
             name = f"{family}, n = {n}" + f", `--method {method}`" * (method != "auto")
-            limits = SIZE_TARGETS.get(n), 500 if n <= 80 else 2000
-            yield Case(name, command, *limits, args.seeds, (method, family, n))
+            yield Case(name, command, args.seeds, (method, family, n))
 
 
 def wpi(args):
@@ -84,8 +80,8 @@ def wpi(args):
         yield absent("WPI")
     for table in tables:
         name, seats = f"WPI {table.parent.name}", table.with_name("project_capacity.csv")
-        yield Case(name, solving(table, "--capacities", seats), 60)
-        yield Case(f"{name}, `draw`", draw, 5)
+        yield Case(name, solving(table, "--capacities", seats))
+        yield Case(f"{name}, `draw`", draw)
 
 
 def tables(args):
@@ -96,7 +92,7 @@ def tables(args):
     for n in (200,) if args.quick else (200, 400, 1000):
         for tastes, family in TASTES.items():
             name = f"{n:,} × 50, values 0–100, {tastes}, {n // 50} seats each"
-            yield Case(name, generated(partial(make, family, n)), 60)
+            yield Case(name, generated(partial(make, family, n)))
 
 
 def division(args):
@@ -107,13 +103,13 @@ def division(args):
     for sign, shift in SIGNS.items():
         for tastes, family in TASTES.items():
             name = f"division, 50 × 200, {sign}, {tastes}"
-            yield Case(name, generated(partial(make, family, shift)), 30)
+            yield Case(name, generated(partial(make, family, shift)))
 
 
 def courses(args):
     for family in FAMILIES:
         make = partial(assignment, family, 100, 30, capacities=[12] * 30, demand=3)
-        yield Case(f"100 agents take 3 of 30 courses, 12 seats each, {family}", generated(make), 30)
+        yield Case(f"100 agents take 3 of 30 courses, 12 seats each, {family}", generated(make))
 
 
 GROUPS = {

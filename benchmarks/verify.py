@@ -1,6 +1,6 @@
 """How long it takes to judge claims that have no certificate, and the X3C reduction.
 
-python benchmarks/verify.py [--quick] [--only TEXT] [--data DIR] [--limit SECONDS] [--out DIR]
+python benchmarks/verify.py [--quick] [--only TEXT] [--data DIR] [--out DIR]
 """
 
 import sys
@@ -14,13 +14,13 @@ from random import Random
 import common
 
 import exactfd
-from exactfd import Assignment, Lottery, Partitions, TimeLimitError, reach_welfare, read, verify
+from exactfd import Assignment, Lottery, Partitions, read, verify
 from exactfd.fixed_point import maximize_weighted_welfare
 from exactfd.model.families import FAMILIES, family_utilities
 from exactfd.x3c import Reduction, random_sets
 
-Case = tuple[str, str, Callable[[], Callable[[], str]]]
-"""A name, a target, and a function that prepares the timed run."""
+Case = tuple[str, Callable[[], Callable[[], str]]]
+"""A name, and a function that prepares the timed run."""
 
 
 def judging(instance, make_claim, **options):
@@ -80,9 +80,9 @@ def square_cases(family, n) -> Iterator[Case]:
         "200 permutations mixed, 300 digits": partial(permutations, instance, 200, 300),
     }
     for name, claim in claims.items():
-        yield f"{family} {n} x {n}: {name}", "5", judging(instance, claim)
+        yield f"{family} {n} x {n}: {name}", judging(instance, claim)
     noisy = judging(instance, lambda: floats(solved(), 1e-9), round=True)
-    yield f"{family} {n} x {n}: a solver's lottery with 10^-9 noise, rounded", "", noisy
+    yield f"{family} {n} x {n}: a solver's lottery with 10^-9 noise, rounded", noisy
 
 
 def partition_cases() -> Iterator[Case]:
@@ -91,10 +91,9 @@ def partition_cases() -> Iterator[Case]:
     name = "10 agents, 1,000 partitions"
     yield (
         f"{name}: a solver's lottery",
-        "",
         judging(instance, lambda: exactfd.solve(instance).lottery),
     )
-    yield f"{name}: the uniform lottery", "", judging(instance, lambda: Lottery(instance, uniform))
+    yield f"{name}: the uniform lottery", judging(instance, lambda: Lottery(instance, uniform))
 
 
 def wpi_cases(folder: Path) -> Iterator[Case]:
@@ -107,11 +106,11 @@ def wpi_cases(folder: Path) -> Iterator[Case]:
         weights = [rng.randint(1, 1000) for _ in range(n)]
         optimum = partial(maximize_weighted_welfare, instance, weights)
         name = f"WPI {year.name}, {n} x {len(instance.items)}"
-        yield f"{name}: a weighted optimum", "", judging(instance, optimum)
-        yield f"{name}: equal chances", "", judging(instance, partial(Lottery, instance, even))
+        yield f"{name}: a weighted optimum", judging(instance, optimum)
+        yield f"{name}: equal chances", judging(instance, partial(Lottery, instance, even))
 
 
-def x3c_cases(limit: float) -> Iterator[Case]:
+def x3c_cases() -> Iterator[Case]:
     yes, no = (Reduction(random_sets(9, 6, cover=cover)) for cover in (True, False))
 
     def of_cover():
@@ -121,27 +120,13 @@ def x3c_cases(limit: float) -> Iterator[Case]:
     def solved():
         return f"certified, welfare {against_k(yes, exactfd.solve(yes.instance).lottery)}"
 
-    def decided(reduction):
-        try:
-            answer = reach_welfare(reduction.instance, reduction.threshold, time_limit=limit)
-        except TimeLimitError as error:
-            if (best := error.solution) is None:
-                return f"undecided after {limit:g} s"
-            gap = float(best.welfare_bound - reduction.threshold)
-            welfare = against_k(reduction, best.lottery)
-            return f"undecided after {limit:g} s: welfare {welfare}, bound K{gap:+.3g}"
-        return "K is reachable" if answer else "K is not reachable"
-
     name = "X3C, t = 9, r = 6"
-    yield f"{name}: a cover's lottery", "20", lambda: of_cover
+    yield f"{name}: a cover's lottery", lambda: of_cover
     yield (
         f"{name}: a non-cover's lottery",
-        "20",
         judging(no.instance, lambda: no.lottery_of([0, 1])),
     )
-    yield f"{name}: `solve`", "60", lambda: solved
-    yield f"{name}: is K reachable, with a cover?", "", lambda: partial(decided, yes)
-    yield f"{name}: is K reachable, with no cover?", "", lambda: partial(decided, no)
+    yield f"{name}: `solve`", lambda: solved
 
 
 def against_k(reduction, lottery):
@@ -155,28 +140,27 @@ def cases(args) -> Iterator[Case]:
     yield from partition_cases()
     if not args.quick:
         if not (args.data / "wpi").is_dir():
-            yield "WPI", "", lambda: lambda: "skipped: give the data's folder with --data"
+            yield "WPI", lambda: lambda: "skipped: give the data's folder with --data"
         yield from wpi_cases(args.data)
-    yield from x3c_cases(args.limit)
+    yield from x3c_cases()
 
 
 def measure(args, report):
-    report.table("Cases", "case", "result", "seconds", "target")
-    for name, target, prepare in cases(args):
+    report.table("Cases", "case", "result", "seconds")
+    for name, prepare in cases(args):
         if args.only in name:
             run = prepare()
             start = time.process_time()
             result = run()
-            report.row(name, result, f"{time.process_time() - start:.2f}", target)
+            report.row(name, result, f"{time.process_time() - start:.2f}")
 
 
 def main():
-    parser = common.parser_for(__doc__, quick="30 x 30 for 100 x 100, no real data, a limit of 5 s")
+    parser = common.parser_for(__doc__, quick="30 x 30 for 100 x 100, no real data")
     add = parser.add_argument
     add("--only", default="", metavar="TEXT", help="cases whose name has this")
     add("--data", type=Path, default=common.REAL_DATA, metavar="DIR")
-    add("--limit", type=common.positive(float), default=60, metavar="SECONDS", help="for X3C's K")
-    args = common.parse(parser, limit=5)
+    args = common.parse(parser)
     legend = "CPU seconds. Building a claim is not timed."
     return common.Report(args.out, "verify", "Judging claims", legend).fill(measure, args)
 

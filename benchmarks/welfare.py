@@ -18,7 +18,7 @@ from exactfd import Assignment, Partitions, TimeLimitError, frontier, reach_welf
 from exactfd.model.families import FAMILIES, family_utilities
 from exactfd.model.text import counted
 
-TARGET_SECONDS, TARGET_SEEDS = 10, 5
+TEN_LIMIT, SEEDS = 10, 5
 
 
 def timed(function, *arguments, **options):
@@ -48,8 +48,8 @@ def hull_part(args, report):
     if not find_spec("ppl"):
         common.note("The hull is left out: pplpy is not installed.")
         return
-    seeds = range(1 if args.quick else TARGET_SEEDS)
-    title = f"The hull: the slowest of {counted(len(seeds), 'seed')} (target: {TARGET_SECONDS} s)"
+    seeds = range(1 if args.quick else SEEDS)
+    title = f"The hull: the slowest of {counted(len(seeds), 'seed')}"
     times = ("`solve` (s)", "with maximum welfare (s)", "`frontier` (s)")
     report.table(title, "agents", "partitions", "utilities", "vertices", "faces", *times)
     for agents, count in ((3, 1000), (5, 5)):
@@ -92,8 +92,8 @@ def families_table(report, title, sizes, seeds, limit):
 
 
 def ten_part(args, report):
-    title = f"Maximum welfare at n = 10 (target: {TARGET_SECONDS} s each)"
-    families_table(report, title, [10], 1 if args.quick else TARGET_SEEDS, TARGET_SECONDS)
+    title = f"Maximum welfare at n = 10, within {TEN_LIMIT} s"
+    families_table(report, title, [10], 1 if args.quick else SEEDS, TEN_LIMIT)
 
 
 def reach_part(args, report):

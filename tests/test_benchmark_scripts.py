@@ -22,17 +22,17 @@ def script(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("ours", "theirs", "mean", "target"),
+    ("ours", "theirs", "mean"),
     [
-        ([1, 1, 1, 1], [2, 8, 25, 25.1], "10.0", "met"),
-        ([1, 1, 1, 1], [0.5, 20, 40, 400], "20.0", "missed"),
-        ([1, 1, 1, 1], [30, 30, 30, None], "≥ 30.0", "met"),
-        ([6, 6, 6, 6], [30, 30, 30, None], "≥ 5.00", "undecided, for time-outs"),
-        ([1, 1, 1, None], [1, 1, 1, 15], "≤ 0.841", "missed"),
-        ([1, 1, 1, None], [1, 1, 1, None], "unknown", "undecided, for time-outs"),
+        ([1, 1, 1, 1], [2, 8, 25, 25.1], "10.0"),
+        ([1, 1, 1, 1], [0.5, 20, 40, 400], "20.0"),
+        ([1, 1, 1, 1], [30, 30, 30, None], "≥ 30.0"),
+        ([6, 6, 6, 6], [30, 30, 30, None], "≥ 5.00"),
+        ([1, 1, 1, None], [1, 1, 1, 15], "≤ 0.841"),
+        ([1, 1, 1, None], [1, 1, 1, None], "unknown"),
     ],
 )
-def test_time_outs_make_a_ratio_a_bound(script, ours, theirs, mean, target):
+def test_time_outs_make_a_ratio_a_bound(script, ours, theirs, mean):
     report, run = script("floats_report"), script("floats").Run
     runs = [
         run(80, family, 0, 1, Trial(solver, "answered" if time else "time-out", time or 30))
@@ -40,15 +40,15 @@ def test_time_outs_make_a_ratio_a_bound(script, ours, theirs, mean, target):
         for family, time in zip(FAMILIES, times, strict=True)
     ]
     found = report.ratios(runs, 80, "ef-lp")
-    assert (str(found["geometric mean"]), report.against_target(found, 10, 1)) == (mean, target)
+    assert str(found["geometric mean"]) == mean
 
 
-def test_a_command_that_fails_or_overruns_meets_no_target(script, tmp_path):
-    targets, cases = script("targets"), script("target_cases")
-    failed = targets.measure(cases.Case("a", cases.solving("absent.csv"), 60), tmp_path, 60)
+def test_a_command_that_fails_or_overruns_has_no_time(script, tmp_path):
+    solving, cases = script("solving"), script("solving_cases")
+    failed = solving.measure(cases.Case("a", cases.solving("absent.csv")), tmp_path, 60)
     assert "failed" in failed["result"] and "absent.csv" in failed["result"]
-    late = targets.measure(cases.Case("b", cases.solving("absent.csv"), 1e-4), tmp_path, 1e-3)
-    assert (late["seconds"], late["result"]) == (None, "**missed**, time-out: 1 of 1")
+    late = solving.measure(cases.Case("b", cases.solving("absent.csv")), tmp_path, 1e-3)
+    assert (late["seconds"], late["result"]) == (None, "time-out: 1 of 1")
 
 
 def test_an_interrupted_report_keeps_its_rows(script, tmp_path, capsys):
@@ -79,9 +79,9 @@ def test_floats(tmp_path):
 
 
 @pytest.mark.slow
-def test_targets_without_the_real_data(tmp_path):
+def test_solving_without_the_real_data(tmp_path):
     options = ["--only", "wpi", "families", "--sizes", "5", "--data", tmp_path]
-    skipped, *solved = run_script("targets", tmp_path, options)["cases"]
+    skipped, *solved = run_script("solving", tmp_path, options)["cases"]
     assert skipped["result"].startswith("skipped")
     assert [case["runs"][0]["outcome"] for case in solved] == ["done"] * 4
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from exactfd.results.solution import Solution
 from exactfd.solvers.lemke.method import in_floats, in_rationals
-from exactfd.solvers.market.method import MarketPath, has_market
+from exactfd.solvers.market.method import MarketPath
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps, completed
 
 _HEAD_START = 20_000  # for the envy path, which settles small instances at once, on a vertex
@@ -29,7 +29,7 @@ def run(problem: ScaledProblem, method: str, start: list[Fraction]) -> Solution:
             for attempt in range(_MARKET_ATTEMPTS):
                 if found := completed(path.attempt(problem.seed + attempt)):
                     return found
-        elif method == "auto" and has_market(problem.polytope.instance):
+        elif method == "auto" and getattr(problem.polytope.instance, "demand", 0) == 1:
             searches.append(_markets(problem))
             spent.append(_HEAD_START)
         while True:

@@ -40,7 +40,9 @@ def finish_market(problem: ScaledProblem, market: Market, items: list[int]) -> S
         return None
     face = FaceEquations(problem.polytope, bought, [])
     boxes = [(_FINE_GRID, _spending_forest(buys, prices @ x > 1 - 1e-4))]
-    if market.heat < 1e-8:  # until then, cooling further is cheaper than searching a wide box
+    if (
+        market.temperature < 1e-8
+    ):  # until then, cooling further is cheaper than searching a wide box
         boxes.append((_COARSE_GRID, []))
     for grid, level in boxes:
         # Staying near the float point keeps nearly all envy rows slack, and the numbers short.
@@ -58,7 +60,7 @@ def _dual_guess(
 ) -> list[fmpq]:
     """The market's y and w, rounded, given each agent's `best` buy. A weight is 1 / b."""
     prices, money, _, _ = market.state
-    unit = 100 / market.heat
+    unit = 100 / market.temperature
     # Utilities are integers, so at this weight no price keeps an agent from a favourite.
     enough = fmpq(int(unit * (2 * prices.max() + 1)))
     pairs = zip(money.tolist(), problem.spreads, strict=True)

@@ -3,18 +3,14 @@
 import numpy as np
 
 from exactfd.engine.algebra.inverse import Lost
-from exactfd.model.instances import Assignment, Instance
+from exactfd.model.instances import Assignment
 from exactfd.results.solution import Solution
 from exactfd.solvers.market.finish import finish_market
 from exactfd.solvers.market.prices import Market
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps
 
-_FINISH_BELOW = (1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10)
-_STEPS_PER_HEAT = 300
-
-
-def has_market(instance: Instance) -> bool:
-    return isinstance(instance, Assignment) and instance.demand == 1
+_FINISH_BELOW = (1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10)  # colder than this, floats are noise
+_STEPS_PER_TEMPERATURE = 300  # a market that has not settled by then may yet do so when colder
 
 
 class MarketPath:
@@ -39,9 +35,9 @@ class MarketPath:
         try:
             market = Market(self.worth, self.seats, self.heads, seed)
             for coldest in _FINISH_BELOW:
-                while market.heat > coldest:
+                while market.temperature > coldest:
                     market.cool()
-                    yield from self._settled(market, min(1, 1e3 * market.heat) ** 0.5 / 10)
+                    yield from self._settled(market, min(1, 1e3 * market.temperature) ** 0.5 / 10)
                 yield from self._settled(market, 1e-4)
                 if market.error < 1e-2:
                     if solution := finish_market(self.problem, market, self.items):
@@ -53,11 +49,11 @@ class MarketPath:
 
     def _settled(self, market: Market, tolerance: float) -> Steps[None]:
         def status() -> str:
-            return f"market: {market.steps:,} steps, temperature {market.heat:.0e}"
+            return f"market: {market.steps:,} steps, temperature {market.temperature:.0e}"
 
         self.problem.budget.check(status)
         yield self.effort
-        for _ in market.settle(tolerance, _STEPS_PER_HEAT):
+        for _ in market.settle(tolerance, _STEPS_PER_TEMPERATURE):
             self.problem.budget.check(status)
             self.problem.budget.steps["market steps"] += 1
             yield self.effort

@@ -23,10 +23,10 @@ import numpy as np
 
 from exactfd.engine.algebra.inverse import Array, Lost
 
-_THRIFT = 0.1
-_WARMEST = 0.3
-_COOLING = 0.6
-_MOST_ROOT_STEPS = 60
+_THRIFT = 0.1  # small beside the spread of utilities, and large beside a cold temperature
+_WARMEST = 0.3  # demand is nearly linear in prices here, so Newton's method needs no guess
+_COOLING = 0.6  # faster cooling costs more steps to settle than it saves
+_MOST_ROOT_STEPS = 60  # enough for bisection alone to reach the precision of floats
 _LEAST_EXPONENT = -300  # products of two shares must not underflow, which is slow
 
 
@@ -44,8 +44,8 @@ class Slopes(NamedTuple):
 
     excess_by_prices: Array
     money_by_prices: Array
-    excess_by_heat: Array
-    money_by_heat: Array
+    excess_by_log_t: Array
+    money_by_log_t: Array
 
 
 class Market:
@@ -59,7 +59,7 @@ class Market:
         bits = np.frombuffer(Random(seed).randbytes(2 * worth.size), "<u2")
         self.noise = bits.reshape(worth.shape) / 2**16
         self._thrift = _THRIFT * (self.worth == 0)
-        self.heat, self.steps, self._damping = _WARMEST, 0, 1.0
+        self.temperature, self.steps, self._damping = _WARMEST, 0, 1.0
         self.state = self._demand(np.full(len(seats), 0.25), np.ones(worth.shape[1]))
 
     @property
@@ -89,14 +89,14 @@ class Market:
 
     def cool(self) -> None:
         """Lower the temperature and follow the tangent, less far each time that goes badly."""
-        slopes, prices, heat = self._slopes(), self.state.prices, self.heat
+        slopes, prices, temperature = self._slopes(), self.state.prices, self.temperature
         bearable = max(0.3 * self._norm(self.seats), 2 * self.error)
         for caution in range(4):
             drop = (_COOLING - 1) / 2**caution
             matrix = slopes.excess_by_prices + np.diag(self.seats * 0.01 * 30.0**caution)
-            change = np.clip(_solve(matrix, slopes.excess_by_heat) * drop, -prices, prices)
-            self.heat = heat * (1 + drop)
-            trial = self._moved(change, slopes.money_by_prices, slopes.money_by_heat * drop)
+            change = np.clip(_solve(matrix, slopes.excess_by_log_t) * drop, -prices, prices)
+            self.temperature = temperature * (1 + drop)
+            trial = self._moved(change, slopes.money_by_prices, slopes.money_by_log_t * drop)
             self.steps += 1
             if self._norm(trial.excess) < bearable:
                 break
@@ -106,7 +106,7 @@ class Market:
         """How far each item is from an agent's best buy, in units of the temperature."""
         prices, money = self.state.prices, self.state.money
         gain = self._appeal(prices) - np.outer(prices, money)
-        return np.asarray((gain.max(axis=0) - gain) / self.heat)
+        return np.asarray((gain.max(axis=0) - gain) / self.temperature)
 
     def _appeal(self, prices: Array) -> Array:
         return np.asarray(self.worth + self._thrift * np.maximum(1 - prices, 0)[:, None])
@@ -130,7 +130,7 @@ class Market:
         if (least := prices.min()) >= 1:
             prices, least = prices * (0.9 / least), 0.9
         seats, agents = self.seats, self.heads.sum()
-        wanted = (seats.sum() - agents) / self.heat + 4 * seats.sum()
+        wanted = (seats.sum() - agents) / self.temperature + 4 * seats.sum()
         above = (prices - least) / (1 - least)
         floor = seats[prices.argmin()] / wanted
         for _ in range(_MOST_ROOT_STEPS):
@@ -146,7 +146,7 @@ class Market:
         The budget says that what is spent above 1 on dear items, plus t / b, equals what is saved
         on cheap ones. The logarithm of their ratio is nearly linear in b.
         """
-        t, money = self.heat, np.maximum(money, self.heat)
+        t, money = self.temperature, np.maximum(money, self.temperature)
         base = self._appeal(prices) / t + self.noise
         dear, cheap = np.maximum(prices - 1, 0), np.maximum(1 - prices, 0)
         moments = np.array([dear, cheap, dear**2, cheap**2])
@@ -173,7 +173,10 @@ class Market:
         return Demand(prices, money, x, excess)
 
     def _slopes(self) -> Slopes:
-        t, (prices, b, x, _) = self.heat, self.state
+        """With S = diag(x) - x x', k = (b + thrift) / t and H = p'Sp / t + t / b^2 for each agent,
+        db/dp = (x - k * Sp) / H  and  -dZ/dp = sum(S diag(k) + Sp db/dp' / t) + diag(t c / p^2).
+        """
+        t, (prices, b, x, _) = self.temperature, self.state
         keenness = (b + self._thrift * (prices < 1)[:, None]) / t
         covariance = x * (prices[:, None] - prices @ x)
         stiffness = np.maximum(prices @ covariance, 0) / t + t / b**2
@@ -183,11 +186,11 @@ class Market:
         by_prices = covariance @ money_by_prices.T / t - x @ eagerness.T
         by_prices += np.diag(eagerness.sum(axis=1) + t * self.seats / prices**2)
         exponents = np.log(x) - self.noise
-        x_by_heat = x * ((x * exponents).sum(axis=0) - exponents)
-        money_by_heat = (prices @ x_by_heat + t / b) / stiffness
-        by_heat = x_by_heat @ self.heads - covariance @ money_by_heat / t
-        by_heat += t * self.seats * (1 / prices - 4)
-        return Slopes(by_prices, money_by_prices, by_heat, money_by_heat)
+        x_by_log_t = x * ((x * exponents).sum(axis=0) - exponents)
+        money_by_log_t = (prices @ x_by_log_t + t / b) / stiffness
+        by_log_t = x_by_log_t @ self.heads - covariance @ money_by_log_t / t
+        by_log_t += t * self.seats * (1 / prices - 4)
+        return Slopes(by_prices, money_by_prices, by_log_t, money_by_log_t)
 
 
 def _softmax(exponents: Array) -> Array:

@@ -63,9 +63,10 @@ class Arithmetic(ABC):
 
 
 class Floats(Arithmetic):
+    # The perturbation is far above rounding errors and far below real gaps, with 0 in between.
     exact, epsilon, negligible = False, 1e-8, 1e-11
-    _FLOOR = 1e-14
-    _LEAST_PIVOT = 1e-10
+    _FLOOR = 1e-14  # what a value that has drifted below 0 is taken to be
+    _LEAST_PIVOT = 1e-10  # a smaller rate is a rounding error, and would ruin the inverse
 
     def number(self, numerator: int, denominator: int = 1) -> float:
         return numerator / denominator

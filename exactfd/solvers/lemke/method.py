@@ -17,7 +17,9 @@ from exactfd.solvers.lemke.path import Bases, LemkePath
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps, completed
 from exactfd.solvers.presolve.units import rounded_weights
 
-_FLOAT_ATTEMPTS = 2
+_FLOAT_ATTEMPTS = 2  # the second, from the first one's weights, rescues most; a third seldom does
+_EXACT_COST = 100  # of a pivot in rationals, in float pivots
+_DUST = 1e-6  # a hundred perturbations: a float chance below it stands for 0
 
 
 def solve_exactly(
@@ -31,7 +33,7 @@ def solve_exactly(
 def in_rationals(problem: ScaledProblem, start: list[Fraction], method: str) -> Steps[Solution]:
     numbers = Rationals(problem.seed, problem.budget)
     path = LemkePath(problem.polytope, problem.spreads, start, numbers)
-    yield from _followed(problem, path, "exact pivots", 100)
+    yield from _followed(problem, path, "exact pivots", _EXACT_COST)
     if (solution := confirm(problem, path.bases(), start, method)) is None:
         raise AssertionError("the checker rejected the end of the exact path; please report this")
     return solution
@@ -41,7 +43,7 @@ def in_floats(problem: ScaledProblem, start: list[Fraction]) -> Steps[Solution]:
     """Follow the path in floats and confirm its end. Failing that, finish; failing that, pivot."""
     for attempt in range(_FLOAT_ATTEMPTS):
         size = len(problem.polytope.rhs) + len(start)
-        yield 80 * size + size**3 / 5000  # the first inverses
+        yield 80 * size + size**3 / 5000  # microseconds for the first inverses: set-up, LAPACK
         try:
             numbers = Floats(problem.seed + attempt, problem.budget)
             path = LemkePath(problem.polytope, problem.spreads, start, numbers)
@@ -76,6 +78,7 @@ def confirm(
 
 def _followed(problem: ScaledProblem, path: LemkePath, what: str, cost: int) -> Steps[None]:
     n, size = len(problem.spreads), path.primal.size
+    # Microseconds for a pair of pivots: Python's overhead, pricing, and updating the inverses.
     effort = cost * (100 + (n * n + problem.polytope.size) / 150 + size * size / 3000)
 
     def status() -> str:
@@ -95,5 +98,5 @@ def _followed(problem: ScaledProblem, path: LemkePath, what: str, cost: int) -> 
 def _support(path: LemkePath) -> list[int]:
     """The basic columns that the float lottery really uses."""
     primal = path.primal
-    used = (primal.basic < primal.columns) & (primal.values[: primal.size] > 1e-6)
+    used = (primal.basic < primal.columns) & (primal.values[primal.levels] > _DUST)
     return list(primal.basic[used].tolist())

@@ -18,6 +18,9 @@ from exactfd.polytope.base import Polytope
 from exactfd.solvers.lemke.dual import DualSystem
 from exactfd.solvers.lemke.primal import PrimalSystem
 
+_LEAST_BETWEEN_INVERSES = 500  # or as many steps as the basis has rows, which is what one costs
+_PIVOTS_BETWEEN_LOOKS = 16  # for a cycle; a power of two, so that it meets the landmarks
+
 
 class Bases(NamedTuple):
     """Where a path stands, without any numbers."""
@@ -48,7 +51,7 @@ class LemkePath:
             DualSystem(data, weights, basis, full),
         )
         self.pivots = 0
-        self._refresh_every = 2 * max(500, self.primal.size)
+        self._refresh_every = 2 * max(_LEAST_BETWEEN_INVERSES, self.primal.size)
         self._landmark: tuple[bytes, bytes] | None = None
 
     def follow(self) -> Iterator[None]:
@@ -87,7 +90,7 @@ class LemkePath:
         if self.pivots % self._refresh_every == 0:
             self.primal.refresh()
             self.dual.refresh()
-        if self.pivots % 16 == 0:
+        if self.pivots % _PIVOTS_BETWEEN_LOOKS == 0:
             slots = sorted(self.primal.tight)
             state = np.sort(self.dual.active).tobytes(), repr((slots, self.primal.full)).encode()
             if state == self._landmark:

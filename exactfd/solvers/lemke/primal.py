@@ -11,12 +11,15 @@ import numpy as np
 from exactfd.engine.algebra.inverse import Array
 from exactfd.polytope.arrays import Label, Pair, PathData
 
+_NEAR_ZERO = 1e3  # perturbations; above that, z without them cannot be 0
+
 
 class PrimalSystem:
-    """Variables: the columns, then the slots' slacks, then z.
+    """Variables: the columns, then the slots' slacks, then z. `basic` lists the basic ones.
 
-    `values` holds the basic variables, their room below the caps, the entering variable's room, and
-    ``s[h, l]``. Entries that bound nothing get the rate 0.
+    `values` holds all that must stay non-negative, so that one ratio test sees it all. Its parts
+    are `levels` of the basic variables, their `rooms` below their caps, the `entering` variable's
+    room, and the `slacks` s[h, l]. An entry that bounds nothing gets the rate 0.
     """
 
     def __init__(self, data: PathData, basis: list[int], full: list[int]) -> None:
@@ -30,10 +33,12 @@ class PrimalSystem:
         self.envier, self.envied = np.zeros((2, n + 1), dtype=np.intp)
         self._free = list(range(n + 1))
         self._z_at: int | None = None
-        self._capped = np.append(data.polytope.upper > 0, np.zeros(n + 2, dtype=bool))
+        caps = np.append(data.polytope.upper, np.zeros(n + 2, dtype=np.intp))
+        self._caps, self._capped = caps.astype(data.gain.dtype), caps > 0
         self._has_caps = bool(self._capped.any())
-        self._pairs = 2 * size + 1
-        self._rates = self.numbers.zeros(self._pairs + n * n)
+        self.levels, self.rooms, self.entering = slice(size), slice(size, 2 * size), 2 * size
+        self.slacks = slice(2 * size + 1, None)
+        self._rates = self.numbers.zeros(self.slacks.start + n * n)
         self._shifts = self.numbers.zeros(data.rows, 0)
         self.noise = self.numbers.zeros(0)
         self.refresh()
@@ -45,17 +50,17 @@ class PrimalSystem:
 
     def _evaluate(self) -> None:
         self.values = self._values(self.inverse.times(self._rhs()), sorted(self.full))
-        self.values[self.size : self._pairs] += 1
+        self.values[self.rooms] += self._caps[self.basic]
         if self.numbers.epsilon and len(self.noise):
             self.values += self.numbers.epsilon * self.response(self.noise)
 
     def most_infeasible(self) -> int | None:
         """The basic column furthest outside its bounds, now marked as at that bound."""
         x, basic = self.values[: self.data.rows], self.basic[: self.data.rows]
-        excess = np.where(self._capped[basic] & (x > 1), x - 1, -x)
+        excess = np.where(self._capped[basic] & (x > self._caps[basic]), x - self._caps[basic], -x)
         if not excess[worst := int(excess.argmax())] > self.numbers.negligible:
             return None
-        if x[worst] > 1:
+        if x[worst] > 0:
             self.full.add(int(basic[worst]))
         return int(basic[worst])
 
@@ -63,9 +68,9 @@ class PrimalSystem:
         """A dual simplex pivot: `leaving` goes to its bound, whatever happens to the others."""
         position = int((self.basic == leaving).argmax())
         image = self.inverse.times(self._column(entering))
-        length = (self.values[position] - int(leaving in self.full)) / image[position]
-        self.values[: self.size] -= image * length
-        self.values[position] = length + int(entering in self.full)
+        length = (self.values[position] - self._bound(leaving)) / image[position]
+        self.values[self.levels] -= image * length
+        self.values[position] = length + self._bound(entering)
         self.full.discard(entering)
         self.basic[position] = entering
         self.inverse.replace_column(position, image)
@@ -74,19 +79,19 @@ class PrimalSystem:
         """Perturb the feasible basis and bring in z. Returns the worst envy, if there is any."""
         data, n = self.data, self.data.agents
         self._evaluate()
-        if self.values[self._pairs :].min() >= -self.numbers.negligible:
+        if self.values[self.slacks].min() >= -self.numbers.negligible:
             return None
         columns = self.basic[: data.rows]
-        at_cap = self._capped[columns] & (2 * self.values[: data.rows] > 1)
+        at_cap = self._capped[columns] & (2 * self.values[: data.rows] > self._caps[columns])
         self._shifts = np.array([data.column(c, data.rows) for c in columns]).T
         self._shifts[:, at_cap] *= -1
         self.noise = self.numbers.noise(data.rows + n * n)
         if self.numbers.epsilon:
             self.values += self.numbers.epsilon * self.response(self.noise)
-        pairs = self._pairs + np.arange(n * n)
+        pairs = self.slacks.start + np.arange(n * n)
         worst = self.numbers.first(self, pairs, self.numbers.zeros(n * n) + 1)
         length = -self.values[worst]
-        self.values[self._pairs :] += length
+        self.values[self.slacks] += length
         image = self.inverse.times(self._column(self.z))
         pair, position = self._tighten(worst)
         self._replace(position, self.z, image, length)
@@ -101,11 +106,11 @@ class PrimalSystem:
         image = self.inverse.times(self._column(variable))
         rates = self._fill_rates(variable, sign, image if sign > 0 else -image)
         index, length = self.numbers.step(self, rates)
-        if index == 2 * size:  # the entering column crosses from one bound to the other
+        if index == self.entering:  # the entering column crosses from one bound to the other
             self.full ^= {variable}
             return None if self._arrived() else label
         left: Label
-        if index >= self._pairs:
+        if index >= self.slacks.start:
             left, position = self._tighten(index)
             image[position] = rates[index] * sign
         else:
@@ -114,10 +119,12 @@ class PrimalSystem:
             if index >= size:
                 self.full.add(left)
         self.full.discard(variable)
-        self._replace(position, variable, image, length if sign > 0 else 1 - length)
+        self._replace(
+            position, variable, image, length if sign > 0 else self._caps[variable] - length
+        )
         if not isinstance(label, int):
             self._free.append(self.tight.pop(label))
-            self.values[self._pairs + label[1] * n + label[0]] = length
+            self.values[self.slacks.start + label[1] * n + label[0]] = length
         if left == self.z:
             self._z_at = None
         return None if self._arrived() else left
@@ -133,22 +140,25 @@ class PrimalSystem:
         relaxed = perturbation[rows:]
         rhs = np.append(self._shifts @ perturbation[:rows], relaxed[self.envied * n + self.envier])
         values = self._values(self.inverse.times(rhs), [])
-        values[self._pairs :] += relaxed
+        values[self.slacks] += relaxed
         return values
 
     def _arrived(self) -> bool:
         """Whether z, without the perturbation, is 0."""
         if self._z_at is None or self.numbers.exact:
             return not self.ceiling
-        if self.ceiling > 1e3 * self.numbers.epsilon:
+        if self.ceiling > _NEAR_ZERO * self.numbers.epsilon:
             return False
         return bool(self.inverse.row(self._z_at) @ self._rhs() < self.numbers.negligible)
+
+    def _bound(self, column: int) -> Any:
+        return self._caps[column] if column in self.full else 0
 
     def _rhs(self) -> Array:
         rhs = self.numbers.zeros(self.size)
         rhs[: self.data.rows] += np.array(self.data.polytope.rhs, dtype=rhs.dtype)
         for c in self.full:
-            rhs -= self._column(c)
+            rhs -= self._column(c) * self._caps[c]
         return rhs
 
     def _column(self, variable: int) -> Array:
@@ -166,29 +176,29 @@ class PrimalSystem:
             column[data.rows + variable - self.columns] += 1
         return column
 
-    def _values(self, basic_values: Array, ones: list[int]) -> Array:
-        """All of `values`, less the caps, given the basic variables and the columns at 1."""
+    def _values(self, basic_values: Array, full: list[int]) -> Array:
+        """All of `values`, without its constants, given the basic variables and the `full` ones."""
         is_column = self.basic < self.columns
-        columns = np.append(self.basic[is_column], np.array(ones, dtype=np.intp))
-        x = np.append(basic_values[is_column], self.numbers.zeros(len(ones)) + 1)
+        columns = np.append(self.basic[is_column], np.array(full, dtype=np.intp))
+        x = np.append(basic_values[is_column], self.numbers.zeros(len(full)) + self._caps[full])
         slack = basic_values[self.basic == self.z].sum() - self.data.envy(columns, x)
         return np.concatenate([basic_values, -basic_values, self.numbers.zeros(1), slack.ravel()])
 
     def _fill_rates(self, variable: int, sign: int, falls: Array) -> Array:
         """How fast each value falls, when the basic variables fall at the rates `falls`."""
-        rates, size, n = self._rates, self.size, self.data.agents
+        rates, n = self._rates, self.data.agents
         zero = self.numbers.number(0)
         is_column = self.basic < self.columns
-        rates[:size] = np.where(is_column, falls, zero)
+        rates[self.levels] = np.where(is_column, falls, zero)
         rates[self._z_at] = z_falls = falls[self._z_at]
         if self._has_caps:
-            rates[size : 2 * size] = np.where(self._capped[self.basic], -falls, zero)
-            rates[2 * size] = zero + int(self._capped[variable])
-            self.values[2 * size] = zero + 1
+            rates[self.rooms] = np.where(self._capped[self.basic], -falls, zero)
+            rates[self.entering] = zero + int(self._capped[variable])
+            self.values[self.entering] = zero + self._caps[variable]
         columns, rises = self.basic[is_column], -falls[is_column]
         if variable < self.columns:
             columns, rises = np.append(columns, variable), np.append(rises, zero + sign)
-        pairs = rates[self._pairs :]
+        pairs = rates[self.slacks]
         np.add(self.data.envy(columns, rises).ravel(), z_falls, out=pairs)
         pairs[:: n + 1] = zero
         if not self.numbers.exact:
@@ -197,9 +207,13 @@ class PrimalSystem:
         return rates
 
     def _tighten(self, index: int) -> tuple[Pair, int]:
-        """Write a pair's row into a free slot. Returns the pair, and where its slack is basic."""
+        """Write a pair's row into a free slot. Returns the pair, and where its slack is basic.
+
+        The slot's slack is basic, so only its own row of the inverse changes: by ``row @ inverse``,
+        less the unit vector that this product must become.
+        """
         data = self.data
-        envied, envier = divmod(index - self._pairs, data.agents)
+        envied, envier = divmod(index - self.slacks.start, data.agents)
         slot = self.tight[envier, envied] = self._free.pop()
         self.envier[slot], self.envied[slot] = envier, envied
         position = int((self.basic == self.columns + slot).argmax())
@@ -219,5 +233,6 @@ class PrimalSystem:
 
     def _replace(self, position: int, variable: int, image: Array, value: Any) -> None:
         self.basic[position] = variable
-        self.values[position], self.values[self.size + position] = value, 1 - value
+        self.values[position] = value
+        self.values[self.rooms][position] = self._caps[variable] - value
         self.inverse.replace_column(position, image)

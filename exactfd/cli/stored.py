@@ -4,7 +4,8 @@ import argparse
 import hashlib
 
 from exactfd.errors import InputError
-from exactfd.files.access import check_writable, decode, is_standard_output, located, read_bytes
+from exactfd.files.access import check_writable, is_standard_output, located, read_bytes
+from exactfd.files.encoding import decode
 from exactfd.files.jsonio import parse_json
 from exactfd.readers.solutions import solution_from_document
 from exactfd.results.solution import Solution

@@ -7,7 +7,8 @@ from itertools import accumulate
 from typing import Any
 
 from exactfd.errors import InputError
-from exactfd.files.access import Path, decode, located, read_bytes
+from exactfd.files.access import Path, located, read_bytes
+from exactfd.files.encoding import decode
 from exactfd.model.limits import (
     MAX_JSON_CONTAINERS,
     MAX_JSON_DEPTH,

@@ -1,18 +1,21 @@
 """A claim from a file: JSON, or a table of probabilities in CSV, TSV or XLSX."""
 
 import os
+import re
 from collections.abc import Collection
 from contextlib import suppress
 from typing import Any
 
 from exactfd.errors import InputError
-from exactfd.files.access import Path, decode, located, read_bytes
+from exactfd.files.access import Path, located, read_bytes
+from exactfd.files.encoding import decode
 from exactfd.files.jsonio import parse_json
 from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.limits import MAX_SOLUTION_DIGITS
 from exactfd.model.partitions import Partitions
 from exactfd.model.tables import Names, Table
-from exactfd.readers.own_csv import read_own_csv
+from exactfd.model.text import quoted
+from exactfd.readers.tables.delimited import read_delimited
 from exactfd.readers.tables.grid import OLD_EXCEL, ZIP, open_sheet, parse_grid, with_zeros
 from exactfd.readers.tables.numerals import plain_numbers
 from exactfd.readers.tables.sheet import Sheet, TableOptions, clean
@@ -20,6 +23,7 @@ from exactfd.writers.csv import guarded
 
 _COLUMNS = ("agent", "partition", "item", "probability")
 _SYNONYMS = {"bundle": "item", "chance": "probability"}
+_CHANCE = re.compile(r"[0-9]+(?:/[1-9][0-9]*)?")
 
 
 def read_claim(
@@ -31,7 +35,7 @@ def read_claim(
     file is not UTF-8.
     """
     with located(path):
-        data, options = read_bytes(path), TableOptions(sheet=sheet)
+        data, options = read_bytes(path), TableOptions(sheet=sheet, max_digits=MAX_SOLUTION_DIGITS)
         if not data.startswith((ZIP, OLD_EXCEL)):
             if sheet is not None:
                 raise InputError("--claim-sheet applies only to a workbook")
@@ -40,7 +44,7 @@ def read_claim(
                 if not isinstance(document := parse_json(text), list | dict):
                     raise InputError("expected a JSON list or object")
                 return document
-            if (own := read_own_csv(text, instance)) is not None:
+            if text.startswith("agent,") and (own := _own(text, instance)) is not None:
                 return own
             data = text.encode()
         if isinstance(instance, ItemInstance):
@@ -67,9 +71,41 @@ def _text(data: bytes, encoding: str | None) -> str:
     return decode(data, encoding)
 
 
+def _own(text: str, instance: Instance) -> Table | list[dict[str, str]] | None:
+    """Our own CSV, if only its chances have changed. Each name means itself, be it "total"."""
+    top, *rows = read_delimited(text, ",", tall=True, verbatim=True).rows
+    start = 1 if isinstance(instance, ItemInstance) else 3
+    chances = [row[start:] for row in rows]
+    if {*map(len, rows)} != {len(top)} or not all(map(_CHANCE.fullmatch, set().union(*chances))):
+        return None
+    if isinstance(instance, ItemInstance):
+        names = [*map(guarded, instance.items)], [*map(guarded, instance.agents)]
+        is_own = names == ([*top[1:]], [row[0] for row in rows])
+        return Table([*chances], None, None) if is_own else None
+    assert isinstance(instance, Partitions)
+    if top == ("agent", "partition", "bundle", "probability"):
+        agents, partitions, bundles = map(_by_cell, _known(instance))
+        with suppress(KeyError):
+            named = [(agents[a], partitions[p], bundles[b], chance) for a, p, b, chance in rows]
+            return [dict(zip(_COLUMNS, row, strict=True)) for row in named]
+    return None
+
+
+def _known(instance: Partitions) -> tuple[Collection[str], ...]:
+    return instance.agents, instance.partitions, set().union(*set(instance.bundles))
+
+
+def _by_cell(names: Collection[str]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for name in names:
+        if found.setdefault(cell := guarded(name), name) != name:
+            raise InputError(f"two names are written as {quoted(cell)}; give the claim as JSON")
+    return found
+
+
 def _table(data: bytes, options: TableOptions, instance: Instance, items: Names) -> Table:
     shape = len(instance.agents), len(items)
-    grid = with_zeros(parse_grid(data, options, shape, MAX_SOLUTION_DIGITS), quietly=True)
+    grid = with_zeros(parse_grid(data, options, shape), quietly=True)
     return Table(
         list(grid.rows),
         grid.row_labels and _unguarded(grid.row_labels, instance.agents),
@@ -80,9 +116,7 @@ def _table(data: bytes, options: TableOptions, instance: Instance, items: Names)
 def _entries(cells: Sheet, instance: Partitions) -> list[dict[str, str]]:
     """Rows of (agent, partition, bundle, probability), by name, below a header."""
     cells.keep_rows(1)
-    bundles = {name for names in set(instance.bundles) for name in names}
-    known = instance.agents, instance.partitions, bundles
-    columns = [_unguarded(cells.column(j), names) for j, names in enumerate(known)]
+    columns = [_unguarded(cells.column(j), names) for j, names in enumerate(_known(instance))]
     cells.keep_columns([3])
     chances = plain_numbers(cells, None, lambda i, j: "a probability", MAX_SOLUTION_DIGITS)
     columns.append([chance or "0" for (chance,) in chances])

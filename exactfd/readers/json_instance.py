@@ -4,6 +4,7 @@ from typing import Any
 
 from exactfd.errors import InputError
 from exactfd.files.access import warn
+from exactfd.files.header import check_format
 from exactfd.model.instances import Assignment, Division, Instance
 from exactfd.model.limits import MAX_ITEMS, check_limit, check_size
 from exactfd.model.numbers import count_at
@@ -65,8 +66,6 @@ def instance_from_document(
 def _fields(document: Any) -> dict[str, Any]:
     """The document's entries under their standard keys."""
     if isinstance(document, dict) and "format" in document and "instance" in document:
-        from exactfd.readers.solutions import check_format
-
         check_format(document)
         document = document["instance"]
     if isinstance(document, list):

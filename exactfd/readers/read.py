@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from exactfd.errors import InputError
-from exactfd.files.access import Path, decode, located, read_bytes, warn
+from exactfd.files.access import Path, located, read_bytes, warn
+from exactfd.files.encoding import decode
 from exactfd.files.jsonio import parse_json
 from exactfd.model.instances import Instance
 from exactfd.model.numbers import NotFiniteError
@@ -17,9 +18,9 @@ from exactfd.readers.json_instance import instance_from_document
 from exactfd.readers.preflib import TYPES, read_preflib
 from exactfd.readers.rankings import Scoring, rankings_from_ranks
 from exactfd.readers.tables import headings
-from exactfd.readers.tables.grid import OLD_EXCEL, ZIP, Grid, parse_grid, with_zeros
+from exactfd.readers.tables.grid import LAYOUTS, OLD_EXCEL, ZIP, parse_grid, with_zeros
 from exactfd.readers.tables.numerals import MARKS
-from exactfd.readers.tables.sheet import TableOptions
+from exactfd.readers.tables.sheet import Grid, TableOptions
 
 _FORMATS = {"csv": "csv", "tsv": "csv", "xlsx": "xlsx", "json": "json"}
 _FORMATS |= dict.fromkeys(("preflib", *TYPES), "preflib")
@@ -28,7 +29,7 @@ _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
 _CHOICES = {
     "kind": ("assignment", "division", "partitions"),
     "format": ("csv", "xlsx", "json", "preflib"),
-    "layout": ("wide", "long"),
+    "layout": tuple(LAYOUTS),
     **dict.fromkeys(("header", "agent_column", "transpose", "ranks"), (True, False)),
 }
 

@@ -5,12 +5,11 @@ from typing import Any
 from exactfd import checker
 from exactfd.errors import InputError
 from exactfd.files.access import Path, located, write_atomically
+from exactfd.files.header import check_format
 from exactfd.files.jsonio import dumps, load_json
 from exactfd.readers.json_instance import instance_from_document
 from exactfd.results.lottery import Lottery
 from exactfd.results.solution import Solution
-
-VERSION = 1
 
 
 def load(path: Path) -> Solution:
@@ -29,24 +28,6 @@ def save(solution: Solution, path: Path) -> None:
 
 def solution_text(solution: Solution) -> str:
     return dumps(solution._document())
-
-
-def check_format(document: Any) -> None:
-    """Refuse what is not a solution file of a version that this release reads."""
-    if not isinstance(document, dict) or document.get("format") != "exactfd-solution":
-        raise InputError(
-            'this is not a solution file: it has no "format": "exactfd-solution". '
-            "`exactfd solve FILE -o SOLUTION.json` writes one"
-        )
-    try:
-        version = checker.whole(checker.field(document, "version", "the file"), "version", 1)
-    except checker.Malformed as error:
-        raise InputError(str(error)) from None
-    if version > VERSION:
-        raise InputError(
-            f"this solution file has version {version}, and this release reads up to "
-            f"version {VERSION}. Upgrade exactfd to read it"
-        )
 
 
 def solution_from_document(document: Any) -> Solution:

@@ -21,8 +21,8 @@ _SAMPLE_LINES = 60
 _END = "\ufdd0"
 
 
-def read_delimited(text: str, separator: str | None, tall: bool) -> Sheet:
-    """`tall` says that there may be more rows than agents."""
+def read_delimited(text: str, separator: str | None, tall: bool, verbatim: bool = False) -> Sheet:
+    """`tall` says that there may be more rows than agents. `verbatim` keeps cells untrimmed."""
     lines = count_lines(text)
     check_exponents(text)
     if declared := _DECLARATION.match(text):
@@ -30,9 +30,9 @@ def read_delimited(text: str, separator: str | None, tall: bool) -> Sheet:
     separator = _named(separator) if separator else declared[1] if declared else _detect(text)
     check_limit(text.count(separator) - lines, MAX_CELLS, "cells")
     reader = csv.reader(
-        chain(_lines(text, separator), [_END]), delimiter=separator, skipinitialspace=True
+        chain(_lines(text, separator), [_END]), delimiter=separator, skipinitialspace=not verbatim
     )
-    cleaned = Memo(clean).__getitem__
+    cleaned = Memo[str, str](str if verbatim else clean).__getitem__
     rows: list[Row] = []
     numbers, start = array("L"), 1
     try:

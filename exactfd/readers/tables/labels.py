@@ -19,6 +19,13 @@ from exactfd.readers.tables.sheet import Sheet
 
 _WHOLE = re.compile(r"([0-9]{1,18})(?:[.,]0{1,2})?")
 _SAMPLE = 60
+"""Rows and columns that show the range of the utilities."""
+_ID_DIGITS, _FAR = 3, 5
+"""Ids of one length have at least so many digits, and are so many times the largest utility."""
+_RUN, _SORTED, _MANY = 3, 6, 10
+"""Numbers it takes before chance hardly explains that they count up, rise, or are all distinct."""
+_LONG_RUN = 8
+"""A run so long is ids even within the range of the utilities."""
 
 
 class _Ids(IntEnum):
@@ -146,7 +153,7 @@ def whole_numbers(cells: Iterable[str]) -> list[int] | None:
 
 def _counts_up(cells: Sequence[str]) -> bool:
     ids = whole_numbers(cells)
-    if not ids or (len(ids) < 3 and ids[0] > 1):
+    if not ids or (len(ids) < _RUN and ids[0] > 1):
         return False
     return all(b == a + 1 for a, b in pairwise(ids))
 
@@ -159,15 +166,15 @@ def _id_likelihood(cells: Sequence[str], inner: list[str]) -> _Ids:
     largest = max((abs(rough_value(cell)) for cell in set(inner)), default=None)
     if largest is None or len(ids) < 2:
         return _Ids.POSSIBLE
-    one_length = len(str(min(ids))) == len(str(max(ids))) >= 3
-    if one_length and min(ids) > 5 * largest:
+    one_length = len(str(min(ids))) == len(str(max(ids))) >= _ID_DIGITS
+    if one_length and min(ids) > _FAR * largest:
         return _Ids.PROBABLE if any(number % 10 for number in ids) else _Ids.SUSPECT
-    if len(ids) >= 3 and _counts_up(cells):
-        stands_out = len(ids) >= 4 and (ids[-1] > largest or (len(ids) >= 8 and ids[-1] < largest))
-        return _Ids.PROBABLE if stands_out else _Ids.SUSPECT
-    if len(ids) >= 6 and ids == sorted(ids):
-        return _Ids.PROBABLE if len(ids) >= 10 and ids[-1] > largest else _Ids.SUSPECT
-    return _Ids.SUSPECT if len(ids) >= 10 and max(ids) > 5 * largest else _Ids.POSSIBLE
+    if len(ids) >= _RUN and _counts_up(cells):
+        stands_out = len(ids) > _RUN if ids[-1] > largest else len(ids) >= _LONG_RUN
+        return _Ids.PROBABLE if stands_out and ids[-1] != largest else _Ids.SUSPECT
+    if len(ids) >= _SORTED and ids == sorted(ids):
+        return _Ids.PROBABLE if len(ids) >= _MANY and ids[-1] > largest else _Ids.SUSPECT
+    return _Ids.SUSPECT if len(ids) >= _MANY and max(ids) > _FAR * largest else _Ids.POSSIBLE
 
 
 def tidy_names(names: Sequence[str]) -> list[str]:

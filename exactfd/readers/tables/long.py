@@ -1,5 +1,6 @@
 """Tables with one row per (agent, item, value), and how to tell them from three-column ones."""
 
+from copy import copy
 from itertools import groupby
 from math import comb
 
@@ -9,10 +10,31 @@ from exactfd.model.limits import MAX_ITEMS, check_limit, check_size
 from exactfd.model.text import quoted
 from exactfd.readers.tables import headings
 from exactfd.readers.tables.labels import tidy_names, whole_numbers
-from exactfd.readers.tables.numerals import is_number, is_word
-from exactfd.readers.tables.sheet import Row, Sheet
+from exactfd.readers.tables.numerals import is_number, is_word, plain_numbers
+from exactfd.readers.tables.sheet import Grid, Row, Sheet, TableOptions
 
 _SAMPLE = 200
+"""Rows that are looked at to tell the layout."""
+_FEW = 6
+"""Fewer rows are pairs of ids only if they list every pair."""
+_COLLISIONS = 6
+"""Random utilities that should repeat a pair so often, and never do, are ids (e^-6 = 0.25%)."""
+
+
+def read_long(sheet: Sheet, options: TableOptions) -> Grid:
+    if options.agent_column is False:
+        raise InputError("--no-agent-column does not fit rows of (agent, item, value)")
+    heading = _take_header(sheet, options.header)
+    if not sheet.rows:
+        raise InputError("there is a header, but no row below it")
+    values = copy(sheet)
+    values.keep_columns([2])
+
+    def describe(i: int, j: int) -> str:
+        return f"{quoted(sheet.rows[i][0])} for {quoted(sheet.rows[i][1])}"
+
+    numbers = plain_numbers(values, options.decimal, describe, options.max_digits)
+    return Grid(*_spread(sheet, numbers), sheet.notes, heading)
 
 
 def drop_other_columns(sheet: Sheet) -> None:
@@ -80,7 +102,7 @@ def _could_be_id_pairs(rows: list[Row]) -> bool:
         return len(rows) > m
     if not whole_numbers(agents):
         return False
-    if len(rows) < 6:
+    if len(rows) < _FEW:
         return len(rows) == n * m and min(n, m) > 1
     return len(rows) > m and (_has_runs(agents) or 2 * len(rows) >= 3 * n)
 
@@ -89,11 +111,11 @@ def _are_id_pairs(rows: list[Row]) -> bool:
     """Whether utilities would hardly fall that way: in order, or with no pair twice by chance."""
     agents, items = [row[0] for row in rows], [row[1] for row in rows]
     n, m = len(set(agents)), len(set(items))
-    if not is_number(agents[0]) or (len(rows) >= 6 and len(rows) == n * m):
+    if not is_number(agents[0]) or (len(rows) >= _FEW and len(rows) == n * m):
         return True
     if _has_runs(agents) and 2 * len(rows) >= 3 * n:
         return True
-    return comb(len(rows), 2) >= 6 * n * m
+    return comb(len(rows), 2) >= _COLLISIONS * n * m
 
 
 def _has_runs(cells: list[str]) -> bool:
@@ -101,7 +123,7 @@ def _has_runs(cells: list[str]) -> bool:
     return len(list(groupby(cells))) == len(set(cells))
 
 
-def take_header(sheet: Sheet, header: bool | None) -> str:
+def _take_header(sheet: Sheet, header: bool | None) -> str:
     """Put the columns in order and cut off any header. Returns the heading of the values."""
     top = sheet.rows[0]
     if len(top) != 3:
@@ -139,7 +161,7 @@ def _distinct(sheet: Sheet, j: int) -> dict[str, None]:
     return names
 
 
-def spread(sheet: Sheet, values: list[Row]) -> tuple[list[Row], list[str], list[str]]:
+def _spread(sheet: Sheet, values: list[Row]) -> tuple[list[Row], list[str], list[str]]:
     """A row per agent, with empty cells for the pairs that are not listed, and the names."""
     agents, items = _pair_names(sheet)
     table: list[list[str | None]] = [[None] * len(items) for _ in agents]

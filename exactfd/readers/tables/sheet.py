@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from exactfd.errors import InputError
-from exactfd.model.limits import MAX_AGENTS
+from exactfd.model.limits import MAX_AGENTS, MAX_INPUT_DIGITS
 
 Row = tuple[str, ...]
 
@@ -27,6 +27,19 @@ class TableOptions(NamedTuple):
     separator: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    max_digits: int = MAX_INPUT_DIGITS
+
+
+class Grid(NamedTuple):
+    """A row per agent, of text that `to_number` reads. Labels are None if the file has none."""
+
+    rows: list[Row]
+    row_labels: list[str] | None
+    column_labels: list[str] | None
+    notes: list[str]
+    """How the file was taken, in sentences."""
+    value_heading: str | None = None
+    """None unless the file had one row per (agent, item, value)."""
 
 
 class Sheet:

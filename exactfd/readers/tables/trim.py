@@ -7,10 +7,12 @@ from exactfd.errors import InputError
 from exactfd.files.access import warn
 from exactfd.model.text import counted, quoted
 from exactfd.readers.tables import headings
+from exactfd.readers.tables.labels import whole_numbers
 from exactfd.readers.tables.numerals import is_number, is_word
 from exactfd.readers.tables.sheet import Row, Sheet, extent
 
 _SAMPLE = 60
+"""Rows in which to look for the header: no title is longer."""
 
 
 def trim(sheet: Sheet, skip_rows: int | None) -> None:
@@ -21,6 +23,7 @@ def trim(sheet: Sheet, skip_rows: int | None) -> None:
         _cut_titles(sheet)
     _cut_footers(sheet)
     _make_rectangular(sheet)
+    _drop_spare_columns(sheet)
 
 
 def _filled(row: Row) -> list[str]:
@@ -132,3 +135,23 @@ def _ragged(sheet: Sheet, width: int) -> InputError:
         f"{sheet.row_place(i)} has {counted(len(sheet.rows[i]), 'cell')}, "
         f"but {sheet.row_place(0)} has {expected}. {advice}"
     )
+
+
+def _drop_spare_columns(sheet: Sheet) -> None:
+    """Drop empty columns under a header, and row numbers that stand before the names."""
+    top = sheet.rows[0]
+    if "" in top[1:] and any(map(is_word, top[1:])):
+        sheet.keep_columns(j for j, heading in enumerate(top) if heading or any(sheet.column(j)))
+    top = sheet.rows[0]
+    if len(top) < 3 or len(sheet.rows) < 2 or not headings.is_index(top[0]):
+        return
+    names_follow = headings.names_ids(top[1]) or all(is_word(r[1]) for r in sheet.rows[1:])
+    if (names_follow or _heads_long_form(top[1:])) and whole_numbers(sheet.column(0, 1)):
+        sheet.notes.append(
+            f"{sheet.column_place(0).capitalize()} numbers the rows, and is skipped."
+        )
+        sheet.keep_columns(range(1, len(top)))
+
+
+def _heads_long_form(top: Sequence[str]) -> bool:
+    return len(top) == 3 and headings.names_agents(top[0]) and headings.names_values(top[2])

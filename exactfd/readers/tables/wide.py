@@ -1,38 +1,79 @@
-"""Rows and columns that are neither agents nor items: indexes, e-mail addresses, totals."""
+"""The layout with a row per agent and a column per item, and what stands beside those."""
 
 from collections.abc import Sequence
 
 from exactfd.errors import InputError
 from exactfd.files.access import warn
-from exactfd.model.text import quoted
+from exactfd.model.text import counted, quoted
 from exactfd.readers.json_instance import NO_PER_AGENT_RULES
 from exactfd.readers.tables import headings
-from exactfd.readers.tables.labels import whole_numbers
-from exactfd.readers.tables.numerals import is_number, is_word, rough_value
-from exactfd.readers.tables.sheet import Sheet
+from exactfd.readers.tables.labels import distinct_names, find_labels, whole_numbers
+from exactfd.readers.tables.numerals import is_number, is_word, plain_numbers, rough_value
+from exactfd.readers.tables.sheet import Grid, Sheet, TableOptions
 
 
-def drop_spare_columns(sheet: Sheet) -> None:
-    """Drop empty columns under a header, and row numbers that stand before the names."""
-    top = sheet.rows[0]
-    if "" in top[1:] and any(map(is_word, top[1:])):
-        sheet.keep_columns(j for j, heading in enumerate(top) if heading or any(sheet.column(j)))
-    top = sheet.rows[0]
-    if len(top) < 3 or len(sheet.rows) < 2 or not headings.is_index(top[0]):
-        return
-    names_follow = headings.names_ids(top[1]) or all(is_word(r[1]) for r in sheet.rows[1:])
-    if (names_follow or _heads_long_form(top[1:])) and whole_numbers(sheet.column(0, 1)):
-        sheet.notes.append(
-            f"{sheet.column_place(0).capitalize()} numbers the rows, and is skipped."
-        )
-        sheet.keep_columns(range(1, len(top)))
+def read_wide(sheet: Sheet, options: TableOptions) -> Grid:
+    if options.agent_column is not False:
+        _merge_name_columns(sheet)
+    _refuse_second_header(sheet)
+    header, named = find_labels(sheet, options.header, options.agent_column)
+    if len(sheet.rows) == header or len(sheet.rows[0]) == named:
+        raise InputError("there are names, but no numbers; expected a row of numbers per agent")
+    if not header and sheet.separator not in (None, " "):
+        _doubt_margins(sheet, named)
+    corner = sheet.rows[0][0]
+    if header and named and headings.names_items(corner) and not options.transpose:
+        warn(f"each row is read as an agent, though {quoted(corner)} heads them; see --transpose")
+    if not options.transpose:
+        _drop_summaries(sheet, header, named)
+    agents, items = _take_names(sheet, header, named, bool(options.transpose))
+
+    def describe(i: int, j: int) -> str:
+        agent = quoted(agents[i]) if agents else f"agent {i + 1}"
+        return f"{agent} for {quoted(items[j]) if items else f'item {j + 1}'}"
+
+    rows = plain_numbers(sheet, options.decimal, describe, options.max_digits)
+    return Grid(rows, agents, items, sheet.notes)
 
 
-def _heads_long_form(top: Sequence[str]) -> bool:
-    return len(top) == 3 and headings.names_agents(top[0]) and headings.names_values(top[2])
+def _doubt_margins(sheet: Sheet, named: bool) -> None:
+    """Without a header, nothing tells a margin from an item that nobody gave a value."""
+    left, right = sheet.margins
+    for count, side in ((0 if named else left, "left"), (right, "right")):
+        if count:
+            warn(
+                f"{counted(count, 'empty column')} on the {side} left out. "
+                "For an item that is worth nothing to anybody, write 0"
+            )
 
 
-def merge_name_columns(sheet: Sheet) -> None:
+def _take_names(
+    sheet: Sheet, header: bool, named: bool, transposed: bool
+) -> tuple[list[str] | None, list[str] | None]:
+    """Cut the names off the sheet, and note where they were."""
+    down, across = ("item", "agent") if transposed else ("agent", "item")
+    side = top = None
+    if header:
+        top = distinct_names(sheet.rows[0][named:], across, lambda j: sheet.place(0, j + named))
+    if named:
+        side = distinct_names(sheet.column(0, header), down, lambda i: sheet.place(i + header, 0))
+    first = _origin(down, side, sheet.column_place(0))
+    sheet.notes.append(
+        f"{first[0].upper()}{first[1:]}; {_origin(across, top, sheet.row_place(0))}."
+    )
+    sheet.keep_rows(header)
+    if named:
+        sheet.keep_columns(range(1, len(sheet.rows[0])))
+    return side, top
+
+
+def _origin(noun: str, names: list[str] | None, place: str) -> str:
+    if not names:
+        return f"the {noun}s have no names"
+    return f"{place} names the {noun}s ({quoted(names[0], 24)}{', ...' * (len(names) > 1)})"
+
+
+def _merge_name_columns(sheet: Sheet) -> None:
     """Make one agent column of several, such as a form's timestamp, id, first and last name."""
     _bring_names_forward(sheet)
     top = sheet.rows[0]
@@ -86,7 +127,7 @@ def _has_ids_then_names(sheet: Sheet) -> bool:
     return len(set(names)) == len(names) and all(cell[-1:].isdigit() for cell in sheet.column(0, 1))
 
 
-def refuse_second_header(sheet: Sheet) -> None:
+def _refuse_second_header(sheet: Sheet) -> None:
     """Words in the second row, above numbers: the first may be a title as wide as the table."""
     top = sheet.rows[:3]
     if len(top) < 3 or len(top[0]) < 2:
@@ -113,7 +154,7 @@ def doubt_choice_columns(sheet: Sheet) -> None:
     warn(f"{quoted(top[j])} is read as an item. If its cells are items' ids, {advice}")
 
 
-def drop_summaries(sheet: Sheet, header: bool, named: bool) -> None:
+def _drop_summaries(sheet: Sheet, header: bool, named: bool) -> None:
     """Skip totals and remarks, and refuse what would change the problem if it were skipped."""
     if named:
         _refuse_seats_row(sheet, header)

@@ -29,9 +29,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     stored.check_output_options(args)
-    outcomes = load(args.solution).outcomes()
+    solution = load(args.solution)
+    outcomes = solution.outcomes()
     if args.csv is not None:
-        write_atomically(args.csv, outcomes_csv(outcomes))
+        deals = ((p, (a.partition, a.bundles)) for p, a in outcomes)
+        write_atomically(args.csv, outcomes_csv(solution.instance, deals))
     if not is_standard_output(args.csv):
         for text in _json_lines(outcomes) if args.json else _screen(outcomes, args.all):
             print(text)

@@ -21,7 +21,8 @@ def run(args: argparse.Namespace) -> int:
     check_writable(args.output, [args.solution])
     solution, sha256 = stored.load_with_sha256(args.solution)
     name = "solution.json" if args.solution == "-" else os.path.basename(args.solution)
-    write_atomically(args.output, report_html(solution, args.title, name, sha256))
+    proof = solution.lottery, solution.weights, solution.object_prices, solution.welfare_bound
+    write_atomically(args.output, report_html(*proof, args.title, name, sha256))
     if not is_standard_output(args.output):
         print(f"Wrote {file_name(args.output)}. Open it in a browser.", file=sys.stderr)
     return 0

@@ -5,15 +5,15 @@ with one fractional cell then has another, so the fractional cells hold a cycle 
 row and in a column by turns. Adding and subtracting one amount around it keeps all sums. The
 rounded table thus has each of the original sums rounded up or down, and is admissible.
 
-The draw is made of this. docs/draw.md fixes every choice made here: none of them may change.
+The draw is made of this. docs/spec/draw.md fixes every choice made here: none may change.
 """
 
 from collections.abc import Callable
 from math import lcm
 from typing import NamedTuple
 
+from exactfd.model.chances import Chances
 from exactfd.model.partitions import Partitions
-from exactfd.results.lottery import Lottery
 
 Below = Callable[[int], int]
 """Given N, one of 0, ..., N - 1."""
@@ -28,7 +28,7 @@ class Block(NamedTuple):
     width: int
 
 
-def in_integers(lottery: Lottery) -> tuple[int, list[dict[int, int]]]:
+def in_integers(lottery: Chances) -> tuple[int, list[dict[int, int]]]:
     """The least common denominator, and the chances times it."""
     denominators = {chance.denominator for row in lottery.shares for chance in row.values()}
     unit = 1
@@ -42,7 +42,7 @@ def in_integers(lottery: Lottery) -> tuple[int, list[dict[int, int]]]:
     ]
 
 
-def blocks(lottery: Lottery) -> list[Block]:
+def blocks(lottery: Chances) -> list[Block]:
     """One block for each partition in use, in order, with units in the ratio of their chances."""
     unit, rows = in_integers(lottery)
     if not isinstance(lottery.instance, Partitions):

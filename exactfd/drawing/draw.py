@@ -3,7 +3,7 @@
 Choose a partition with its probability, if there are partitions; then round the table of chances
 along cycles. Random integers come from SHAKE256 by rejection, so none is favoured.
 
-docs/draw.md specifies the procedure. Announced draws depend on it: it must never change.
+docs/spec/draw.md specifies the procedure. Announced draws depend on it: it must never change.
 """
 
 from hashlib import shake_256
@@ -12,19 +12,18 @@ from numbers import Integral
 
 from exactfd.drawing.cycles import Below, Graph, blocks, round_table
 from exactfd.errors import InputError
+from exactfd.model.chances import Chances, Deal
 from exactfd.model.numbers import to_text
-from exactfd.results.allocation import Allocation
-from exactfd.results.lottery import Lottery
 
 _LABEL = b"exactfd-draw-1"
 
 
-def draw(lottery: Lottery, seed: str | int) -> Allocation:
+def draw(lottery: Chances, seed: str | int) -> Deal:
     """The allocation that `seed` selects. A whole number stands for its decimal digits."""
     return draw_with(lottery, random_integers(seed_bytes(seed)))
 
 
-def draw_with(lottery: Lottery, below: Below) -> Allocation:
+def draw_with(lottery: Chances, below: Below) -> Deal:
     """The allocation that these random choices select."""
     parts = blocks(lottery)
     block = parts[0]
@@ -36,7 +35,7 @@ def draw_with(lottery: Lottery, below: Below) -> Allocation:
             ticket -= block.unit
     graph = Graph(block)
     round_table(graph, below)
-    return Allocation(lottery.instance, tuple(graph.bundles()), block.partition)
+    return block.partition, tuple(graph.bundles())
 
 
 def seed_bytes(seed: object) -> bytes:

@@ -13,23 +13,23 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from exactfd.drawing.cycles import Block, Graph, blocks, in_integers, round_table
-from exactfd.model.instances import Assignment, Instance
-from exactfd.results.allocation import Allocation, Bundles, Outcome
-from exactfd.results.lottery import Lottery
+from exactfd.model.chances import Chances, Deal
+from exactfd.model.instances import Instance, ItemInstance
+from exactfd.model.quotas import NONE, Bounds, Bundles, Quotas
 
 
-def outcomes(lottery: Lottery) -> list[Outcome]:
+def outcomes(lottery: Chances) -> list[tuple[Fraction, Deal]]:
     """Distinct admissible allocations that add up to the lottery exactly, the likeliest first."""
     parts = blocks(lottery)
     unit = sum(block.unit for block in parts)
     timed = [
-        (duration, Allocation(lottery.instance, bundles, block.partition))
+        (duration, (block.partition, bundles))
         for block in parts
         for duration, bundles in _Schedule(block).run()
     ]
     check_outcomes(lottery, timed)
     timed.sort(key=lambda entry: entry[0], reverse=True)
-    return [Outcome(Fraction(duration, unit), allocation) for duration, allocation in timed]
+    return [(Fraction(duration, unit), deal) for duration, deal in timed]
 
 
 class _Schedule:
@@ -107,7 +107,7 @@ class _Schedule:
         raise AssertionError("the table is not a lottery")
 
 
-def check_outcomes(lottery: Lottery, timed: Sequence[tuple[int, Allocation]]) -> None:
+def check_outcomes(lottery: Chances, timed: Sequence[tuple[int, Deal]]) -> None:
     """Raise AssertionError unless each allocation is admissible and they add up to the lottery.
 
     Durations are probabilities times the lottery's least common denominator. Only differences
@@ -116,24 +116,24 @@ def check_outcomes(lottery: Lottery, timed: Sequence[tuple[int, Allocation]]) ->
     """
     left, wanted = in_integers(lottery)
     n = len(wanted)
-    sizes, seats = _admissible_counts(lottery.instance)
+    quotas = _quotas(lottery.instance)
     earned: list[Counter[int]] = [Counter() for _ in range(n)]
-    taken = [0] * len(seats)
+    taken = [0] * len(quotas.loads)
     last: Bundles = ((),) * n
     last_offset = -1
-    for duration, allocation in timed:
-        offset, bundles = n * (allocation.partition or 0), allocation.bundles
-        pairs = enumerate(zip(last, bundles, strict=True))
-        changed = [i for i, (old, new) in pairs if old != new or offset != last_offset]
-        for i in changed:
-            for j in last[i]:
-                earned[i][last_offset + j] -= left
-                taken[j] -= 1
-            for j in bundles[i]:
-                earned[i][offset + j] += left
-                taken[j] += 1
-        hands_fit = all(len(set(bundles[i])) == len(bundles[i]) in sizes for i in changed)
-        if duration <= 0 or not hands_fit or not all(map(range.__contains__, seats, taken)):
+    for duration, (partition, bundles) in timed:
+        offset, fits = n * (partition or 0), duration > 0
+        for i, (old, new) in enumerate(zip(last, bundles, strict=True)):
+            if old != new or offset != last_offset:
+                fits = fits and _may_hold(quotas, i, new)
+                for sign, start, hand in ((-1, last_offset, old), (1, offset, new)):
+                    for j in hand:
+                        earned[i][start + j] += sign * left
+                        for k in quotas.loads_of(j):
+                            taken[k] += sign
+        if not (
+            fits and all(b.low <= t <= b.high for t, b in zip(taken, quotas.loads, strict=True))
+        ):
             raise AssertionError("an outcome is not admissible")
         left -= duration
         last, last_offset = bundles, offset
@@ -141,12 +141,15 @@ def check_outcomes(lottery: Lottery, timed: Sequence[tuple[int, Allocation]]) ->
         raise AssertionError("the outcomes do not add up to the lottery")
 
 
-def _admissible_counts(instance: Instance) -> tuple[range, list[range]]:
-    """How many items an agent may hold, and how many agents may hold each item."""
-    one = range(1, 2)
-    if isinstance(instance, Assignment):
-        sizes = range(0 if instance.short else instance.demand, instance.demand + 1)
-        return sizes, [range(seats if instance.short else 0, seats + 1) for seats in instance.seats]
-    if instance.kind == "division":
-        return range(instance.object_count + 1), [one] * instance.object_count
-    return one, [one] * len(instance.agents)
+def _may_hold(quotas: Quotas, agent: int, hand: tuple[int, ...]) -> bool:
+    slots = {j if quotas.clash_of[j] == NONE else ~quotas.clash_of[j] for j in hand}
+    low, high = quotas.hands[agent]
+    return low <= len(slots) == len(hand) <= high and quotas.forbidden[agent].isdisjoint(hand)
+
+
+def _quotas(instance: Instance) -> Quotas:
+    """Within a partition, agents and bundles are matched one to one."""
+    if isinstance(instance, ItemInstance):
+        return instance.quotas
+    ones = [Bounds(1, 1)] * len(instance.agents)
+    return Quotas(ones, ones, [frozenset()] * len(ones))

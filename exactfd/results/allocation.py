@@ -1,17 +1,13 @@
-"""One whole allocation, as a draw or a decomposition gives it.
-
-The methods that display or export it are a facade: they import the layer above when called.
-"""
+"""One whole allocation, as a draw or a decomposition gives it. Writers are imported late."""
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from exactfd.model.instances import Instance, ItemInstance
-from exactfd.model.partitions import Partitions
-
-Bundles = tuple[tuple[int, ...], ...]
+from exactfd.model.instances import Instance
+from exactfd.model.quotas import Bundles
+from exactfd.writers.names import named_hands, partition_names
 
 
 class Allocation(Mapping[str, tuple[str, ...]]):
@@ -27,19 +23,9 @@ class Allocation(Mapping[str, tuple[str, ...]]):
         self.partition = partition
 
     @property
-    def item_names(self) -> tuple[str, ...]:
-        """Internal: the names that the indices in `bundles` refer to."""
-        if isinstance(self.instance, Partitions):
-            return self.instance.bundles[self.partition or 0]
-        assert isinstance(self.instance, ItemInstance)
-        return self.instance.items
-
-    @property
     def partition_name(self) -> str | None:
         """The name of the chosen partition, or None for the other kinds."""
-        if isinstance(self.instance, Partitions):
-            return self.instance.partitions[self.partition or 0]
-        return None
+        return next(iter(partition_names(self.instance, self.partition)), None)
 
     def to_dict(self) -> dict[str, Any]:
         """What ``exactfd draw --json`` prints."""
@@ -50,15 +36,11 @@ class Allocation(Mapping[str, tuple[str, ...]]):
         """CSV text with a row for each agent and item."""
         from exactfd.writers.csv import allocation_csv
 
-        return allocation_csv(self)
+        return allocation_csv(self.instance, (self.partition, self.bundles))
 
     @cached_property
     def _by_name(self) -> dict[str, tuple[str, ...]]:
-        names = self.item_names
-        return {
-            agent: tuple(names[j] for j in bundle)
-            for agent, bundle in zip(self.instance.agents, self.bundles, strict=True)
-        }
+        return named_hands(self.instance, (self.partition, self.bundles))
 
     def __getitem__(self, agent: str) -> tuple[str, ...]:
         return self._by_name[agent]
@@ -84,7 +66,7 @@ class Allocation(Mapping[str, tuple[str, ...]]):
     def _repr_html_(self) -> str:
         from exactfd.writers.html.notebook import allocation_html
 
-        return allocation_html(self)
+        return allocation_html(self, self.partition_name)
 
 
 class Outcome(NamedTuple):

@@ -1,43 +1,46 @@
 """A certified lottery, and all that can be done with it."""
 
 import os
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from exactfd.results.allocation import Allocation, Outcome
 from exactfd.results.certified import Certified
-
-if TYPE_CHECKING:
-    from exactfd.results.allocation import Allocation, Outcome
 
 
 class Solution(Certified):
     """An envy-free and Pareto-optimal lottery that has passed the checker."""
 
-    def outcomes(self) -> list["Outcome"]:
+    def outcomes(self) -> list[Outcome]:
         """A short list of (probability, allocation) pairs that add up to the lottery exactly."""
         from exactfd.drawing.outcomes import outcomes
 
-        return outcomes(self.lottery)
+        listed = outcomes(self.lottery)
+        return [Outcome(p, Allocation(self.instance, bundles, k)) for p, (k, bundles) in listed]
 
-    def draw(self, seed: str | int) -> "Allocation":
+    def draw(self, seed: str | int) -> Allocation:
         """One allocation, with exactly the lottery's probabilities.
 
         The same lottery and seed give the same allocation on any machine and in any release.
         """
         from exactfd.drawing.draw import draw
 
-        return draw(self.lottery, seed)
+        partition, bundles = draw(self.lottery, seed)
+        return Allocation(self.instance, bundles, partition)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the solution file, atomically. ``exactfd.load`` reads it back."""
-        from exactfd.readers.solutions import save
+        from exactfd.files.access import write_atomically
+        from exactfd.files.jsonio import dumps
 
-        save(self, path)
+        write_atomically(path, dumps(self._document()))
 
     def to_html(self, *, title: str | None = None) -> str:
         """The report: a whole page that needs no other file. Save it as UTF-8."""
         from exactfd.writers.html.report import report_html
 
-        return report_html(self, title)
+        return report_html(
+            self.lottery, self.weights, self.object_prices, self.welfare_bound, title
+        )
 
     def to_csv(self) -> str:
         """The lottery as CSV text: see `Lottery.to_csv`."""

@@ -3,18 +3,18 @@
 from importlib import import_module
 from typing import Any
 
+from exactfd.model.chances import Chances
 from exactfd.model.numbers import ZERO
 from exactfd.model.partitions import Partitions
-from exactfd.results.lottery import Lottery
 
 
-def to_numpy(lottery: Lottery) -> Any:
+def to_numpy(lottery: Chances) -> Any:
     import numpy
 
     return numpy.array(lottery.matrix, dtype=object)
 
 
-def to_pandas(lottery: Lottery) -> Any:
+def to_pandas(lottery: Chances) -> Any:
     pandas = _optional("pandas")
     instance = lottery.instance
     objects = range(instance.object_count)
@@ -27,7 +27,7 @@ def to_pandas(lottery: Lottery) -> Any:
     return pandas.DataFrame(rows, pandas.Index(instance.agents, name="agent"), columns, object)
 
 
-def to_sympy(lottery: Lottery) -> Any:
+def to_sympy(lottery: Chances) -> Any:
     sympy = _optional("sympy")
 
     def matrix(rows: list[Any]) -> Any:

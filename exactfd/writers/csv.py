@@ -6,22 +6,21 @@ Quotes or a leading space would not do, as spreadsheets look through them.
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache
 
-from exactfd.model.instances import ItemInstance
+from exactfd.model.chances import Chances, Deal
+from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.numbers import to_text
-from exactfd.results.allocation import Allocation, Outcome
-from exactfd.results.lottery import Lottery
-from exactfd.writers.names import legible
+from exactfd.writers.names import item_names, legible, named_hands, partition_names
 
 _FORMULA = re.compile(r"\s*[-=+@\uff0d\uff1d\uff0b\uff20]")
 _DATE = re.compile(r"[0-9]+(?:[-/][0-9]+){1,2}")
 _NEEDS_QUOTES = re.compile(r'[",;]')
 
 
-def lottery_csv(lottery: Lottery) -> str:
+def lottery_csv(lottery: Chances) -> str:
     """A table like the utilities; for partitions, a row for each non-zero chance."""
     instance = lottery.instance
     named = zip(map(_text, instance.agents), lottery.shares, strict=True)
@@ -44,34 +43,35 @@ def lottery_csv(lottery: Lottery) -> str:
     )
 
 
-def allocation_csv(allocation: Allocation) -> str:
+def allocation_csv(instance: Instance, deal: Deal) -> str:
     """A row for each agent and item. An agent with nothing has one row, with no item."""
-    partition = _partition(allocation)
+    partition = list(map(_text, partition_names(instance, deal[0])))
     return _document(
         ["agent", "partition", "bundle"] if partition else ["agent", "item"],
         (
             [_text(agent), *partition, _text(item)]
-            for agent, items in allocation.items()
+            for agent, items in named_hands(instance, deal).items()
             for item in items or ("",)
         ),
     )
 
 
-def outcomes_csv(outcomes: Sequence[Outcome]) -> str:
+def outcomes_csv(instance: Instance, outcomes: Iterable[tuple[Fraction, Deal]]) -> str:
     """A row for each outcome and a column for each agent, with semicolons between items."""
 
     @cache
     def cell(partition: int | None, bundle: tuple[int, ...]) -> str:
-        names = Allocation(first.instance, (), partition).item_names
-        return _text("; ".join(names[j] for j in bundle))
+        return _text("; ".join(item_names(instance, partition)[j] for j in bundle))
 
-    first = outcomes[0].allocation
-    partition = ["partition"] if first.partition is not None else []
     return _document(
-        ["probability", *partition, *map(_text, first)],
+        [
+            "probability",
+            *["partition"] * (instance.kind == "partitions"),
+            *map(_text, instance.agents),
+        ],
         (
-            [_number(probability), *_partition(a), *(cell(a.partition, b) for b in a.bundles)]
-            for probability, a in outcomes
+            [_number(p), *map(_text, partition_names(instance, k)), *(cell(k, b) for b in bundles)]
+            for p, (k, bundles) in outcomes
         ),
     )
 
@@ -93,10 +93,6 @@ def _number(value: Fraction) -> str:
         return to_text(value)
     zeros = "00" if value.numerator == 1 else "0"
     return f"{to_text(value.numerator)}{zeros}/{to_text(value.denominator)}{zeros}"
-
-
-def _partition(allocation: Allocation) -> list[str]:
-    return [] if allocation.partition_name is None else [_text(allocation.partition_name)]
 
 
 def _document(header: list[str], rows: Iterable[list[str]]) -> str:

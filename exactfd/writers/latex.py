@@ -2,8 +2,8 @@
 
 from fractions import Fraction
 
+from exactfd.model.chances import Chances
 from exactfd.model.numbers import ZERO, to_text
-from exactfd.results.lottery import Lottery
 from exactfd.writers.names import legible, object_label, table_columns
 
 _ESCAPES = str.maketrans(
@@ -22,7 +22,7 @@ _ESCAPES = str.maketrans(
 )
 
 
-def lottery_latex(lottery: Lottery) -> str:
+def lottery_latex(lottery: Chances) -> str:
     instance, columns = lottery.instance, table_columns(lottery)
     rows = [
         [_text(agent), *(_number(row.get(o, ZERO)) for o in columns)]

@@ -5,10 +5,10 @@ import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 
+from exactfd.model.chances import Chances
 from exactfd.model.instances import Assignment
 from exactfd.model.partitions import Partitions
 from exactfd.model.text import printable
-from exactfd.results.lottery import Lottery
 from exactfd.writers.numbers import percent, short_decimal, short_fraction
 
 _WIDEST_COLUMN = 48
@@ -52,7 +52,7 @@ def _padded(cell: str, width: int, to_right: bool) -> str:
     return padding + cell if to_right else cell + padding
 
 
-def lottery_table(lottery: Lottery) -> str:
+def lottery_table(lottery: Chances) -> str:
     """Who gets what with which chance: a line for each non-zero chance, likeliest first.
 
     A table too long for one screen names the agent on every line, for paging and searching.
@@ -73,7 +73,7 @@ def lottery_table(lottery: Lottery) -> str:
     return text
 
 
-def _prospects(lottery: Lottery, agent: int) -> list[tuple[list[str], Fraction]]:
+def _prospects(lottery: Chances, agent: int) -> list[tuple[list[str], Fraction]]:
     instance, shares = lottery.instance, lottery.shares[agent]
     prospects = []
     for index in sorted(shares, key=shares.__getitem__, reverse=True):

@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 from draw_from_doc import Source, specified_draw
-from mixed_lotteries import in_objects, mixture, random_lottery
+from mixed_lotteries import draw, in_objects, mixture, named, random_lottery
 from small_instances import allocations
 
 from exactfd import Assignment, Division, InputError, Lottery, Partitions
 from exactfd.drawing import draw as draw_module
-from exactfd.drawing.draw import draw, draw_with, random_integers
+from exactfd.drawing.draw import draw_with, random_integers
 
-DOC = (Path(__file__).resolve().parents[2] / "docs" / "draw.md").read_text(encoding="utf-8")
+DOC = (Path(__file__).resolve().parents[2] / "docs/spec/draw.md").read_text(encoding="utf-8")
 CALLS = re.findall(r"^\| `below\((\d+)\)` \| (\d+) \| (\d+) \|$", DOC, re.M)
 DRAWS = re.findall(r"^\| (\w+) \| `(\[.*)` \| `(.*)` \| `(\{.*)` \|$", DOC, re.M)
 
@@ -32,7 +32,7 @@ def every_draw(lottery):
             bounds.append(bound)
             return made[-1]
 
-        allocation = draw_with(lottery, below)
+        allocation = named(lottery, draw_with(lottery, below))
         yield Fraction(1, int(np.prod(bounds, dtype=object))), in_objects(allocation)
 
 

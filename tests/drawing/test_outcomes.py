@@ -2,12 +2,11 @@ from fractions import Fraction
 from random import Random
 
 import pytest
-from mixed_lotteries import in_objects, mixture, random_lottery
+from mixed_lotteries import in_objects, mixture, outcomes, random_lottery
 from small_instances import allocations
 
 from exactfd import Assignment, Division, Lottery
-from exactfd.drawing.outcomes import check_outcomes, outcomes
-from exactfd.results.allocation import Allocation
+from exactfd.drawing.outcomes import check_outcomes
 
 
 def assert_adds_up(lottery):
@@ -69,4 +68,4 @@ def test_the_final_check_catches_a_wrong_list(kind, timed, reason):
     instance = kind([[0, 0], [0, 0]])
     lottery = mixture(instance, [(1, ((0,), (1,))), (1, ((1,), (0,)))])
     with pytest.raises(AssertionError, match=reason):
-        check_outcomes(lottery, [(time, Allocation(instance, hands)) for time, hands in timed])
+        check_outcomes(lottery, [(time, (None, hands)) for time, hands in timed])

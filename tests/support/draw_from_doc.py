@@ -1,4 +1,4 @@
-"""The specification in docs/draw.md, line by line, with no code from the package."""
+"""The specification in docs/spec/draw.md, line by line, with no code from the package."""
 
 import hashlib
 import math

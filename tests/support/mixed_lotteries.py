@@ -6,7 +6,9 @@ from random import Random
 
 from small_instances import KINDS, allocations, random_instance
 
-from exactfd import Assignment, Lottery, Solution
+from exactfd import Allocation, Assignment, Lottery, Outcome, Solution
+from exactfd.drawing import draw as drawing
+from exactfd.drawing import outcomes as listing
 
 
 def mixture(instance, weighted):
@@ -31,6 +33,20 @@ def random_lottery(seed, most=4, parts=6, heaviest=9):
             choices = list(allocations(instance))
     chosen = rng.choices(choices, k=rng.randint(2, parts))
     return mixture(instance, [(rng.randint(1, heaviest), allocation) for allocation in chosen])
+
+
+def named(lottery, deal):
+    return Allocation(lottery.instance, deal[1], deal[0])
+
+
+def draw(lottery, seed, **options):
+    """Solution.draw, for a lottery that need not be fair."""
+    return named(lottery, drawing.draw(lottery, seed, **options))
+
+
+def outcomes(lottery, **options):
+    """Solution.outcomes, likewise."""
+    return [Outcome(p, named(lottery, deal)) for p, deal in listing.outcomes(lottery, **options)]
 
 
 def in_objects(allocation):

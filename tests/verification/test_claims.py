@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import sympy
+from mixed_lotteries import outcomes
 from small_instances import KINDS, random_instance
 
 from exactfd import Assignment, Division, InputError, InputWarning, Lottery, Partitions, solve
-from exactfd.drawing.outcomes import outcomes
 from exactfd.verification.claims import read_lottery
 from exactfd.verification.verify import verify
 

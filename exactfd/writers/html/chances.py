@@ -3,8 +3,8 @@
 from collections import defaultdict
 from fractions import Fraction
 
+from exactfd.model.chances import Chances
 from exactfd.model.text import counted
-from exactfd.results.lottery import Lottery
 from exactfd.writers.html import markup
 from exactfd.writers.names import object_label, objects_in_use, table_columns
 from exactfd.writers.numbers import percent
@@ -15,23 +15,23 @@ _MOST_CELLS = 60_000
 _SHADES = 8
 
 
-def heat_map(lottery: Lottery) -> str:
+def heat_map(lottery: Chances) -> str:
     columns = _columns(lottery)
     if not columns:
         return "<p>No item has a seat, so nobody gets anything.</p>"
-    if len(columns) <= _MOST_COLUMNS and len(columns) * len(lottery) <= _MOST_CELLS:
+    if len(columns) <= _MOST_COLUMNS and len(columns) * len(lottery.shares) <= _MOST_CELLS:
         return _table(lottery, columns) + _legend(_left_out(lottery, columns))
     note = "Each mark is a chance. The next section lists them by name. "
     return _picture(lottery, columns) + _legend(note + _left_out(lottery, columns))
 
 
-def shows_fractions(lottery: Lottery) -> bool:
+def shows_fractions(lottery: Chances) -> bool:
     """Whether the heat map has the room to tell all there is to tell about each chance."""
     columns = len(_columns(lottery))
-    return columns <= _ROOMY_COLUMNS and columns * len(lottery) <= _MOST_CELLS
+    return columns <= _ROOMY_COLUMNS and columns * len(lottery.shares) <= _MOST_CELLS
 
 
-def chance_list(lottery: Lottery, agent: int) -> str:
+def chance_list(lottery: Chances, agent: int) -> str:
     """One agent's chances in words, the highest first."""
     ranked = sorted(lottery.shares[agent].items(), key=lambda entry: entry[1], reverse=True)
     entries = "".join(
@@ -41,7 +41,7 @@ def chance_list(lottery: Lottery, agent: int) -> str:
     return f"<ul>{entries}</ul>" if entries else "nothing"
 
 
-def _columns(lottery: Lottery) -> list[int]:
+def _columns(lottery: Chances) -> list[int]:
     columns = table_columns(lottery)
     return columns if len(columns) <= _ROOMY_COLUMNS else objects_in_use(lottery)
 
@@ -50,14 +50,14 @@ def _shade(chance: Fraction) -> int:
     return -(-chance.numerator * _SHADES // chance.denominator)
 
 
-def _table(lottery: Lottery, columns: list[int]) -> str:
+def _table(lottery: Chances, columns: list[int]) -> str:
     roomy = shows_fractions(lottery)
     names = (markup.text(object_label(lottery.instance, o)) for o in columns)
     headings = ["<span class=unseen>Agent</span>", *(f"<bdi>{name}</bdi>" for name in names)]
     rows = (
         f"<tr>{markup.row_heading(agent)}"
         + "".join(_cell(row[o], roomy) if o in row else "<td>" for o in columns)
-        for agent, row in zip(lottery, lottery.shares, strict=True)
+        for agent, row in zip(lottery.instance.agents, lottery.shares, strict=True)
     )
     attributes = (
         f'class="heat agents {"roomy" if roomy else "tight"}" style="--columns:{len(columns)}"'
@@ -73,28 +73,29 @@ def _cell(chance: Fraction, roomy: bool) -> str:
     return f'<td class=s{_shade(chance)} title="{markup.text(percent(chance))}">{shown}'
 
 
-def _picture(lottery: Lottery, columns: list[int]) -> str:
+def _picture(lottery: Chances, columns: list[int]) -> str:
     """Square dots of a fixed size on screen, so that they show however many rows there are."""
     place = {o: x for x, o in enumerate(columns)}
     dots = defaultdict(list)
     for y, row in enumerate(lottery.shares):
         for o, chance in row.items():
             dots[_shade(chance)].append(f"M{place[o]} {y}h.01")
-    size = min(10, max(4, 800 // max(len(columns), len(lottery))))
+    n = len(lottery.shares)
+    size = min(10, max(4, 800 // max(len(columns), n)))
     paths = "".join(f'<path class=s{s} d="{"".join(dots[s])}"/>' for s in sorted(dots))
-    label = f"{counted(len(lottery), 'agent')} down, {counted(len(columns), 'item')} across"
+    label = f"{counted(n, 'agent')} down, {counted(len(columns), 'item')} across"
     return (
         f'<figure><svg class=overview role=img aria-label="Heat map: {label}" stroke-width={size} '
-        f'viewBox="-1 -1 {len(columns) + 1} {len(lottery) + 1}" preserveAspectRatio=none>{paths}'
+        f'viewBox="-1 -1 {len(columns) + 1} {n + 1}" preserveAspectRatio=none>{paths}'
         f"</svg><figcaption>{label}, in the order of the input.</figcaption></figure>"
     )
 
 
-def _left_out(lottery: Lottery, columns: list[int]) -> str:
+def _left_out(lottery: Chances, columns: list[int]) -> str:
     if not (count := lottery.instance.object_count - len(columns)):
         return ""
     if lottery.instance.kind == "partitions":
-        return f"Not shown: {counted(count // len(lottery), 'partition')} with no chance."
+        return f"Not shown: {counted(count // len(lottery.shares), 'partition')} with no chance."
     return f"Not shown: {counted(count, 'item')} that nobody has a chance of."
 
 

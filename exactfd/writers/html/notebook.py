@@ -1,10 +1,9 @@
 """Small tables for notebooks: no script, no style sheet, and nothing for MathJax to typeset."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
+from exactfd.model.chances import Chances
 from exactfd.model.text import counted
-from exactfd.results.allocation import Allocation
-from exactfd.results.lottery import Lottery
 from exactfd.writers.html import markup
 from exactfd.writers.html.chances import chance_list
 from exactfd.writers.names import object_label, table_columns
@@ -13,7 +12,7 @@ _MOST_ROWS = 30
 _MOST_COLUMNS = 12
 
 
-def lottery_html(lottery: Lottery, caption: str) -> str:
+def lottery_html(lottery: Chances, caption: str) -> str:
     """A grid of chances, or a list for each agent where the grid would be too wide."""
     columns = table_columns(lottery)
     grid = len(columns) <= _MOST_COLUMNS
@@ -26,16 +25,13 @@ def lottery_html(lottery: Lottery, caption: str) -> str:
             cells = [chance_list(lottery, i)]
         rows.append(markup.row(agent, *cells, markup.number(lottery.utilities[i])))
     names = [object_label(lottery.instance, o) for o in columns] if grid else ["chances"]
-    return _framed(caption, ["", *names, "expected utility"], rows, len(lottery))
+    return _framed(caption, ["", *names, "expected utility"], rows, len(lottery.shares))
 
 
-def allocation_html(allocation: Allocation) -> str:
-    chosen = "" if allocation.partition is None else f" from {allocation.partition_name}"
-    rows = (
-        markup.row(agent, markup.text(", ".join(allocation[agent])))
-        for agent in allocation.instance.agents[:_MOST_ROWS]
-    )
-    return _framed(f"An allocation{chosen}", ["", "gets"], rows, len(allocation))
+def allocation_html(hands: Mapping[str, tuple[str, ...]], partition: str | None) -> str:
+    chosen = "" if partition is None else f" from {partition}"
+    rows = (markup.row(name, markup.text(", ".join(hands[name]))) for name in [*hands][:_MOST_ROWS])
+    return _framed(f"An allocation{chosen}", ["", "gets"], rows, len(hands))
 
 
 def _framed(caption: str, headings: list[str], rows: Iterable[str], agents: int) -> str:

@@ -3,14 +3,16 @@
 import base64
 import hashlib
 import shlex
+from collections.abc import Sequence
+from fractions import Fraction
 from importlib.resources import files
 from string import Template
 
 from exactfd._version import __version__
+from exactfd.model.chances import Chances
 from exactfd.model.instances import Assignment, Instance
 from exactfd.model.partitions import Partitions
 from exactfd.model.text import counted
-from exactfd.results.solution import Solution
 from exactfd.writers.html import markup
 from exactfd.writers.html.chances import heat_map
 from exactfd.writers.html.values import comparison, frontier
@@ -33,24 +35,27 @@ _CEILINGS = {
 
 
 def report_html(
-    solution: Solution,
+    lottery: Chances,
+    weights: Sequence[Fraction],
+    prices: Sequence[Fraction],
+    bound: Fraction | None,
     title: str | None = None,
     file_name: str = "solution.json",
     sha256: str | None = None,
 ) -> str:
     """`file_name` and `sha256` identify the solution file that readers are told to check."""
-    lottery, script = solution.lottery, _resource("report.js")
+    script = _resource("report.js")
     argument = shlex.quote(f"./{file_name}" if file_name.startswith("-") else file_name)
     fingerprint = f"<p>That file’s SHA-256 is <code id=sha256>{sha256}</code>.</p>"
     return Template(_resource("report.html")).substitute(
         title=markup.text(title or "Who gets what, with which chance"),
-        rules=_rules(solution.instance),
+        rules=_rules(lottery.instance),
         chances=heat_map(lottery),
         comparison=comparison(lottery),
-        frontier=_FRONTIER.format(frontier(lottery)) if len(lottery) == 2 else "",
-        ceiling=_CEILINGS[solution.instance.kind],
-        welfare=_welfare(solution),
-        certificate=_certificate(solution),
+        frontier=_FRONTIER.format(frontier(lottery)) if len(lottery.shares) == 2 else "",
+        ceiling=_CEILINGS[lottery.instance.kind],
+        welfare=_welfare(lottery, bound),
+        certificate=_certificate(lottery, weights, prices),
         file=markup.text(argument),
         fingerprint=fingerprint if sha256 else "",
         version=__version__,
@@ -79,26 +84,24 @@ def _rules(instance: Instance) -> str:
     return f"{sizes}. Everyone gets {demand}."
 
 
-def _welfare(solution: Solution) -> str:
-    bound = solution.welfare_bound
+def _welfare(lottery: Chances, bound: Fraction | None) -> str:
     if bound is None:
         return ""
-    total = f"The agents’ values add up to {markup.decimal(solution.welfare)}"
-    most = "more" if bound == solution.welfare else f"more than {markup.decimal(bound)}"
+    total = f"The agents’ values add up to {markup.decimal(lottery.welfare)}"
+    most = "more" if bound == lottery.welfare else f"more than {markup.decimal(bound)}"
     return (
         f"<p>{total}. The file also proves that no envy-free, Pareto-optimal lottery reaches "
         f"{most}.</p>"
     )
 
 
-def _certificate(solution: Solution) -> str:
-    instance = solution.instance
-    weights = map(markup.row, instance.agents, map(markup.number, solution.weights))
-    tables = markup.folded("The weights", markup.table(["Agent", "Weight"], weights))
+def _certificate(lottery: Chances, weights: Sequence[Fraction], prices: Sequence[Fraction]) -> str:
+    instance = lottery.instance
+    rows = map(markup.row, instance.agents, map(markup.number, weights))
+    tables = markup.folded("The weights", markup.table(["Agent", "Weight"], rows))
+    shown, summary, noun = list(range(len(prices))), "The prices", "Item"
     if isinstance(instance, Partitions):
-        prices = {o: solution.object_prices[o] for o in objects_in_use(solution.lottery)}
+        shown = objects_in_use(lottery)
         summary, noun = "The prices, in the partitions that have a chance", "Bundle"
-    else:
-        prices, summary, noun = dict(enumerate(solution.prices)), "The prices", "Item"
-    rows = (markup.row(object_label(instance, o), markup.number(p)) for o, p in prices.items())
-    return tables + (markup.folded(summary, markup.table([noun, "Price"], rows)) if prices else "")
+    priced = (markup.row(object_label(instance, o), markup.number(prices[o])) for o in shown)
+    return tables + (markup.folded(summary, markup.table([noun, "Price"], priced)) if shown else "")

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from exactfd.drawing.cycles import in_integers
-from exactfd.results.lottery import Lottery
+from exactfd.model.chances import Chances
 
 _BITS = 48
 
@@ -21,7 +21,7 @@ class Rival(NamedTuple):
     value: Fraction
 
 
-def best_rivals(lottery: Lottery) -> list[Rival]:
+def best_rivals(lottery: Chances) -> list[Rival]:
     """One rival for each agent of an envy-free lottery; none if there is only one agent."""
     unit, rows = in_integers(lottery)
     if len(rows) == 1:

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from fractions import Fraction
 
+from exactfd.model.chances import Chances
 from exactfd.model.numbers import ZERO
-from exactfd.results.lottery import Lottery
 from exactfd.writers.html import markup
 from exactfd.writers.html.chances import chance_list, shows_fractions
 from exactfd.writers.html.rivals import Rival, best_rivals
@@ -15,7 +15,7 @@ _INSET = 22
 _MOST_DOTS = 40
 
 
-def comparison(lottery: Lottery) -> str:
+def comparison(lottery: Chances) -> str:
     """A row for each agent. It lists their chances too, if the heat map has no room for them."""
     listed = not shows_fractions(lottery)
     rivals = best_rivals(lottery)
@@ -23,7 +23,7 @@ def comparison(lottery: Lottery) -> str:
     if rivals:
         headings += ["<i class=other></i>Best of anyone else’s", "Comparison"]
     rows = []
-    for i, (agent, own) in enumerate(zip(lottery, lottery.utilities, strict=True)):
+    for i, (agent, own) in enumerate(zip(lottery.instance.agents, lottery.utilities, strict=True)):
         cells = [f"<td class=list>{chance_list(lottery, i)}"] if listed else []
         cells.append(f"<td class=mine>{markup.number(own)}")
         if rivals:
@@ -34,7 +34,7 @@ def comparison(lottery: Lottery) -> str:
     return markup.scrolling("Values by agent", table) + alone
 
 
-def _rival_cells(lottery: Lottery, agent: int, rival: Rival) -> str:
+def _rival_cells(lottery: Chances, agent: int, rival: Rival) -> str:
     own, name = lottery.utilities[agent], markup.text(lottery.instance.agents[rival.agent])
     utilities = lottery.instance.nonzero(agent).values()
     extreme = max(utilities, default=ZERO) if own > 0 else min(utilities, default=ZERO)
@@ -58,10 +58,10 @@ def _scale(low: Fraction, high: Fraction, start: int, end: int) -> Callable[[Fra
     return lambda value: start + (end - start) * float((value - low) / (high - low))
 
 
-def frontier(lottery: Lottery) -> str:
+def frontier(lottery: Chances) -> str:
     """The picture, and the corners as a table."""
     corners = frontier_corners(lottery.instance)
-    names = [markup.text(agent) for agent in lottery]
+    names = [markup.text(agent) for agent in lottery.instance.agents]
     first, second = (markup.decimal(value) for value in lottery.utilities)
     caption = f"This lottery is worth {first} to <bdi>{names[0]}</bdi> and {second} to "
     caption += f"<bdi>{names[1]}</bdi>."
@@ -74,14 +74,16 @@ def frontier(lottery: Lottery) -> str:
     )
 
 
-def _plot(lottery: Lottery, corners: list[tuple[Fraction, Fraction]]) -> str:
+def _plot(lottery: Chances, corners: list[tuple[Fraction, Fraction]]) -> str:
     (x_low, y_high), (x_high, y_low) = corners[0], corners[-1]
     across = _scale(x_low, x_high, _LEFT + _INSET, _RIGHT - _INSET)
     down = _scale(y_low, y_high, _BOTTOM - _INSET, _TOP + _INSET)
     points = [(across(x), down(y)) for x, y in corners]
     line = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
     x, y = across(lottery.utilities[0]), down(lottery.utilities[1])
-    first, second = (markup.text(a if len(a) <= 32 else a[:31] + "…") for a in lottery)
+    first, second = (
+        markup.text(a if len(a) <= 32 else a[:31] + "…") for a in lottery.instance.agents
+    )
     middle_x, middle_y = (_LEFT + _RIGHT) // 2, (_TOP + _BOTTOM) // 2
     parts = [
         f'<path class=axis d="M{_LEFT} {_TOP}V{_BOTTOM}H{_RIGHT}"/>',

@@ -66,7 +66,8 @@ Path("claim.csv").write_text(",Kiln,Loom\nAda,1,0\nBen,0,1\nCy,1,0\n")
 ranks = exactfd.read("ranks.csv", ranks=True, scoring="5,3", capacities={"Kiln": 2, "Loom": 1})
 print(ranks.utilities, bool(exactfd.verify(ranks, exactfd.read_claim("claim.csv", ranks))))
 options = "ranks.csv", "--ranks", "--scoring", "borda", "--capacity", "2", "--separator", ";"
-print(command("solve", *options, "--csv", "-"), command("verify", *options, "claim.csv")[0])
+print(command("solve", *options, "--csv", "out.csv")[0], Path("out.csv").read_text("utf-8-sig"))
+print(command("verify", *options, "claim.csv")[0])
 print(command("solve", *options, "--welfare-at-least", "99")[0], command("solve", "absent")[0])
 print(command("generate", "top5", "--help")[0])
 

@@ -61,6 +61,12 @@ class Problem(NamedTuple):
     short: bool
 
 
+class Checked(NamedTuple):
+    lottery: list[Row]
+    weights: list[Fraction]
+    prices: list[Fraction]
+
+
 def integer(digits: str) -> int:
     """int(digits), in halves, because Python refuses very long strings."""
     half = len(digits) // 2
@@ -307,7 +313,7 @@ def read_certificate(problem: Problem, certificate: Any) -> tuple[list[Fraction]
     return w, beta
 
 
-def check(document: Any) -> None:
+def check(document: Any, *, allow_envy: bool = False) -> Checked:
     """Return if the solution holds; raise Refuted if it does not, Malformed if it is none."""
     if field(document, "format", "the file") != "exactfd-solution":
         raise Malformed('the format is not "exactfd-solution"')
@@ -328,13 +334,14 @@ def check(document: Any) -> None:
     within(sum(growth) // 4, MAX_SCALED_DIGITS, "digits in the utilities' common denominators")
     u = [scaled(row, unit) for row, unit in zip(problem.utilities, units, strict=True)]
     own = [sum(u[i].get(o, 0) * chance for o, chance in row.items()) for i, row in enumerate(x)]
-    check_envy(u, x, own)
+    if not allow_envy:
+        check_envy(u, x, own)
 
     require("certificate" in document, "certificate", "there is no certificate")
     weights, beta = read_certificate(problem, document["certificate"])
-    weights = [weight / unit for weight, unit in zip(weights, units, strict=True)]
-    scale = common_denominator(weights + beta)
-    w, prices = (list(scaled(dict(enumerate(v)), scale).values()) for v in (weights, beta))
+    per_unit = [weight / unit for weight, unit in zip(weights, units, strict=True)]
+    scale = common_denominator(per_unit + beta)
+    w, prices = (list(scaled(dict(enumerate(v)), scale).values()) for v in (per_unit, beta))
     reached = sum(weight * value for weight, value in zip(w, own, strict=True))
     reason = "the weighted welfare is below the bound that the weights and prices give"
     require(reached >= one * bound(problem, u, w, prices), "certificate", reason)
@@ -343,6 +350,7 @@ def check(document: Any) -> None:
         welfare = sum(map(Fraction, own, units), Fraction(0)) / one
         stated = number(document["welfare"], "welfare")
         require(stated == welfare, "welfare", "the stated welfare is not the lottery's")
+    return Checked(lottery, weights, beta)
 
 
 def distinct_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from typing import Any
 
 from exactfd.engine.budget import Budget, seconds_of
 from exactfd.errors import InputError
+from exactfd.model.envy import Comparisons
 from exactfd.model.instances import Instance
 from exactfd.model.numbers import ZERO, number_at
 from exactfd.model.partitions import Partitions
@@ -25,8 +26,7 @@ from exactfd.model.tables import as_list
 from exactfd.model.text import counted, quoted
 from exactfd.polytope.pricing import PartitionPricer, blocks_of
 from exactfd.results.lottery import Lottery
-from exactfd.verification.claims import read_lottery
-from exactfd.verification.envy import values_of
+from exactfd.verification.transfer import read_lottery
 
 __all__ = [
     "conditional_weights",
@@ -60,11 +60,8 @@ def epsilon(instance: Partitions) -> Fraction:
 
 def envy_graph(instance: Instance, lottery: Any) -> dict[str, tuple[str, ...]]:
     """For each agent, the agents whose lottery they value above their own."""
-    agents = instance.agents
-    graph: dict[str, tuple[str, ...]] = dict.fromkeys(agents, ())
-    for i, values in values_of(read_lottery(instance, lottery), Budget()):
-        graph[agents[i]] = tuple(agents[h] for h, value in enumerate(values) if value > values[i])
-    return graph
+    agents, among = instance.agents, Comparisons(instance, read_lottery(instance, lottery).shares)
+    return {a: tuple(agents[h] for h in sorted(among.envied(i)[0])) for i, a in enumerate(agents)}
 
 
 def maximize_weighted_welfare(instance: Instance, weights: Any) -> Lottery:

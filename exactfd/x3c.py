@@ -22,7 +22,7 @@ from exactfd.model.partitions import Partitions
 from exactfd.model.tables import as_list
 from exactfd.model.text import counted, quoted
 from exactfd.results.lottery import Lottery
-from exactfd.verification.claims import read_lottery
+from exactfd.verification.transfer import read_lottery
 
 __all__ = ["Reduction", "random_sets"]
 

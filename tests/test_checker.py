@@ -15,7 +15,7 @@ from small_instances import KINDS, allocations, profile, random_instance
 
 from exactfd import InputError, Lottery, checker, load, solve
 from exactfd.model import limits
-from exactfd.results.solution import with_text_numbers
+from exactfd.results.certified import with_text_numbers
 
 TINY = F(1, 10**50)
 

@@ -15,7 +15,8 @@ from exactfd.model.instances import Instance
 from exactfd.model.tables import Table
 from exactfd.readers import solutions
 from exactfd.readers.json_instance import instance_from_document
-from exactfd.verification.verdict import Fault, Verdict
+from exactfd.verification.findings import Fault
+from exactfd.verification.verdict import Verdict
 
 _TWO_FORMS = "To judge a lottery for an instance, give both: `exactfd verify FILE CLAIM`"
 

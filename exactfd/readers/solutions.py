@@ -34,25 +34,11 @@ def solution_from_document(document: Any) -> Solution:
     """What `load` does, for a document that has been parsed."""
     check_format(document)
     try:
-        return _checked_solution(document)
+        instance = instance_from_document(checker.field(document, "instance", "the file"))
+        if not isinstance(method := document.get("method", "unknown"), str):
+            raise InputError("method: expected a string")
+        found = checker.check(document)
+        parts = Lottery(instance, found.lottery), found.weights, found.prices, method
+        return Solution(*parts, document.get("optimality"), checked=found)
     except checker.Malformed as error:
         raise InputError(str(error)) from None
-
-
-def _checked_solution(document: dict[str, Any]) -> Solution:
-    instance = instance_from_document(checker.field(document, "instance", "the file"))
-    problem = checker.read_problem(document["instance"])
-    shares = checker.read_lottery(problem, checker.field(document, "lottery", "the file"))
-    try:
-        weights, prices = checker.read_certificate(problem, document["certificate"])
-    except (KeyError, checker.Refuted):
-        checker.check(document)  # which raises, and blames a bad lottery before its certificate
-        raise
-    method = document.get("method", "unknown")
-    if not isinstance(method, str):
-        raise InputError("method: expected a string")
-    optimality = document.get("optimality")
-    solution = Solution(Lottery(instance, shares), weights, prices, method, optimality)
-    if "welfare" in document and checker.number(document["welfare"], "welfare") != solution.welfare:
-        raise checker.Refuted("welfare", "the stated welfare is not the lottery's")
-    return solution

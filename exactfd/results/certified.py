@@ -2,15 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from exactfd import checker
 from exactfd.model.numbers import to_text
 from exactfd.model.partitions import Partitions
 from exactfd.results.lottery import Lottery
-
-if TYPE_CHECKING:
-    pass
 
 
 class Certified:
@@ -20,7 +17,7 @@ class Certified:
     ``[partition][bundle]`` for partitions, and is empty for a division.
 
     The constructor is internal. It takes one price per object, and raises checker.Refuted
-    unless the certificate holds.
+    unless the certificate holds. `checked` says that the checker has just read these very parts.
     """
 
     def __init__(
@@ -30,6 +27,9 @@ class Certified:
         prices: Sequence[Fraction],
         method: str,
         optimality: dict[str, Any] | None = None,
+        *,
+        allow_envy: bool = False,
+        checked: checker.Checked | None = None,
     ) -> None:
         self.instance = lottery.instance
         self.lottery = lottery
@@ -47,12 +47,12 @@ class Certified:
         self._optimality = optimality
         self.welfare_bound: Fraction | None = None
         """A proved bound on the welfare of all envy-free, Pareto-optimal lotteries, if sought."""
-        document = self._document()
-        checker.check(document)
+        if checked is None:
+            checker.check(self._document(), allow_envy=allow_envy)
         if optimality is not None:
             from exactfd import proof_checker
 
-            proof_checker.check(document)
+            proof_checker.check(self._document())
             self.welfare_bound = checker.number(optimality["bound"], "bound")
 
     @property

@@ -1,11 +1,10 @@
-"""A claim in any of its forms, brought to each agent's chance of each object.
+"""A claim's table, entries or outcomes, brought to each agent's chance of each object.
 
 Reading judges nothing that a table of chances can still show. What it cannot show, a repeated
 entry or an outcome that is no allocation, is kept as a defect. A claim that cannot be understood
 at all is an InputError.
 """
 
-import os
 from collections import Counter
 from collections.abc import Mapping
 from fractions import Fraction
@@ -18,12 +17,10 @@ from exactfd.model.numbers import count_at, number_at
 from exactfd.model.partitions import Partitions
 from exactfd.model.tables import Names, as_list
 from exactfd.model.text import quoted
-from exactfd.results.allocation import Allocation, Outcome
 from exactfd.results.lottery import Lottery
-from exactfd.results.solution import Solution
 from exactfd.verification.claims_tables import Rows, read_table
 from exactfd.verification.feasibility import defect, find_defects
-from exactfd.verification.verdict import Defect
+from exactfd.verification.findings import Defect
 
 
 class Claim(NamedTuple):
@@ -33,41 +30,6 @@ class Claim(NamedTuple):
     defects: tuple[Defect, ...] = ()
     stated: Mapping[str, Any] = {}
     notes: tuple[str, ...] = ()
-
-
-def as_claim(instance: Instance, claim: Any) -> Claim:
-    from exactfd.verification.transfer import read_solution, transferred
-
-    if not isinstance(instance, Instance):
-        found = type(instance).__name__
-        raise InputError(f"expected an Assignment, Division or Partitions, found {found}")
-    if isinstance(claim, str | os.PathLike):
-        raise InputError("the claim: expected a lottery; read a file with exactfd.read_claim")
-    if isinstance(claim, Solution):
-        claim = claim.to_dict()
-    if isinstance(claim, Lottery):
-        return transferred(instance, Claim(claim))
-    if isinstance(claim, Allocation):
-        claim = [Outcome(Fraction(1), claim)]
-    if isinstance(claim, list | tuple) and claim and all(isinstance(x, Outcome) for x in claim):
-        listed = [outcome.allocation.to_dict() | {"probability": outcome[0]} for outcome in claim]
-        return transferred(instance, read_outcomes(claim[0].allocation.instance, listed))
-    if isinstance(claim, Mapping) and not claim.keys() <= set(instance.agents):
-        if "lottery" in claim or "outcomes" in claim:
-            return read_solution(instance, claim)
-        if "bundles" in claim and "utilities" not in claim:
-            return read_outcomes(instance, [{"probability": 1, **claim}])
-        if "utilities" in claim or "sparse_utilities" in claim:
-            raise InputError('the claim is an instance: it has no "lottery" and no "outcomes"')
-    return read_chances(instance, claim)
-
-
-def read_lottery(instance: Instance, claim: Any) -> Lottery:
-    """The lottery of a claim that must be one."""
-    read = as_claim(instance, claim)
-    if read.defects or find_defects(instance, read.table.shares):
-        raise InputError("the claim is not a lottery; exactfd.verify says why")
-    return read.table
 
 
 def read_chances(instance: Instance, chances: Any, *, by_name: bool = True) -> Claim:

@@ -1,7 +1,7 @@
 """Is a table of chances a lottery? If not, which line does not add up, and by how much.
 
-Chances lie in [0, 1]. Beyond that, each kind asks for sums of rows and columns. Any table that
-meets these is a mixture of admissible allocations, by the Birkhoff-von Neumann theorem.
+Chances lie in [0, 1]. Beyond that, items have their quotas, and a partition's rows and columns add
+up to its probability. Any table that meets these is a mixture of admissible allocations.
 """
 
 from collections import defaultdict
@@ -13,51 +13,49 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpz
 
 from exactfd.engine.rational import to_fraction
-from exactfd.model.instances import Assignment, Instance
+from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.partitions import Partitions
-from exactfd.verification.verdict import Defect
+from exactfd.model.quotas import Cell
+from exactfd.verification.findings import Defect
 
-Cell = tuple[int, int]
-"""An agent and an object."""
 Shares = Sequence[Mapping[int, Any]]
 """For each agent, the non-zero chances by object: Fractions, or ints for one allocation."""
 
 
 class Line(NamedTuple):
-    """A row (of `agent`) or a column (of `item`, an object) and what its cells must add up to.
+    """Cells (agent, object) whose sum has bounds, with the `kind` and the place of its Defect.
 
-    In a partition they must add up to its probability, and `required` is 0.
+    In a partition the bounds are 0, and the sum must be the partition's probability instead.
     """
 
     cells: list[Cell]
-    relation: str
-    required: int
+    low: int
+    high: int
+    kind: str
     agent: int | None = None
     item: int | None = None
     partition: int | None = None
 
 
 def lines(instance: Instance, shares: Shares) -> Iterator[Line]:
-    """All rows and columns that have a condition, without the partitions that go unused."""
+    """All sums that have a condition, without the partitions that go unused."""
+    if isinstance(instance, ItemInstance):
+        for kind, number, low, high, cells in instance.quotas.over(shares):
+            if kind == "item":
+                yield Line(cells, low, high, kind, None, number)
+            elif high <= len(instance.items):
+                yield Line(cells, low, high, kind, number)
+        return
     n = len(shares)
-    width = n if isinstance(instance, Partitions) else instance.object_count
     rows: dict[Cell, list[Cell]] = defaultdict(list)
     columns: dict[int, list[Cell]] = defaultdict(list)
     for i, row in enumerate(shares):
         for o in row:
-            rows[o // width, i].append((i, o))
+            rows[o // n, i].append((i, o))
             columns[o].append((i, o))
-    if isinstance(instance, Partitions):
-        for k in sorted({k for k, _ in rows}):
-            yield from (Line(rows[k, i], "=", 0, i, None, k) for i in range(n))
-            yield from (Line(columns[o], "=", 0, None, o, k) for o in range(k * n, k * n + n))
-    elif isinstance(instance, Assignment):
-        of_rows, of_columns = ("<=", "=") if instance.short else ("=", "<=")
-        yield from (Line(rows[0, i], of_rows, instance.demand, i) for i in range(n))
-        for j, seats in enumerate(instance.seats):
-            yield Line(columns[j], of_columns, seats, None, j)
-    else:
-        yield from (Line(columns[j], "=", 1, None, j) for j in range(width))
+    for k in sorted({k for k, _ in rows}):
+        yield from (Line(rows[k, i], 0, 0, "agent", i, None, k) for i in range(n))
+        yield from (Line(columns[o], 0, 0, "item", None, o, k) for o in range(k * n, k * n + n))
 
 
 def find_defects(instance: Instance, shares: Shares) -> list[Defect]:
@@ -77,10 +75,11 @@ def find_defects(instance: Instance, shares: Shares) -> list[Defect]:
             sums[line.partition].append(found)
     chances = {k: median_low(found) for k, found in sums.items()}
     for line, found in totals:
-        required = chances.get(line.partition, line.required)
-        if found > required or (line.relation == "=" and found != required):
-            kind = "item" if line.agent is None else "agent"
-            defects.append(defect(instance, kind, found, line.relation, required, *line[3:]))
+        low, high = (chances.get(line.partition, bound) for bound in (line.low, line.high))
+        if found > high or (found < low and (low or line.partition is not None)):
+            relation, required = ("<=", high) if found > high else (">=", low)
+            relation = "=" if low == high else relation
+            defects.append(defect(instance, line.kind, found, relation, required, *line[4:]))
     if isinstance(instance, Partitions) and (found := total(list(chances.values()))) != 1:
         defects.append(defect(instance, "partitions", found, "=", 1))
     return defects

@@ -14,12 +14,12 @@ from fractions import Fraction
 from functools import cache, partial
 
 from exactfd.engine.budget import Budget
+from exactfd.model.envy import find_envy
 from exactfd.model.numbers import ZERO
 from exactfd.results.lottery import Lottery
-from exactfd.verification.envy import values_of
 from exactfd.verification.feasibility import find_defects, total
-from exactfd.verification.rounding_face import Face
-from exactfd.verification.verdict import Move
+from exactfd.verification.findings import Move
+from exactfd.verification.tight import TightSet
 
 LARGEST_MOVE = Fraction(1, 1000)
 """No chance is ever moved by more."""
@@ -36,17 +36,17 @@ def round_table(table: Lottery, budget: Budget) -> Lottery | None:
     if any(not -LARGEST_MOVE <= x <= 1 + LARGEST_MOVE for x in _chances(table)):
         return None
     noise = max([_LEVELS[0], *(4 * abs(defect.excess) for defect in defects)])
-    if defects or not _is_envy_free(table, budget):
+    if defects or find_envy(table.instance, table.shares, budget.check)[1]:
         noise = max(noise, _last_digit(table) / 2)
     noise = min(noise, LARGEST_MOVE)
     reach = min(_ROOM * noise, LARGEST_MOVE)
 
     best: tuple[tuple[bool, bool], Lottery] | None = None
-    for face, lottery, last_resort in _candidates(table, noise, reach, budget):
+    for held, lottery, last_resort in _candidates(table, noise, reach, budget):
         if distance(table, lottery).largest > reach or find_defects(table.instance, lottery.shares):
             continue
-        envy_free, tight = face.envy_at(lottery)
-        merit = (envy_free or face.envious, tight or last_resort)
+        envy_free, tight = held.envy_at(lottery)
+        merit = (envy_free or held.envious, tight or last_resort)
         if all(merit):
             return lottery
         if best is None or merit > best[0]:
@@ -66,24 +66,24 @@ def distance(table: Lottery, lottery: Lottery) -> Move:
 
 def _candidates(
     table: Lottery, noise: Fraction, reach: Fraction, budget: Budget
-) -> Iterator[tuple[Face, Lottery, bool]]:
+) -> Iterator[tuple[TightSet, Lottery, bool]]:
     """Tables to try, the simplest first, and whether tight envy is no longer to be insisted on."""
-    faces, levels = [], [noise, *(level for level in _LEVELS if level < noise)]
+    sets, levels = [], [noise, *(level for level in _LEVELS if level < noise)]
     for position, level in enumerate(levels):
         budget.check("rounding the claim")
-        faces.append(face := Face(table, level, budget))
+        sets.append(held := TightSet(table, level, budget))
         for finer in levels[position:]:
-            if simple := _mapped(face.table, partial(simple_fraction, noise=finer)):
-                yield face, simple, False
-        yield face, face.table, False
-        if solved := face.solve(_guess(face)):
-            yield face, solved, False
-    faces.append(Face(table, ZERO, budget))
+            if simple := _mapped(held.table, partial(simple_fraction, noise=finer)):
+                yield held, simple, False
+        yield held, held.table, False
+        if solved := held.solve(_guess(held)):
+            yield held, solved, False
+    sets.append(TightSet(table, ZERO, budget))
     for with_envy in (True, False):
-        for face in (faces[0], faces[-1]):
-            wanted = faces[0].tight if with_envy else []
-            if nearest := face.nearest(_guess(face), wanted, reach):
-                yield face, nearest, True
+        for held in (sets[0], sets[-1]):
+            wanted = sets[0].tight if with_envy else []
+            if nearest := held.nearest(_guess(held), wanted, reach):
+                yield held, nearest, True
 
 
 def simple_fraction(value: Fraction, noise: Fraction) -> Fraction | None:
@@ -102,19 +102,19 @@ def simple_fraction(value: Fraction, noise: Fraction) -> Fraction | None:
     return None
 
 
-def _guess(face: Face) -> Lottery:
+def _guess(held: TightSet) -> Lottery:
     """Values for the chances that no equation settles: on one grid, unless plainly simple."""
     steps = 10**4
-    while steps * face.noise < 100 and steps < 10**16:
+    while steps * held.noise < 100 and steps < 10**16:
         steps *= 10
 
     def short(value: Fraction) -> Fraction:
-        simple = simple_fraction(value, face.noise)
+        simple = simple_fraction(value, held.noise)
         if simple is not None and abs(simple - value) * simple.denominator**2 <= _LEVELS[0]:
             return simple
         return Fraction(round(value * steps), steps)
 
-    return _mapped(face.table, short) or face.table
+    return _mapped(held.table, short) or held.table
 
 
 def _mapped(table: Lottery, change: Callable[[Fraction], Fraction | None]) -> Lottery | None:
@@ -139,7 +139,3 @@ def _last_digit(table: Lottery) -> Fraction:
         if all(10**places % denominator == 0 for denominator in denominators):
             return ZERO if places == 2 else Fraction(1, 10**places)
     return ZERO
-
-
-def _is_envy_free(lottery: Lottery, budget: Budget) -> bool:
-    return all(values[i] == max(values) for i, values in values_of(lottery, budget))

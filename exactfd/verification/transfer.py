@@ -1,23 +1,60 @@
-"""Claims that bring their own instance: solutions, and lotteries made for another instance.
+"""Any claim, brought to the instance in hand. Solutions and lotteries come with their own.
 
 The instance that the user gives is the one that counts. If the claim's own differs, the lottery
 is carried over and judged afresh, and what the claim states about its own instance is set aside.
 """
 
+import os
 import warnings
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 from exactfd.errors import InputError, InputWarning
-from exactfd.model.instances import Assignment, Division, Instance, ItemInstance
+from exactfd.model.instances import Assignment, Instance, ItemInstance, require_instance
 from exactfd.model.numbers import to_count
 from exactfd.model.partitions import Partitions
 from exactfd.model.tables import Names, default_names
 from exactfd.model.text import quoted
+from exactfd.readers.json_instance import instance_from_document
+from exactfd.results.allocation import Allocation, Outcome
 from exactfd.results.lottery import Lottery
+from exactfd.results.solution import Solution
 from exactfd.verification.claims import Claim, read_chances, read_outcomes
+from exactfd.verification.feasibility import find_defects
 
 _STATED = ("certificate", "welfare", "optimality", "method")
+
+
+def as_claim(instance: Instance, claim: Any) -> Claim:
+    require_instance(instance)
+    if isinstance(claim, str | os.PathLike):
+        raise InputError("the claim: expected a lottery; read a file with exactfd.read_claim")
+    if isinstance(claim, Solution):
+        claim = claim.to_dict()
+    if isinstance(claim, Lottery):
+        return transferred(instance, Claim(claim))
+    if isinstance(claim, Allocation):
+        claim = [Outcome(Fraction(1), claim)]
+    if isinstance(claim, list | tuple) and claim and all(isinstance(x, Outcome) for x in claim):
+        listed = [outcome.allocation.to_dict() | {"probability": outcome[0]} for outcome in claim]
+        return transferred(instance, read_outcomes(claim[0].allocation.instance, listed))
+    if isinstance(claim, Mapping) and not claim.keys() <= set(instance.agents):
+        if "lottery" in claim or "outcomes" in claim:
+            return read_solution(instance, claim)
+        if "bundles" in claim and "utilities" not in claim:
+            return read_outcomes(instance, [{"probability": 1, **claim}])
+        if "utilities" in claim or "sparse_utilities" in claim:
+            raise InputError('the claim is an instance: it has no "lottery" and no "outcomes"')
+    return read_chances(instance, claim)
+
+
+def read_lottery(instance: Instance, claim: Any) -> Lottery:
+    """The lottery of a claim that must be one."""
+    read = as_claim(instance, claim)
+    if read.defects or find_defects(instance, read.table.shares):
+        raise InputError("the claim is not a lottery; exactfd.verify says why")
+    return read.table
 
 
 def read_solution(instance: Instance, document: Mapping[str, Any]) -> Claim:
@@ -25,7 +62,7 @@ def read_solution(instance: Instance, document: Mapping[str, Any]) -> Claim:
     is_file = document.get("format") == "exactfd-solution"
     if is_file and to_count(document.get("version", 1), 1) != 1:
         raise InputError("this release reads solution files of version 1 only; upgrade exactfd")
-    own = _embedded(document["instance"]) if "instance" in document else instance
+    own = _own_instance(document["instance"]) if "instance" in document else instance
     if "lottery" in document:
         claim = read_chances(own, document["lottery"], by_name=not is_file)
     else:
@@ -119,23 +156,12 @@ def _difference(
     return None
 
 
-def _embedded(document: Any) -> Instance:
+def _own_instance(document: Any) -> Instance:
     if isinstance(document, Instance):
         return document
-    if not isinstance(document, Mapping):
-        raise InputError("instance: expected an object")
-    get, kind = document.get, document.get("kind")
     try:
-        if kind == "assignment":
-            seats = get("capacities"), get("demand", 1)
-            return Assignment(get("utilities"), *seats, agents=get("agents"), items=get("items"))
-        if kind == "division":
-            return Division(get("utilities"), agents=get("agents"), items=get("items"))
-        if kind != "partitions":
-            raise InputError("the kind must be assignment, division or partitions")
-        names = {key: get(key) for key in ("agents", "partitions", "bundles")}
-        if "sparse_utilities" in document:
-            return Partitions.from_sparse(get("shape"), get("sparse_utilities"), **names)
-        return Partitions(get("utilities"), **names)
+        if not isinstance(document, Mapping):
+            raise InputError("expected an object")
+        return instance_from_document(dict(document), kind=document.get("kind"))
     except InputError as error:
         raise InputError(f"the claim's own instance: {error}") from None

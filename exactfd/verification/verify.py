@@ -9,20 +9,22 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from exactfd import checker
 from exactfd.checker import Malformed, Refuted
 from exactfd.engine.budget import Budget, seconds_of
 from exactfd.errors import InputError
-from exactfd.model.instances import Instance, require_instance
+from exactfd.model.envy import find_envy
+from exactfd.model.instances import Instance
 from exactfd.model.numbers import number_at
 from exactfd.model.partitions import Partitions
 from exactfd.model.tables import as_list
 from exactfd.results.lottery import Lottery
 from exactfd.results.solution import Solution
-from exactfd.verification.claims import Claim, as_claim
-from exactfd.verification.envy import find_envy
+from exactfd.verification.claims import Claim
 from exactfd.verification.feasibility import find_defects
-from exactfd.verification.verdict import Defect, Fault, Verdict
+from exactfd.verification.findings import Defect, Fault
+from exactfd.verification.transfer import as_claim
+from exactfd.verification.verdict import Verdict
+from exactfd.verification.wording import number
 
 
 def verify(
@@ -40,7 +42,6 @@ def verify(
     float solver's output is first moved to a nearby exact lottery. After `time_limit` seconds,
     TimeLimitError is raised.
     """
-    require_instance(instance)
     budget = Budget(seconds_of(time_limit), progress)
     read = as_claim(instance, claim)
     try:
@@ -80,47 +81,28 @@ def _judge(claim: Claim, budget: Budget) -> Verdict:
 
     from exactfd.verification.pareto import judge_pareto
 
-    envy, pairs = find_envy(lottery, budget)
+    envy, pairs = find_envy(lottery.instance, lottery.shares, budget.check)
     verdict = replace(verdict, envy_free=not envy, envy=tuple(envy), envious_pairs=pairs)
     found = judge_pareto(lottery, budget)
     if isinstance(found, Lottery):
         gains = _checked_gains(lottery, found)
         return replace(verdict, pareto_optimal=False, dominating=found, gains=gains)
-    if envy:
-        _check_pareto_certificate(lottery, *found)
-        return replace(verdict, pareto_optimal=True)
-    return replace(verdict, pareto_optimal=True, solution=Solution(lottery, *found, "verify"))
+    try:
+        solution = Solution(lottery, *found, "verify", allow_envy=bool(envy))
+    except Refuted:
+        raise RuntimeError("internal error: the weights and prices failed their check") from None
+    return replace(verdict, pareto_optimal=True, solution=None if envy else solution)
 
 
 def _judge_stated(claim: Claim) -> Verdict:
     """Judge what the claim says beside its lottery. If its certificate holds, it is a solution."""
-    lottery, stated = claim.table, claim.stated
-    faults, solution, certificate_valid = [], None, None
-    for optimality in (stated.get("optimality"), None) if "certificate" in stated else ():
-        try:
-            weights, prices = _certificate(lottery.instance, stated["certificate"])
-            method = str(stated.get("method", "unknown"))
-            solution, certificate_valid = (
-                Solution(lottery, weights, prices, method, optimality),
-                True,
-            )
-        except Refuted as refuted:
-            if refuted.part in ("certificate", "optimality"):
-                faults.append(Fault(refuted.part, refuted.reason))
-            if refuted.part == "optimality":
-                continue
-            certificate_valid = False if faults else None
-        break
-    if (
-        "welfare" in stated
-        and (welfare := number_at(stated["welfare"], "welfare")) != lottery.welfare
-    ):
-        from exactfd.verification.wording import number
-
-        gap = welfare - lottery.welfare
+    lottery, stated, notes = claim.table, claim.stated, claim.notes
+    solution, faults = _stated_solution(claim) if "certificate" in stated else (None, [])
+    certificate_valid = solution is not None if solution or faults else None
+    welfare = number_at(stated["welfare"], "welfare") if "welfare" in stated else None
+    if welfare is not None and (gap := welfare - lottery.welfare):
         reason = f"{number(welfare)} is {number(abs(gap))} too {'much' if gap > 0 else 'little'}"
         faults.append(Fault("welfare", reason))
-    notes = claim.notes
     if "optimality" in stated and "certificate" not in stated:
         notes += ("Without a certificate, the claim's proof of maximum welfare is set aside.",)
     return Verdict(
@@ -131,6 +113,17 @@ def _judge_stated(claim: Claim) -> Verdict:
         faults=tuple(faults),
         notes=notes,
     )
+
+
+def _stated_solution(claim: Claim) -> tuple[Solution | None, list[Fault]]:
+    """The lottery with the claim's own certificate, and with its proof about welfare if sound."""
+    lottery, method = claim.table, str(claim.stated.get("method", "unknown"))
+    try:
+        parts = lottery, *_certificate(lottery.instance, claim.stated["certificate"]), method
+        return Solution(*parts, claim.stated.get("optimality")), []
+    except Refuted as refuted:
+        faults = [] if refuted.part == "envy" else [Fault(refuted.part, refuted.reason)]
+        return Solution(*parts) if refuted.part == "optimality" else None, faults
 
 
 def _certificate(instance: Instance, given: Any) -> tuple[list[Fraction], list[Fraction]]:
@@ -154,19 +147,3 @@ def _checked_gains(lottery: Lottery, better: Lottery) -> dict[str, Fraction]:
     if find_defects(better.instance, better.shares) or min(gains) < 0 or not any(gains):
         raise RuntimeError("internal error: the better lottery failed its check")
     return dict(zip(lottery.instance.agents, gains, strict=True))
-
-
-def _check_pareto_certificate(
-    lottery: Lottery, weights: list[Fraction], prices: list[Fraction]
-) -> None:
-    """The checker stops at envy, so an envious lottery is held against its bound directly."""
-    problem = checker.read_problem(lottery.instance.document())
-    units = [checker.common_denominator(row.values()) for row in problem.utilities]
-    u = [checker.scaled(row, unit) for row, unit in zip(problem.utilities, units, strict=True)]
-    per_unit = [weight / unit for weight, unit in zip(weights, units, strict=True)]
-    scale = checker.common_denominator(per_unit + prices)
-    w, beta = ([int(value * scale) for value in values] for values in (per_unit, prices))
-    reached = sum(weight * value for weight, value in zip(weights, lottery.utilities, strict=True))
-    signs = min(w) > 0 and (problem.kind != "assignment" or problem.short or min(beta) >= 0)
-    if not signs or reached * scale < checker.bound(problem, u, w, beta):
-        raise RuntimeError("internal error: the weights and prices failed their check")

@@ -7,7 +7,7 @@ from fractions import Fraction
 from exactfd.model.numbers import ZERO
 from exactfd.model.text import counted, printable, quoted
 from exactfd.results.lottery import Lottery
-from exactfd.verification.verdict import Defect, Verdict
+from exactfd.verification.findings import Defect, Findings
 
 _LINES = 10
 _CHANCES_IN_A_LINE = 6
@@ -19,7 +19,7 @@ _FAULTS = {
 }
 
 
-def describe(verdict: Verdict) -> str:
+def describe(verdict: Findings) -> str:
     blocks = [_rounding, _defects, _envy, _domination, _faults, _proof]
     paragraphs = [_headline(verdict), *verdict.notes]
     paragraphs += ["\n".join(block(verdict)) for block in blocks]
@@ -43,7 +43,7 @@ def number(value: Fraction) -> str:
     return f"about {context.multiply(leading, context.power(Decimal(2), -shift)):.6g}"
 
 
-def _headline(verdict: Verdict) -> str:
+def _headline(verdict: Findings) -> str:
     lottery = "the rounded lottery" if verdict.moved and verdict.moved.changed else "the lottery"
     if not verdict.lottery_valid:
         return "REFUTED: the claim is not a lottery."
@@ -65,7 +65,7 @@ def _abridged(lines: list[str], count: int, noun: str) -> Iterator[str]:
         yield f"  ... and {counted(count - len(lines), 'more ' + noun)}"
 
 
-def _rounding(verdict: Verdict) -> Iterator[str]:
+def _rounding(verdict: Findings) -> Iterator[str]:
     if (move := verdict.moved) is None:
         return
     if not move.changed:
@@ -79,7 +79,7 @@ def _rounding(verdict: Verdict) -> Iterator[str]:
         yield from _chances(verdict.lottery, list(verdict.lottery))
 
 
-def _defects(verdict: Verdict) -> Iterator[str]:
+def _defects(verdict: Findings) -> Iterator[str]:
     if verdict.defects:
         yield "What does not add up:"
         lines = [_defect(defect) for defect in verdict.defects[:_LINES]]
@@ -114,7 +114,7 @@ def _defect(defect: Defect) -> str:
     return f"{subject} {found}, and must be {must}{like}: {gap}"
 
 
-def _envy(verdict: Verdict) -> Iterator[str]:
+def _envy(verdict: Findings) -> Iterator[str]:
     if verdict.envy:
         yield "Who envies whom:"
         lines = [
@@ -125,7 +125,7 @@ def _envy(verdict: Verdict) -> Iterator[str]:
         yield from _abridged(lines, verdict.envious_pairs, "envious pair")
 
 
-def _domination(verdict: Verdict) -> Iterator[str]:
+def _domination(verdict: Findings) -> Iterator[str]:
     if verdict.dominating is None or verdict.lottery is None:
         return
     gains = verdict.gains
@@ -160,12 +160,12 @@ def _chances(lottery: Lottery, agents: list[str]) -> Iterator[str]:
     yield from _abridged(lines, len(agents), "agent")
 
 
-def _faults(verdict: Verdict) -> Iterator[str]:
+def _faults(verdict: Findings) -> Iterator[str]:
     for part, reason in verdict.faults:
         yield f"{_FAULTS[part].capitalize()}: {printable(reason)}."
 
 
-def _proof(verdict: Verdict) -> Iterator[str]:
+def _proof(verdict: Findings) -> Iterator[str]:
     if (solution := verdict.solution) is None:
         return
     if verdict.certificate_valid:

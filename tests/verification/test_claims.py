@@ -14,7 +14,7 @@ from mixed_lotteries import outcomes
 from small_instances import KINDS, random_instance
 
 from exactfd import Assignment, Division, InputError, InputWarning, Lottery, Partitions, solve
-from exactfd.verification.claims import read_lottery
+from exactfd.verification.transfer import read_lottery
 from exactfd.verification.verify import verify
 
 UTILITIES = [[5, 1, 0], [3, 2, 1]]

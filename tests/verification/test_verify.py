@@ -12,9 +12,10 @@ from small_instances import KINDS, random_instance
 from exactfd import Assignment, Division, InputError, Lottery, Partitions, TimeLimitError, solve
 from exactfd.checker import check
 from exactfd.fixed_point import maximize_weighted_welfare
+from exactfd.model.envy import Envy
 from exactfd.model.families import family_utilities
 from exactfd.verification import pareto
-from exactfd.verification.verdict import Defect, Envy
+from exactfd.verification.findings import Defect
 from exactfd.verification.verify import verify
 from exactfd.verification.wording import number
 

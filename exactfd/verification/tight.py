@@ -1,4 +1,4 @@
-"""The face of the envy-free polytope that a noisy table lies on, and exact points of it.
+"""The constraints that a noisy table holds tight, and exact points that keep them so.
 
 The unknowns are the chances strictly between 0 and 1, and the probabilities of the partitions.
 """
@@ -16,10 +16,11 @@ from exactfd.engine.algebra.sparse import dot
 from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fmpq, to_fraction
 from exactfd.engine.simplex.program import LinearProgram
+from exactfd.model.envy import Comparisons
 from exactfd.model.numbers import ZERO
+from exactfd.model.quotas import Cell
 from exactfd.results.lottery import Lottery
-from exactfd.verification.envy import values_of
-from exactfd.verification.feasibility import Cell, lines, total
+from exactfd.verification.feasibility import lines, total
 
 Pair = tuple[int, int]
 """An agent, and another whom they might envy."""
@@ -36,7 +37,7 @@ class _Row(NamedTuple):
     equal: bool
 
 
-class Face:
+class TightSet:
     """`table` is the claim without its dust. `tight` lists the envy constraints within the noise
     of 0, and `envious` says whether one is broken by more than that."""
 
@@ -56,17 +57,12 @@ class Face:
 
     def envy_at(self, lottery: Lottery) -> tuple[bool, bool]:
         """Whether the lottery is envy-free, and whether it keeps the tight constraints tight."""
-        others = defaultdict(list)
-        for i, h in self.tight:
-            others[i].append(h)
-        envy_free = tight = True
-        for i, values in values_of(lottery, self._budget):
-            envy_free = envy_free and values[i] == max(values)
-            tight = tight and all(values[h] == values[i] for h in others[i])
-        return envy_free, tight
+        among = Comparisons(lottery.instance, lottery.shares, self._budget.check)
+        envy_free = not any(among.envied(i, 1)[1] for i in range(len(lottery.shares)))
+        return envy_free, all(among.value(i, h) == among.value(i, i) for i, h in self.tight)
 
     def solve(self, guess: Lottery) -> Lottery | None:
-        """Solve the equations of the face. What they leave free is taken from `guess`."""
+        """Solve the tight constraints as equations. What they leave free is taken from `guess`."""
         claimed, noise = self._vector(self.table), to_fmpq(self.noise)
         rows = [
             row
@@ -103,7 +99,9 @@ class Face:
                 cell = (_PARTITION, line.partition)
                 partitions[self._unknowns.setdefault(cell, len(self._unknowns))] = fmpq(1)
                 terms.append((cell, fmpq(-1)))
-            yield self._row(terms, line.required, line.relation == "=")
+            yield self._row(terms, line.high, line.low == line.high)
+            if 0 < line.low < line.high:
+                yield self._row(((cell, -a) for cell, a in terms), -line.low, False)
         if partitions:
             yield _Row(partitions, fmpq(1), True)
 

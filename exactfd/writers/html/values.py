@@ -2,17 +2,32 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from typing import NamedTuple
 
 from exactfd.model.chances import Chances
+from exactfd.model.envy import Comparisons
 from exactfd.model.numbers import ZERO
 from exactfd.writers.html import markup
 from exactfd.writers.html.chances import chance_list, shows_fractions
-from exactfd.writers.html.rivals import Rival, best_rivals
 from exactfd.writers.html.two_agents import frontier_corners
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 56, 400, 36, 260
 _INSET = 22
 _MOST_DOTS = 40
+
+
+class Rival(NamedTuple):
+    """Another agent, and what their lottery is worth to the one who compares."""
+
+    agent: int
+    value: Fraction
+
+
+def best_rivals(lottery: Chances, envy_free: bool = True) -> list[Rival]:
+    """Each agent's best rival; none if there is only one agent."""
+    among, n = Comparisons(lottery.instance, lottery.shares), len(lottery.shares)
+    rivals = ((i, among.rival(i, envy_free=envy_free)) for i in range(n if n > 1 else 0))
+    return [Rival(h, among.value(i, h)) for i, h in rivals]
 
 
 def comparison(lottery: Chances) -> str:

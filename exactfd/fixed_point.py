@@ -42,9 +42,9 @@ __all__ = [
 def rho(instance: Partitions) -> Fraction:
     """Half the least ratio of two agents' gains from the same swap of bundles; at most 1/2."""
     n, least = len(_partitions(instance).agents), Fraction(1)
-    for block in blocks_of(instance):
+    for k, block in enumerate(blocks_of(instance)):
         valued = {j for row in block.values() for j in row}
-        unvalued = [j for j in range(n) if j not in valued]  # all alike, so one stands for all
+        unvalued = [j for j in range(k * n, k * n + n) if j not in valued]  # one stands for all
         for a, b in combinations([*valued, *unvalued[:1]], 2):
             gaps = [row.get(b, ZERO) - row.get(a, ZERO) for row in block.values()]
             for gains in ([gap for gap in gaps if gap > 0], [-gap for gap in gaps if gap < 0]):

@@ -1,8 +1,8 @@
 """Does a solution file's "optimality" prove its bound on welfare?
 
 This file needs only the standard library and checker.py, and shares no code with the solvers.
-docs/welfare.md specifies the proof. It is a tree of cases about *slacks*, the quantities that no
-lottery lets go below 0:
+docs/spec/proofs.md specifies the proof. It is a tree of cases about *slacks*, the quantities that
+no lottery lets go below 0:
 
 - A branching gives a direction in which somebody gains and nobody loses. A Pareto-optimal lottery
   cannot move that way, so one of the slacks that the direction uses up is 0. Those are the cases.

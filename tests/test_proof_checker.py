@@ -55,7 +55,7 @@ def test_it_imports_only_the_standard_library_and_the_checker():
 
 
 def test_the_example_in_the_manual_holds():
-    page = (Path(__file__).parent.parent / "docs" / "welfare.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parent.parent / "docs/spec/proofs.md").read_text(encoding="utf-8")
     example = json.loads(re.search(r"```json\n(.*?)```", page, re.S)[1])
     checker.check(example)
     proof_checker.check(example)

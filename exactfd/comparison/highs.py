@@ -16,7 +16,6 @@ import numpy as np
 
 from exactfd.comparison.model import Entries, Model, NoAnswer, check_entries, entries, joined
 from exactfd.errors import TimeLimitError
-from exactfd.model.instances import Assignment
 from exactfd.model.partitions import Partitions
 from exactfd.polytope.base import Array
 
@@ -151,12 +150,9 @@ def big_m_milp(model: Model, seconds: float) -> Array:
 
 def _largest_reduced_cost(model: Model) -> float:
     """Weighted utilities span at most 1, and so does each exchange that links two prices."""
-    instance = model.instance
-    if isinstance(instance, Partitions):
+    if isinstance(model.instance, Partitions):
         return max(2, model.agents)
-    if isinstance(instance, Assignment) and model.capped.any():
-        return 2 * min(model.agents, len(instance.items))
-    return 2
+    return 2 * min(model.own.shape) if model.capped.any() else 2
 
 
 def _largest_values(model: Model) -> Array:

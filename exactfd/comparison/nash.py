@@ -10,7 +10,7 @@ from scipy import sparse
 
 from exactfd.comparison.model import Model, NoAnswer, Unsuited, entries, joined
 from exactfd.errors import TimeLimitError
-from exactfd.model.instances import Assignment, Division
+from exactfd.model.instances import ItemInstance
 from exactfd.polytope.base import Array
 
 
@@ -55,10 +55,10 @@ def nash_welfare(model: Model, seconds: float) -> Array:
 def _goods(model: Model) -> Array:
     """Utilities with no negative entry, and the same preferences among lotteries."""
     instance, utilities = model.instance, model.utilities
-    available = np.array(instance.seats) > 0 if isinstance(instance, Assignment) else True
+    quotas = instance.quotas if isinstance(instance, ItemInstance) else None
+    available = np.array([load.high > 0 for load in quotas.loads]) if quotas else True
     least = (utilities * available).min(axis=1, keepdims=True).clip(max=0)
-    short = isinstance(instance, Assignment) and instance.short
-    if least.any() and (short or isinstance(instance, Division)):
+    if least.any() and quotas and not quotas.hands_alike:
         raise Unsuited(
             "a product of utilities means nothing with chores, and as agents can hold more or "
             "fewer items here, adding a constant would change what they prefer"

@@ -10,7 +10,7 @@ from exactfd.errors import InputError, TimeLimitError
 from exactfd.model.limits import MAX_INPUT_DIGITS
 from exactfd.model.numbers import number_at
 
-_SECONDS_BETWEEN_REPORTS = 0.2
+_SECONDS_BETWEEN_REPORTS = 0.2  # as fast as a line can be read
 
 
 def seconds_of(time_limit: Any) -> float | None:

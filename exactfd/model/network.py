@@ -25,6 +25,8 @@ class QuotaNetwork(Network):
         for load, parent, bounds in zip(loads, quotas.parent, quotas.loads, strict=True):
             self.arc(load, self.sink if parent == NONE else parent, *bounds)
         self.back = self.arc(self.sink, self.source, 0, 1 + sum(b.high for b in quotas.loads))
+        self._auction = not (quotas.groups or quotas.clashes) and set(quotas.loads) == {(1, 1)}
+        self._auction &= all(not low and high >= quotas.items for low, high in quotas.hands)
         self.agents: list[int] = []
         self.cells: list[dict[int, int]] = []
         for i, (low, high) in enumerate(quotas.hands):
@@ -45,6 +47,8 @@ class QuotaNetwork(Network):
 
         Each call starts from the last one's answer, so similar scores are cheap.
         """
+        if self._auction:
+            return self._to_highest_bidders(scores)
         if not self._tree:
             self._arcs = len(self.head) // 2
             if not self.balance():
@@ -61,3 +65,17 @@ class QuotaNetwork(Network):
         # Without a minimum, a negative price proves nothing that the price 0 does not.
         pairs = zip(prices, self.quotas.loads, strict=True)
         return bundles, [price if bounds.low else max(price, 0) for price, bounds in pairs]
+
+    def _to_highest_bidders(self, scores: Sequence[Sequence[int]]) -> tuple[Bundles, list[int]]:
+        """Where no hand can bind, as in a division, the items are independent."""
+        hands: list[list[int]] = [[] for _ in scores]
+        prices, barred = [], set[int]().union(*self.quotas.forbidden)
+        for j, bids in enumerate(zip(*scores, strict=True)):
+            if j in barred:
+                bidders = (i for i, cells in enumerate(self.cells) if j in cells)
+                winner = max(bidders, key=bids.__getitem__)
+            else:
+                winner = bids.index(max(bids))
+            hands[winner].append(j)
+            prices.append(bids[winner])
+        return tuple(map(tuple, hands)), prices

@@ -6,7 +6,7 @@ to 1. Each block leaves out its last bundle's row, which the others imply.
 The *compact* form does not pay for zeros. Within a partition, the bundles that nobody values
 become one, and the agents who value nothing become a pool that shares evenly. No utility profile is
 lost, so Pareto optimality means the same; and the envy path, which needs no more than that, still
-ends. Some envy-free lotteries are lost, so it does not serve for maximising welfare.
+ends. A pool loses some envy-free lotteries, so maximising welfare does without.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -19,18 +19,12 @@ from exactfd.engine.budget import Budget
 from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.numbers import ZERO
 from exactfd.model.partitions import Partitions
-from exactfd.polytope.base import (
-    NOBODY,
-    Array,
-    Indices,
-    Polytope,
-)
+from exactfd.polytope.base import NOBODY, Array, Indices, Polytope
 from exactfd.polytope.items import ItemPolytope
 from exactfd.polytope.pricing import PartitionPricer, blocks_of
 
 
 class _Block(NamedTuple):
-    partition: int
     grid: Indices  # its columns, by holder and bundle
     probability: int  # the column p_k
     supply: list[int]  # the agents behind each line of the grid
@@ -42,19 +36,25 @@ class PartitionPolytope(Polytope):
     instance: Partitions
 
     def __init__(
-        self, instance: Partitions, chosen: Iterable[int] | None = None, *, compact: bool = False
+        self,
+        instance: Partitions,
+        chosen: Iterable[int] | None = None,
+        *,
+        compact: bool = False,
+        pooled: bool = True,
     ) -> None:
         n = len(instance.agents)
         self.instance = instance
         self._blocks: list[_Block] = []
+        self.object_rows: dict[int, int] = {}
         objects: list[int] = []
         pools: list[list[int]] = []
         wide: dict[int, dict[int, int]] = {}
         columns: list[tuple[int, int, int, int]] = []
         rows, nonzero = 1, blocks_of(instance)
         for k in range(len(nonzero)) if chosen is None else chosen:
-            idle = _merged(n, nonzero[k], compact)
-            blank = _merged(n, {j for row in nonzero[k].values() for j in row}, compact)
+            idle = _merged(n, nonzero[k], compact and pooled)
+            blank = _merged(n, {o % n for row in nonzero[k].values() for o in row}, compact)
             holders = sorted(set(range(n)) - set(idle))
             bundles = sorted(set(range(n)) - set(blank))
             supply, room = [1] * len(holders), [1] * len(bundles)
@@ -68,6 +68,9 @@ class PartitionPolytope(Polytope):
                 held.append(NOBODY)
                 room.append(len(blank))
             bundle_rows = [rows + len(holders) + j for j in range(len(held) - 1)] + [NOBODY]
+            self.object_rows.update(
+                zip((k * n + j for j in bundles), bundle_rows[:-1], strict=False)
+            )
             grid = len(columns) + np.arange(len(holders) * len(held)).reshape(len(holders), -1)
             columns += [
                 (rows + line, row, holder, what)
@@ -77,7 +80,7 @@ class PartitionPolytope(Polytope):
             counts = supply + room[:-1]
             wide[len(columns)] = {0: 1} | {rows + r: -count for r, count in enumerate(counts)}
             blanks = [k * n + j for j in blank]
-            self._blocks.append(_Block(k, grid, len(columns), supply, room, blanks))
+            self._blocks.append(_Block(grid, len(columns), supply, room, blanks))
             columns.append((NOBODY,) * 4)
             rows += len(counts)
         self.objects, self.pools, self.wide = objects, pools, wide
@@ -86,15 +89,26 @@ class PartitionPolytope(Polytope):
         self.first[self.first == NOBODY] = self.second[self.second == NOBODY] = rows
         self.upper = np.zeros(len(columns), np.intp)
 
+    def object_of(self, c: int) -> int:
+        """What column c hands out. Merged bundles go by the first of them."""
+        if self.held[c] != NOBODY:
+            return self.objects[self.held.item(c)]
+        return next(block for block in self._blocks if c < block.probability).blanks[0]
+
     def _complete(self, shares: list[dict[int, Fraction]], x: Mapping[int, Fraction]) -> None:
-        for block in self._blocks:
-            if block.blanks and (p := x.get(block.probability, ZERO)):
-                owed = (
-                    (i, x.get(c, ZERO) / len(self.members(c)))
-                    for c in block.grid[:, -1].tolist()
-                    for i in self.members(c)
-                )
-                fill_blanks(shares, owed, block.blanks, p)
+        """Pay what each agent is owed out of one blank bundle after the other, to stay sparse."""
+        for block in (block for block in self._blocks if block.blanks):
+            owed = {c: x[c] for c in block.grid[:, -1].tolist() if c in x}
+            position = 0
+            left = probability = sum(owed.values(), ZERO) / len(block.blanks)
+            for c, total in owed.items():
+                for agent in self.members(c):
+                    amount = total / len(self.members(c))
+                    while amount > 0 and position < len(block.blanks):
+                        shares[agent][block.blanks[position]] = given = min(amount, left)
+                        amount, left = amount - given, left - given
+                        if not left:
+                            position, left = position + 1, probability
 
     def prices(
         self, weights: Sequence[Fraction], y: Sequence[Fraction], budget: Budget
@@ -113,22 +127,6 @@ class PartitionPolytope(Polytope):
             parts = zip([*table[0], *gains.max(axis=1)], block.room + block.supply, strict=True)
             worth.append(sum(value * count for value, count in parts))
         return [*basis, self._blocks[worth.index(max(worth))].probability], []
-
-
-def fill_blanks(
-    shares: list[dict[int, Fraction]],
-    owed: Iterable[tuple[int, Fraction]],
-    blanks: list[int],
-    probability: Fraction,
-) -> None:
-    """Pay what each agent is `owed` out of one blank bundle after the other, to stay sparse."""
-    position, left = 0, probability
-    for agent, amount in owed:
-        while amount > 0 and position < len(blanks):
-            shares[agent][blanks[position]] = given = min(amount, left)
-            amount, left = amount - given, left - given
-            if not left:
-                position, left = position + 1, probability
 
 
 def _merged(n: int, active: Iterable[int], compact: bool) -> list[int]:

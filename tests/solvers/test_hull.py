@@ -15,9 +15,8 @@ from welfare_cases import Steps, contested
 
 from exactfd import Assignment, Division, InputError, Partitions, TimeLimitError, solve
 from exactfd.cli.main import main
-from exactfd.engine.budget import Budget
 from exactfd.lp.solve import solve_lp
-from exactfd.polytope.oracle import best_assignment
+from exactfd.model.network import QuotaNetwork
 from exactfd.solvers.hull import faces
 from exactfd.solvers.hull.frontier import frontier
 from exactfd.solvers.hull.method import solve_by_hull
@@ -152,7 +151,7 @@ def test_twins_get_the_same_lottery():
 def test_the_best_assignment_is_what_brute_force_finds(seed):
     instance = random_instance(seed, most=4, kind="assignment", style="mixed")
     table = [list(map(int, row)) for row in instance.utilities]
-    best = best_assignment(table, instance.seats, instance.demand, Budget())
+    best, _ = QuotaNetwork(instance.quotas).best(table)
     welfares = {each: sum(profile(instance, each)) for each in allocations(instance)}
     assert welfares[best] == max(welfares.values())
 

@@ -14,7 +14,9 @@ from flint import fmpq, fmpz, fmpz_mat, nmod_mat
 from exactfd.engine.algebra.sparse import ZERO, Number, Vector, over_one_denominator
 from exactfd.engine.budget import Budget
 
-PRIME = 2**62 - 57
+PRIME = 2**62 - 57  # fits a machine word
+_FIRST_DIGITS = 8  # lifted before the first reconstruction; each later try lifts half as many more
+_SPARE_BITS = 16  # so that a wrong reconstruction seldom gets as far as its test
 _MOST_WORK_IN_ONE_CALL = 2e8  # in the units of `_work`: about a second
 
 
@@ -69,6 +71,7 @@ class Nucleus:
 
 
 def _work(size: int, bits: int) -> float:
+    """FLINT's time for a solve: cubic in the size, and fitted in the words of an entry."""
     words = bits / 62
     return size**3 * (0.3 + 5 * words + 2 * words * words)
 
@@ -85,11 +88,14 @@ def _leading(matrix: nmod_mat) -> list[int]:
 
 
 def solve_by_lifting(matrix: fmpz_mat, rhs: fmpz_mat, budget: Budget) -> list[fmpq]:
-    """Solve a system that is non-singular modulo PRIME, consulting the budget at every digit."""
+    """Solve a system that is non-singular modulo PRIME, consulting the budget at every digit.
+
+    ``digit = matrix^-1 residual mod PRIME``, then ``residual = (residual - matrix digit) / PRIME``.
+    """
     inverse = nmod_mat(matrix, PRIME).inv()
     size = matrix.nrows()
     x, residual, modulus = fmpz_mat(size, 1), rhs, fmpz(1)
-    steps = 8
+    steps = _FIRST_DIGITS
     while True:
         block, power = fmpz_mat(size, 1), fmpz(1)
         for _ in range(steps):
@@ -112,7 +118,7 @@ def _reconstruct(
     residues: list[fmpz], modulus: fmpz, budget: Budget
 ) -> tuple[list[fmpz], fmpz] | None:
     """Short numerators over one short denominator that have these residues, if there are any."""
-    bound = modulus.isqrt() >> 16
+    bound = modulus.isqrt() >> _SPARE_BITS
     denominator = fmpz(1)
     numerators: list[fmpz] = []
     for residue in residues:

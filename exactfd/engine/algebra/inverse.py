@@ -36,7 +36,10 @@ class Inverse(ABC):
         """Subtract the outer product of two vectors."""
 
     def replace_column(self, position: int, image: Array, row: Array | None = None) -> None:
-        """The basis gets a new column, whose `image` is ``times(column)``."""
+        """The basis gets a new column, whose `image` is ``times(column)``.
+
+        With p the position: ``inverse -= (image - e_p) * inverse[p] / image[p]``.
+        """
         row = self.row(position) if row is None else row
         left = image.copy()
         left[position] -= 1
@@ -58,9 +61,9 @@ class Inverse(ABC):
 
 
 class FloatInverse(Inverse):
-    """Updates wait in two thin matrices, and are applied together by one matrix product."""
+    """``inverse = base - left' right``: updates wait, and are applied by one matrix product."""
 
-    _WAITING = 32
+    _WAITING = 32  # enough for a matrix product to pay, few enough to keep each solve cheap
     _LARGEST_AT_ONCE = 2500  # LAPACK cannot be interrupted
 
     def __init__(self, column: Callable[[int], Array], size: int, budget: Budget) -> None:

@@ -16,9 +16,11 @@ from exactfd.engine.algebra.sparse import ZERO, Number, Vector, add_multiple, do
 from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fmpq
 
-_LEAST_COSTLY_FILL = 20
+_LEAST_COSTLY_FILL = 20  # below this, a call to FLINT costs more than it saves
 _LARGEST_NUCLEUS = 1200  # beyond this, even an elimination modulo a prime is too long a call
-_NEVER = 2**62
+_NEVER = 2**62  # the fill of a pivot that must not be taken
+_WORK_PER_PIVOT = 8  # its bookkeeping, in filled cells
+_FLOAT_ZERO = 1e-9  # in a row scaled to 1, less than this is rounding error
 _SMALL_PIVOT = 2  # this many powers of two below the largest entry of its row
 
 
@@ -49,7 +51,7 @@ class Factors:
                 self.work += size * size
                 break
             self._steps.append((i, j, *active.eliminate(i, j)))
-            self.work += fill + 8
+            self.work += fill + _WORK_PER_PIVOT
         self.rows = {step[0] for step in self._steps}
         self.columns = {step[1] for step in self._steps}
         if self._nucleus:
@@ -181,7 +183,7 @@ class _ActiveMatrix:
             line[[place[j] for j in row]] = [float(entry * scale) for entry in row.values()]
         taken = []
         for i, line in enumerate(table):
-            if abs(line[k := int(np.abs(line).argmax())]) > 1e-9:
+            if abs(line[k := int(np.abs(line).argmax())]) > _FLOAT_ZERO:
                 taken.append(columns[k])
                 table[i + 1 :] -= np.outer(table[i + 1 :, k], line / line[k])
         return list(dict.fromkeys(taken + columns))

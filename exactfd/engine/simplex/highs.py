@@ -24,10 +24,13 @@ _OPTIONS: dict[str, Any] = {
     "dual_feasibility_tolerance": 1e-9,
     "small_matrix_value": 1e-12,
 }
-_LARGEST_COST = 2.0**30
+_LARGEST_COST = 2.0**30  # beyond these, a number is as good as infinite and only harms precision
 _LARGEST_BOUND = 2.0**50
-_LARGEST_MAGNIFIED = 2.0**20
-_MOST_ENTRIES_IN_A_BLINK = 2000
+_LARGEST_MAGNIFIED = 2.0**20  # beside an error of size 1, which must stay visible
+_MOST_ENTRIES_IN_A_BLINK = 2000  # so small a program need not listen for Ctrl-C
+_ITERATIONS_PER_VARIABLE = 30  # about ten times the usual: past that, HiGHS is stalling
+_SECONDS_BETWEEN_CHECKS = 0.05  # of the budget, while HiGHS runs
+_WELL_SCALED = range(-3, 11)  # binary exponents at which HiGHS's tolerances suit the numbers
 
 
 class Proposal(NamedTuple):
@@ -128,7 +131,7 @@ class Proposer:
         highs.addVars(n, np.zeros(n), np.zeros(n))
         count, starts = len(self._entries), self._starts
         highs.addRows(m, np.zeros(m), np.zeros(m), count, starts, self._columns, self._entries)
-        highs.setOptionValue("simplex_iteration_limit", 1000 + 30 * (m + n))
+        highs.setOptionValue("simplex_iteration_limit", 1000 + _ITERATIONS_PER_VARIABLE * (m + n))
         self._cost = np.zeros(n)
         self._bounds = np.zeros((2, n + m))
         self._places = None
@@ -190,7 +193,7 @@ class Proposer:
 
         try:
             threading.Thread(target=run).start()
-            while not done.wait(0.05):
+            while not done.wait(_SECONDS_BETWEEN_CHECKS):
                 budget.check("simplex: finding a basis in floats")
         except BaseException:
             if self._stop is not None:
@@ -222,4 +225,4 @@ def _centring(exponents: Array) -> int:
     if not len(exponents):
         return 0
     typical = int(np.sort(exponents)[len(exponents) * 3 // 4])
-    return 0 if -3 <= typical <= 10 else -typical
+    return 0 if typical in _WELL_SCALED else -typical

@@ -21,7 +21,8 @@ from exactfd.engine.simplex.vertex import Vertex
 Status = Literal["optimal", "infeasible", "unbounded"]
 
 _PATIENCE = 8  # steps of length zero in a row
-_PERTURBATIONS = 40
+_PERTURBATIONS = 40  # any finite number ends; Bland's rule is slow, so it comes late
+_PERTURBATION_BITS = 24  # below the smallest number in play, so that its order is kept
 
 
 class Ending(NamedTuple):
@@ -117,7 +118,7 @@ def _dual(vertex: Vertex, stalls: _Stalls) -> Vector | None:
 def _dual_ratio_test(
     candidates: list[int], reduced: list[Number], slopes: list[Number], bland: bool
 ) -> int:
-    """The variable whose reduced cost reaches zero first; of several, the steepest or the least."""
+    """The k of least ``|reduced[k] / slopes[k]|``; of several, the steepest or the least."""
     best = candidates[0]
     top, bottom = abs(reduced[best]), abs(slopes[best])
     for k in candidates:
@@ -158,7 +159,7 @@ def _edge(entering: int, rising: bool, column: Vector) -> Vector:
 
 
 def _primal_ratio_test(vertex: Vertex, rates: Vector, bland: bool) -> tuple[fmpq, int, int] | None:
-    """The longest feasible step, a rank among ties, and the variable that blocks it, if any."""
+    """The least ``(bound[k] - x[k]) / rates[k]``, a rank among ties, and that k, if any."""
     x, lower, upper = vertex.x, vertex.lower, vertex.upper
     blocks = (
         ((bound - x[k]) / rate, 0 if bland else -magnitude(rate), k)
@@ -215,7 +216,7 @@ def _widen_bounds(vertex: Vertex) -> None:
 
 
 def _far_below(magnitudes: list[int]) -> fmpq:
-    return fmpq(2) ** (min(magnitudes, default=0) - 24)
+    return fmpq(2) ** (min(magnitudes, default=0) - _PERTURBATION_BITS)
 
 
 def _scatter(k: int) -> int:

@@ -26,7 +26,7 @@ __all__ = ["Basis", "LinearProgram", "Result"]
 
 Rational = int | Fraction | fmpq
 
-_MOST_CELLS_WITHOUT_PROPOSAL = 150
+_MOST_CELLS_WITHOUT_PROPOSAL = 150  # so small a program is solved before HiGHS is set up
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from exactfd.engine.simplex.highs import Proposer
 from exactfd.engine.simplex.pivots import Ending, ending_at
 from exactfd.engine.simplex.vertex import Vertex
 
-_IDLE_ROUNDS = 6
-_MOST_ROUNDS = 200
+_IDLE_ROUNDS = 6  # without smaller errors: then exact pivots are the better bet
+_MOST_ROUNDS = 200  # each gains about nine digits
 
 
 def propose_and_refine(

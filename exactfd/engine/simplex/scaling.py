@@ -18,7 +18,9 @@ from exactfd.engine.algebra.sparse import Number, magnitude
 Array: TypeAlias = np.ndarray[Any, Any]
 
 _FAINT = 20  # powers of two below 1
-_HUGE = 100
+_HUGE = 100  # powers of two: far beyond what HiGHS tells apart, and far from overflow
+_REWEIGHTINGS = 8  # two or three usually settle which entries are negligible
+_GRADIENT_STEPS, _CLOSE_ENOUGH = 200, 1e-3  # the shifts are rounded to whole numbers anyway
 
 
 class Split(NamedTuple):
@@ -68,7 +70,7 @@ def scalings(
         return [plain]
     ends = rows, m + columns
     shifts, weights = np.zeros(m + n), np.ones(len(exponents))
-    for _ in range(8):
+    for _ in range(_REWEIGHTINGS):
         shifts = _least_squares(ends, exponents, weights, shifts)
         scaled = exponents + shifts[ends[0]] + shifts[ends[1]]
         if np.abs(scaled).max() <= _FAINT / 2:
@@ -95,8 +97,8 @@ def _least_squares(ends: tuple[Array, Array], exponents: Array, weights: Array, 
     residual = -gathered(exponents + x[ends[0]] + x[ends[1]])
     direction = residual / diagonal
     size = (residual * direction).sum()
-    for _ in range(200):
-        if size < 1e-3:
+    for _ in range(_GRADIENT_STEPS):
+        if size < _CLOSE_ENOUGH:
             break
         image = gathered(direction[ends[0]] + direction[ends[1]])
         step = size / (direction * image).sum()

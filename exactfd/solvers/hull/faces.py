@@ -23,7 +23,8 @@ from exactfd.errors import InputError
 from exactfd.model.float_mode import round_to_nearest
 from exactfd.model.instances import Instance
 from exactfd.model.partitions import Partitions
-from exactfd.polytope.oracle import Allocation, Allocations, Profile, allocations_of
+from exactfd.model.quotas import Bundles
+from exactfd.polytope.oracle import Allocations, Profile, allocations_of
 
 MAX_AGENTS = 7
 MAX_LISTED_ALLOCATIONS = 250_000
@@ -45,7 +46,7 @@ class Hull(NamedTuple):
     """The frontier, in the units of `allocations`. No face lies within another."""
 
     allocations: Allocations
-    vertices: list[Allocation]
+    vertices: list[Bundles]
     faces: list[Support]
 
 
@@ -108,14 +109,14 @@ def hull_of(instance: Instance, budget: Budget) -> Hull:
 
 def _enumerate(
     allocations: Allocations, budget: Budget
-) -> tuple[dict[Profile, Allocation], list[tuple[int, ...]]]:
+) -> tuple[dict[Profile, Bundles], list[tuple[int, ...]]]:
     """The frontier's vertices, and each vertex (w, top) of the dual polyhedron up to a factor."""
     ppl, n = _load_ppl(), len(allocations.units)
     polyhedron = ppl.C_Polyhedron(n + 1)
     for i in range(n):
         polyhedron.add_constraint(ppl.Variable(i) >= 1)
     first = allocations.best([1] * n)
-    found: dict[Profile, Allocation] = {}
+    found: dict[Profile, Bundles] = {}
     cuts = {allocations.profile(first): first}
     confirmed: set[tuple[int, ...]] = set()
     while cuts:

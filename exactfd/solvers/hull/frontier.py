@@ -10,7 +10,8 @@ from flint import fmpz_mat
 from exactfd.engine.budget import Budget, seconds_of
 from exactfd.model.instances import Instance, require_instance
 from exactfd.model.partitions import Partitions
-from exactfd.polytope import oracle as allocations
+from exactfd.model.quotas import Bundles
+from exactfd.polytope.oracle import Profile
 from exactfd.results.allocation import Allocation
 from exactfd.results.certified import with_text_numbers
 from exactfd.results.solution import Solution
@@ -106,20 +107,20 @@ def frontier(
 def _solutions(hull: Hull, budget: Budget) -> dict[Support, Solution]:
     """The best envy-free lottery of each face that has one. Neighbours often share it."""
     by_face, by_lottery = {}, {}
-    for fair in fair_faces(hull, budget, welfare=True):
-        key = tuple(tuple(row.items()) for row in fair.lottery.shares)
+    for face, lottery in fair_faces(hull, budget, welfare=True):
+        key = tuple(tuple(row.items()) for row in lottery.shares)
         if key not in by_lottery:
-            by_lottery[key] = certified(hull, fair, budget)
-        by_face[fair.face] = by_lottery[key]
+            by_lottery[key] = certified(hull, face, lottery, budget)
+        by_face[face] = by_lottery[key]
     return by_face
 
 
-def _named(instance: Instance, allocation: allocations.Allocation) -> Allocation:
+def _named(instance: Instance, allocation: Bundles) -> Allocation:
     if not isinstance(instance, Partitions):
         return Allocation(instance, allocation)
     n = len(allocation)
     return Allocation(instance, tuple((o % n,) for (o,) in allocation), allocation[0][0] // n)
 
 
-def _dimension(points: Sequence[allocations.Profile]) -> int:
+def _dimension(points: Sequence[Profile]) -> int:
     return int(fmpz_mat([[1, *point] for point in points]).rank()) - 1

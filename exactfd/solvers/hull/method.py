@@ -9,36 +9,31 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import permutations
 from math import gcd, lcm
-from typing import NamedTuple
 
 from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fraction
 from exactfd.engine.simplex.program import LinearProgram
 from exactfd.model.instances import Instance
-from exactfd.polytope.oracle import Allocation, Form, mixture
-from exactfd.polytope.program import prices_at
+from exactfd.model.quotas import Bundles
+from exactfd.polytope.oracle import mixture, prices_at
+from exactfd.polytope.pricing import Form
 from exactfd.results.lottery import Lottery
 from exactfd.results.solution import Solution
 from exactfd.solvers.hull.faces import Hull, Support, hull_of
 from exactfd.solvers.presolve.twins import equalize
 
 
-class FairFace(NamedTuple):
-    face: Support
-    lottery: Lottery
-
-
 def solve_by_hull(instance: Instance, budget: Budget) -> Solution:
     """An envy-free lottery on the first face that holds one."""
     hull = hull_of(instance, budget)
-    return certified(hull, next(fair_faces(hull, budget, welfare=False)), budget)
+    return certified(hull, *next(fair_faces(hull, budget, welfare=False)), budget)
 
 
 def best_by_hull(instance: Instance, budget: Budget) -> Solution:
     """A lottery of maximum welfare among the envy-free, Pareto-optimal ones, without the proof."""
     hull = hull_of(instance, budget)
-    best = max(fair_faces(hull, budget, welfare=True), key=lambda fair: fair.lottery.welfare)
-    return certified(hull, best, budget)
+    best = max(fair_faces(hull, budget, welfare=True), key=lambda fair: fair[1].welfare)
+    return certified(hull, *best, budget)
 
 
 def weights_of(hull: Hull, face: Support) -> list[Fraction]:
@@ -48,13 +43,13 @@ def weights_of(hull: Hull, face: Support) -> list[Fraction]:
     return [weight / unit for weight in weights]
 
 
-def certified(hull: Hull, fair: FairFace, budget: Budget) -> Solution:
-    weights = weights_of(hull, fair.face)
-    prices = prices_at(fair.lottery.instance, weights, budget)
-    return Solution(equalize(fair.lottery), weights, prices, "hull")
+def certified(hull: Hull, face: Support, lottery: Lottery, budget: Budget) -> Solution:
+    weights = weights_of(hull, face)
+    prices = prices_at(lottery.instance, weights, budget)
+    return Solution(equalize(lottery), weights, prices, "hull")
 
 
-def fair_faces(hull: Hull, budget: Budget, *, welfare: bool) -> Iterator[FairFace]:
+def fair_faces(hull: Hull, budget: Budget, *, welfare: bool) -> Iterator[tuple[Support, Lottery]]:
     """The faces that hold an envy-free lottery, each with one: its best, if `welfare`."""
     units = hull.allocations.units
     scale = lcm(*(unit.denominator for unit in units))
@@ -62,7 +57,7 @@ def fair_faces(hull: Hull, budget: Budget, *, welfare: bool) -> Iterator[FairFac
     for position, face in enumerate(hull.faces):
         budget.check(f"hull: face {position + 1:,} of {len(hull.faces):,}")
         if (lottery := _FaceProgram(hull, face, objective).solve(budget)) is not None:
-            yield FairFace(face, lottery)
+            yield face, lottery
 
 
 def _surplus(agent: int, other: int) -> Form:
@@ -74,7 +69,7 @@ class _FaceProgram:
 
     def __init__(self, hull: Hull, face: Support, objective: Form) -> None:
         self._allocations, self._objective = hull.allocations, objective
-        self._maximize = hull.allocations.face(face.weights)
+        self._maximize = hull.allocations.among_best(face.weights)
         self._columns = [hull.vertices[v] for v in face.vertices]
         self._rows = [_surplus(*pair) for pair in permutations(range(len(face.weights)), 2)]
 
@@ -111,13 +106,13 @@ class _FaceProgram:
             for row in self._rows
         )
 
-    def _add(self, program: LinearProgram, allocation: Allocation) -> None:
+    def _add(self, program: LinearProgram, allocation: Bundles) -> None:
         evaluate = self._allocations.evaluate
         entries = [1] + [evaluate(row, allocation) for row in self._rows]
         cost = -evaluate(self._objective, allocation)
         program.add_column(cost, entries={r: value for r, value in enumerate(entries) if value})
 
-    def _entering(self, y: list[Fraction], feasible: bool) -> Allocation | None:
+    def _entering(self, y: list[Fraction], feasible: bool) -> Bundles | None:
         """An allocation of the face that the duals, or the Farkas vector, do not account for."""
         scale = lcm(*(value.denominator for value in y))
         form = {pair: scale * factor for pair, factor in self._objective.items() if feasible}

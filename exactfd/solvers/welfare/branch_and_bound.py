@@ -21,20 +21,20 @@ from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fmpq
 from exactfd.engine.simplex.program import Basis
 from exactfd.errors import TimeLimitError
-from exactfd.model.instances import Assignment, Division, Instance
+from exactfd.model.instances import Division, Instance, ItemInstance
 from exactfd.model.numbers import ZERO
 from exactfd.model.partitions import Partitions
-from exactfd.polytope.pricing import blocks_of
-from exactfd.polytope.program import Point, Slack, first_choices, prices_at
+from exactfd.polytope.oracle import prices_at
+from exactfd.polytope.pricing import blocks_of, first_choices
+from exactfd.polytope.program import Point, Slack
 from exactfd.results.lottery import Lottery
 from exactfd.solvers.welfare.profile_relaxation import ProfileRelaxation
-from exactfd.solvers.welfare.share_relaxation import Dual, Relaxation, ShareRelaxation
+from exactfd.solvers.welfare.share_relaxation import Multipliers, Relaxation, ShareRelaxation
 
 _MOST_ENTRIES = 3_000_000  # these two keep the proof within what the checker and the readers take
 _MOST_WORK = 10**10
-_NODES_BETWEEN_DIVES = 10
-_MOST_LISTED_ALLOCATIONS = 20_000
-_MOST_LISTED_AGENTS = 7
+_NODES_BETWEEN_DIVES = 10  # dives find the lotteries that prune, but do not lower the bound
+_MOST_LISTED_ALLOCATIONS = 20_000  # each leaf of a proof by profiles looks at them all
 
 
 class Candidate(NamedTuple):
@@ -47,7 +47,7 @@ class Candidate(NamedTuple):
 
 @dataclass(slots=True, eq=False)
 class Node:
-    dual: Dual
+    dual: Multipliers
     parent: "Node | None" = None
     position: int = 0  # among the parent's cases
     point: Point | None = None  # the relaxation's optimum, while the node is open
@@ -66,14 +66,14 @@ class Node:
         return zero, positive
 
 
-class Search:
+class BranchAndBound:
     """With a `target`, the search ends as soon as it is known whether that welfare is reachable."""
 
     def __init__(
         self, best: Candidate, target: Fraction | None, budget: Budget, *, propose: bool
     ) -> None:
         self.instance, self.best, self.budget = best.lottery.instance, best, budget
-        self.root = Node(Dual(True, to_fmpq(_first_choices(self.instance)), {}, {}))
+        self.root = Node(Multipliers(True, to_fmpq(_first_choices(self.instance)), {}, {}))
         self.welfare = to_fmpq(best.lottery.welfare)
         self.banned: dict[Slack, Point] | None = None
         """If the slacks are profiles: those that are 0 in the whole tree, with their directions."""
@@ -106,7 +106,7 @@ class Search:
         self.banned = relaxation.banned
         return relaxation
 
-    def _settles(self, dual: Dual) -> bool:
+    def _settles(self, dual: Multipliers) -> bool:
         """Whether a node with this dual needs no more work."""
         if not dual.feasible or dual.value <= self.welfare:
             return True
@@ -171,18 +171,18 @@ class Search:
 def _few_allocations(instance: Partitions) -> bool:
     """One partition alone is an assignment, which cases about shares serve well."""
     n, count = len(instance.agents), len(instance.partitions)
-    return (
-        count > 1 and n <= _MOST_LISTED_AGENTS and count * factorial(n) <= _MOST_LISTED_ALLOCATIONS
-    )
+    return count > 1 and count * factorial(n) <= _MOST_LISTED_ALLOCATIONS
 
 
 def _first_choices(instance: Instance) -> Fraction:
     """The bound on welfare that needs no multipliers: everybody's wishes, heedless of others'."""
-    if isinstance(instance, Assignment):
-        best = (v for row in instance.utilities for v in heapq.nlargest(instance.demand, row))
-        return sum((v for v in best if v > 0 or not instance.short), ZERO)
     if isinstance(instance, Partitions):
         n = len(instance.agents)
         return Fraction(max(first_choices(block, n) for block in blocks_of(instance)))
-    assert isinstance(instance, Division)
-    return sum(map(max, zip(*instance.utilities, strict=True)), ZERO)
+    assert isinstance(instance, ItemInstance)
+    if isinstance(instance, Division):
+        return sum(map(max, zip(*instance.utilities, strict=True)), ZERO)
+    hands = zip(instance.utilities, instance.quotas.hands, strict=True)
+    return sum(
+        (v for u, hand in hands for v in heapq.nlargest(hand.high, u) if v > 0 or hand.low), ZERO
+    )

@@ -21,9 +21,9 @@ from exactfd.model.partitions import Partitions
 from exactfd.polytope.oracle import Profile, in_own_units, mixture
 from exactfd.polytope.program import Point, Slack
 from exactfd.results.lottery import Lottery
-from exactfd.solvers.welfare.share_relaxation import Dual, Falls, Round
+from exactfd.solvers.welfare.share_relaxation import Falls, Multipliers, Round, negated
 
-_COLUMNS_PER_ROUND = 10
+_COLUMNS_PER_ROUND = 10  # a round of pricing looks at every allocation, so it brings several
 
 
 class ProfileRelaxation:
@@ -75,7 +75,9 @@ class ProfileRelaxation:
             for position in entering:
                 self._add(position)
 
-    def _price(self, y: list[fmpq], feasible: bool, closed: set[Slack]) -> tuple[Dual, list[int]]:
+    def _price(
+        self, y: list[fmpq], feasible: bool, closed: set[Slack]
+    ) -> tuple[Multipliers, list[int]]:
         """The bound that y proves, and the allocations that most exceed the one that it claims."""
         units = [to_fmpq(unit) for unit in self._units]
         form = {(i, i): unit * int(feasible) for i, unit in enumerate(units)}
@@ -98,7 +100,7 @@ class ProfileRelaxation:
         best = heapq.nlargest(_COLUMNS_PER_ROUND, above)
         envy = {(i, h): -factor / units[i] for (i, h), factor in form.items() if i != h}
         value = fmpq(best[0][0] if best else claimed, scale)
-        return Dual(feasible, value, envy, {}), [position for _, position in best]
+        return Multipliers(feasible, value, envy, {}), [position for _, position in best]
 
     def _add(self, position: int) -> None:
         objects, u = self._allocations[position], self._utilities
@@ -149,7 +151,7 @@ class _Improver:
         for least in [0] * len(sizes) + [1]:
             self._lp.add_row({}, least)
         self._rises: dict[Slack, int] = {}
-        self._falls = Falls(self._lp, self._entries)
+        self._falls = Falls(self._lp, lambda slack: negated(self._entries(slack)))
 
     def _entries(self, slack: Slack) -> dict[int, fmpq | int]:
         profile = self._profiles[slack]
@@ -166,4 +168,4 @@ class _Improver:
             if most <= -y[0] * scale:
                 return list(map(Fraction, w))
             self._rises[slack] = self._lp.add_column(entries=self._entries(slack))
-        return self._falls.direction(self._rises, result.x)
+        return self._falls.direction(self._rises, result.x, {})

@@ -1,4 +1,4 @@
-"""A search tree, written as the proof that docs/welfare.md specifies.
+"""A search tree, written as the proof that docs/spec/proofs.md specifies.
 
 A subtree whose root already proves the bound becomes a leaf. Any multipliers give a valid bound, so
 a leaf with room to spare has its long fractions rounded to as few digits as that room allows.
@@ -15,11 +15,11 @@ from exactfd.model.instances import Assignment, Instance
 from exactfd.model.numbers import ZERO, to_text
 from exactfd.model.partitions import Partitions
 from exactfd.polytope.program import Point, Slack
-from exactfd.solvers.welfare.branch_and_bound import Node, Search
-from exactfd.solvers.welfare.share_relaxation import Dual
+from exactfd.solvers.welfare.branch_and_bound import BranchAndBound, Node
+from exactfd.solvers.welfare.share_relaxation import Multipliers
 
 
-def write_proof(search: Search) -> dict[str, Any]:
+def write_proof(search: BranchAndBound) -> dict[str, Any]:
     """The "optimality" of a solution whose lottery is the search's best."""
     root, welfare = search.root, search.welfare
     leaves = (node.dual for node in _preorder(root, welfare) if node.children is None)
@@ -86,14 +86,14 @@ class _Writer:
             "cases": [self._slack(slack) for slack in cases],
         }
 
-    def leaf(self, dual: Dual) -> dict[str, Any]:
+    def leaf(self, dual: Multipliers) -> dict[str, Any]:
         scale = self._scale(dual)
         envy = _rounded([(list(pair), v * scale) for pair, v in dual.envy.items()])
         prices = _rounded([(self._object(o), v * scale) for o, v in dual.prices.items()])
         leaf = {"weight": to_text(scale if dual.feasible else 0), "envy": envy}
-        return leaf | ({"prices": prices} if prices and self._instance.kind != "division" else {})
+        return leaf | ({"prices": prices} if prices else {})
 
-    def _scale(self, dual: Dual) -> int:
+    def _scale(self, dual: Multipliers) -> int:
         """A factor after which the multipliers are whole, or may be rounded."""
         exact = lcm(*{int(v.q) for v in (*dual.envy.values(), *dual.prices.values())})
         if not (room := (self._bound if dual.feasible else 0) - dual.value):

@@ -22,11 +22,11 @@ from exactfd.polytope.program import Point, ShareProgram, Slack
 from exactfd.results.lottery import Lottery
 
 _ONE = fmpq(1)
-_ENVY_ROWS_PER_AGENT_AND_ROUND = 3
-_LARGEST_COST = 100
+_ENVY_ROWS_PER_AGENT_AND_ROUND = 3  # few of the n^2 rows ever bind
+_LARGEST_COST = 100  # of using up a tiny slack: more would only strain the floats
 
 
-class Dual(NamedTuple):
+class Multipliers(NamedTuple):
     """Multipliers that bound welfare by `value`; or that, with `value` < 0, rule out a case."""
 
     feasible: bool
@@ -36,7 +36,7 @@ class Dual(NamedTuple):
 
 
 class Round(NamedTuple):
-    dual: Dual
+    dual: Multipliers
     point: Point | None  # the optimum, once it is known
     basis: Basis
 
@@ -59,27 +59,25 @@ class ShareRelaxation:
     def __init__(self, start: Lottery, budget: Budget, propose: bool) -> None:
         instance, n = start.instance, len(start.shares)
         welfare = {(i, i): _ONE for i in range(n)}
-        self._program = ShareProgram(instance, welfare, budget, propose=propose)
+        self._program = ShareProgram(instance, welfare, budget, total=1, propose=propose)
         if isinstance(instance, Partitions):
             self._program.include(sorted({o // n for o in start.shares[0]}))
         self._propose = propose
         self._envy_rows: dict[tuple[int, int], int] = {}
-        self._zero: set[Slack] = set()
 
     def rounds(self, zero: set[Slack], start: Basis | None) -> Iterator[Round]:
         program = self._program
-        for slack in zero ^ self._zero:
-            program.lp.set_bounds(program.columns[slack], 0, 0 if slack in zero else None)
-        self._zero = zero
+        program.hold_at_zero(zero)
         while True:
             result, start = program.lp.solve(program.budget, start), None
             feasible = result.status == "optimal"
             y = result.duals if feasible else result.farkas
             point = program.point(result.x) if feasible else {}
             envy = {pair: y[row] for pair, row in self._envy_rows.items() if y[row]}
-            value, prices = program.dual_value(y), program.prices(y)
+            value = -result.objective if feasible else program.shortfall(y)
+            prices = program.prices(y)
             excess, other_prices = program.price_partitions(y, feasible)
-            dual = Dual(feasible, value + excess, envy, prices | other_prices)
+            dual = Multipliers(feasible, value + excess, envy, prices | other_prices)
             envious = list(self._envious(point))
             done = not envious and not excess
             if feasible or dual.value < 0:
@@ -96,9 +94,9 @@ class ShareRelaxation:
         for slack, share in point.items():
             if slack[0] == "share":
                 holders.setdefault(slack[2], []).append((slack[1], share))
-        for i, row in enumerate(self._program.utilities):
+        for i, row in self._program.utilities.items():
             self._program.budget.check()
-            values = [fmpq()] * self._program.n
+            values = [fmpq()] * len(self._program.utilities)
             for o, value in row.items():
                 for h, share in holders.get(o, ()):
                     values[h] += value * share
@@ -114,12 +112,14 @@ class ShareRelaxation:
         """The program of the changes in which nobody loses and somebody gains."""
         instance, budget = self._program.instance, self._program.budget
         changes = ShareProgram(instance, {}, budget, total=0, propose=self._propose)
-        for i in range(changes.n):
+        for i in changes.utilities:
             budget.check()
             changes.require({(i, i): _ONE})
-        sizes = [max(map(abs, row.values()), default=_ONE) for row in changes.utilities]
+        sizes = [max(map(abs, row.values()), default=_ONE) for row in changes.utilities.values()]
         changes.require({(i, i): 1 / size for i, size in enumerate(sizes)}, 1)
-        return changes, Falls(changes.lp, changes.entries.__getitem__)
+        # A capped column rises only by the fall of the slack below its cap.
+        rests = {rest: changes.entries[slack] for slack, (rest, _) in changes.caps.items()}
+        return changes, Falls(changes.lp, lambda s: rests.get(s) or negated(changes.entries[s]))
 
     def improve(self, point: Point, positive: Iterable[Slack]) -> Point | list[Fraction]:
         changes, falls = self._changes
@@ -128,8 +128,8 @@ class ShareRelaxation:
         while (result := changes.lp.solve(changes.budget)).status != "optimal":
             if not changes.price_partitions(result.farkas, False)[0]:
                 weights = changes.combined(result.farkas, False)
-                return [to_fraction(weights[i, i]) for i in range(changes.n)]
-        return falls.direction(changes.columns, result.x)
+                return [to_fraction(weights[i, i]) for i in changes.utilities]
+        return falls.direction(changes.columns, result.x, changes.caps)
 
 
 class Falls:
@@ -152,14 +152,22 @@ class Falls:
             self._lp.set_bounds(self._columns[slack], 0, 0)
         for slack, cost in costs.items():
             if slack not in self._columns:
-                entries = {row: -value for row, value in self._entries(slack).items()}
-                self._columns[slack] = self._lp.add_column(entries=entries)
+                self._columns[slack] = self._lp.add_column(entries=self._entries(slack))
             self._lp.set_bounds(self._columns[slack], 0, None)
             self._lp.set_cost(self._columns[slack], cost)
         self._allowed = list(costs)
 
-    def direction(self, rises: Mapping[Slack, int], x: Sequence[fmpq]) -> Point:
+    def direction(
+        self, rises: Mapping[Slack, int], x: Sequence[fmpq], caps: Mapping[Slack, tuple[Slack, int]]
+    ) -> Point:
         direction = {slack: x[column] for slack, column in rises.items() if x[column]}
         for slack in self._allowed:
             direction[slack] = direction.get(slack, 0) - x[self._columns[slack]]
+        for slack, (rest, _) in caps.items():
+            change = direction.get(slack, fmpq()) - direction.get(rest, 0)
+            direction[slack], direction[rest] = change, -change
         return {slack: change for slack, change in direction.items() if change}
+
+
+def negated(entries: Mapping[int, Any]) -> dict[int, Any]:
+    return {row: -value for row, value in entries.items()}

@@ -156,7 +156,7 @@ class ShareProgram:
         excesses = [(value - claimed, k) for k, value, _ in found if value > claimed]
         worst = heapq.nlargest(_PARTITIONS_PER_ROUND, excesses)
         self.include(k for _, k in worst)
-        n, prices = len(self.utilities), {}
+        n, prices = len(self.utilities), dict[int, fmpq]()
         for k, _, some in found:  # at the price 0, a blank bundle needs no name
             valued = {o for row in self._pricer.blocks[k].values() for o in row} if some else ()
             blank = next((p for o, p in enumerate(some, k * n) if o not in valued), 0)

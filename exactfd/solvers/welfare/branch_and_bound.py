@@ -13,7 +13,6 @@ import heapq
 from dataclasses import dataclass, field
 from fractions import Fraction
 from math import factorial
-from typing import NamedTuple
 
 from flint import fmpq
 
@@ -27,22 +26,14 @@ from exactfd.model.partitions import Partitions
 from exactfd.polytope.oracle import prices_at
 from exactfd.polytope.pricing import blocks_of, first_choices
 from exactfd.polytope.program import Point, Slack
-from exactfd.results.lottery import Lottery
+from exactfd.results.solution import Solution
 from exactfd.solvers.welfare.profile_relaxation import ProfileRelaxation
-from exactfd.solvers.welfare.share_relaxation import Multipliers, Relaxation, ShareRelaxation
+from exactfd.solvers.welfare.share_relaxation import Multipliers, ShareRelaxation
 
 _MOST_ENTRIES = 3_000_000  # these two keep the proof within what the checker and the readers take
 _MOST_WORK = 10**10
 _NODES_BETWEEN_DIVES = 10  # dives find the lotteries that prune, but do not lower the bound
 _MOST_LISTED_ALLOCATIONS = 20_000  # each leaf of a proof by profiles looks at them all
-
-
-class Candidate(NamedTuple):
-    """An envy-free lottery, and the certificate that it is Pareto-optimal."""
-
-    lottery: Lottery
-    weights: list[Fraction]
-    prices: list[Fraction]
 
 
 @dataclass(slots=True, eq=False)
@@ -70,11 +61,12 @@ class BranchAndBound:
     """With a `target`, the search ends as soon as it is known whether that welfare is reachable."""
 
     def __init__(
-        self, best: Candidate, target: Fraction | None, budget: Budget, *, propose: bool
+        self, best: Solution, target: Fraction | None, budget: Budget, *, propose: bool
     ) -> None:
-        self.instance, self.best, self.budget = best.lottery.instance, best, budget
+        self.instance, self.budget = best.instance, budget
+        self.best = best.lottery, best.weights, best.object_prices
         self.root = Node(Multipliers(True, to_fmpq(_first_choices(self.instance)), {}, {}))
-        self.welfare = to_fmpq(best.lottery.welfare)
+        self.welfare = to_fmpq(best.welfare)
         self.banned: dict[Slack, Point] | None = None
         """If the slacks are profiles: those that are 0 in the whole tree, with their directions."""
         self._target = None if target is None else to_fmpq(target)
@@ -98,10 +90,10 @@ class BranchAndBound:
                 children = self._expand(max(children, key=lambda child: child.dual.value))
             taken += 1
 
-    def _choose_relaxation(self) -> Relaxation:
+    def _choose_relaxation(self) -> ShareRelaxation | ProfileRelaxation:
         instance = self.instance
         if not (isinstance(instance, Partitions) and _few_allocations(instance)):
-            return ShareRelaxation(self.best.lottery, self.budget, self._propose)
+            return ShareRelaxation(self.best[0], self.budget, self._propose)
         relaxation = ProfileRelaxation(instance, self.budget, self._propose)
         self.banned = relaxation.banned
         return relaxation
@@ -134,7 +126,7 @@ class BranchAndBound:
         if isinstance(found, list):
             weights = [weight / min(found) for weight in found]
             prices = prices_at(self.instance, weights, self.budget)
-            self.best = Candidate(self._relaxation.lottery(point), weights, prices)
+            self.best = self._relaxation.lottery(point), tuple(weights), tuple(prices)
             self.welfare = node.dual.value
             return []
         used = {slack for slack, change in found.items() if change < 0}.difference(positive)

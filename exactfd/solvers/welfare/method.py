@@ -11,7 +11,7 @@ from exactfd.errors import TimeLimitError
 from exactfd.results.solution import Solution
 from exactfd.solvers.hull.method import best_by_hull
 from exactfd.solvers.presolve.twins import equalize
-from exactfd.solvers.welfare.branch_and_bound import BranchAndBound, Candidate
+from exactfd.solvers.welfare.branch_and_bound import BranchAndBound
 from exactfd.solvers.welfare.proof_writer import write_proof
 
 
@@ -26,8 +26,7 @@ def search_welfare(
             start, name = best_by_hull(instance, budget), "hull"
         except TimeLimitError as error:
             stopped = str(error)
-    incumbent = Candidate(start.lottery, list(start.weights), list(start.object_prices))
-    search = BranchAndBound(incumbent, target, budget, propose=method != "lemke-exact")
+    search = BranchAndBound(start, target, budget, propose=method != "lemke-exact")
     try:
         search.run()
     except TimeLimitError as error:

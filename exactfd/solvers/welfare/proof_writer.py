@@ -5,6 +5,7 @@ a leaf with room to spare has its long fractions rounded to as few digits as tha
 """
 
 from collections.abc import Iterator
+from functools import cache
 from math import gcd, lcm
 from typing import Any
 
@@ -28,9 +29,7 @@ def write_proof(search: BranchAndBound) -> dict[str, Any]:
     tree = [writer.branching(way, [slack]) for slack, way in (search.banned or {}).items()]
     for node in _preorder(root, bound):
         branches = _branches(node, bound)
-        tree += [
-            writer.branching(node.direction, node.cases) if branches else writer.leaf(node.dual)
-        ]
+        tree.append(writer.branching(node.direction, node.cases) if branches else writer.leaf(node))
     return {
         "bound": to_text(to_fraction(bound)),
         "optimal": bound == welfare,
@@ -53,21 +52,15 @@ def _preorder(root: Node, bound: fmpq) -> Iterator[Node]:
 
 class _Writer:
     def __init__(self, instance: Instance, bound: fmpq) -> None:
-        self._instance, self._bound = instance, bound
+        self._bound = bound
         n = len(instance.agents)
         self._bundles = n if isinstance(instance, Partitions) else 0
         # Moving each price by at most 1/2 moves a leaf's bound by less than this.
         self._price_error = 1 + n * (
             instance.object_count if isinstance(instance, Assignment) else 1
         )
-        self._reaches: dict[int, fmpq] = {}
-
-    def _reach(self, agent: int) -> fmpq:
-        """Moving one of the agent's envy multipliers by 1/2 moves a leaf's bound at most this."""
-        if agent not in self._reaches:
-            total = sum(map(abs, self._instance.nonzero(agent).values()), ZERO)
-            self._reaches[agent] = to_fmpq(total)
-        return self._reaches[agent]
+        # And moving one of an agent's envy multipliers by 1/2 moves it by at most this.
+        self._reach = cache(lambda i: to_fmpq(sum(map(abs, instance.nonzero(i).values()), ZERO)))
 
     def _object(self, o: int) -> list[int]:
         return list(divmod(o, self._bundles)) if self._bundles else [o]
@@ -86,8 +79,8 @@ class _Writer:
             "cases": [self._slack(slack) for slack in cases],
         }
 
-    def leaf(self, dual: Multipliers) -> dict[str, Any]:
-        scale = self._scale(dual)
+    def leaf(self, node: Node) -> dict[str, Any]:
+        scale = self._scale(dual := node.dual)
         envy = _rounded([(list(pair), v * scale) for pair, v in dual.envy.items()])
         prices = _rounded([(self._object(o), v * scale) for o, v in dual.prices.items()])
         leaf = {"weight": to_text(scale if dual.feasible else 0), "envy": envy}

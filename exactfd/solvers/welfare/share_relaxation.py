@@ -6,17 +6,17 @@ uses up only slacks known to be positive. If there is none, its Farkas vector gi
 certificate.
 """
 
-import heapq
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 from flint import fmpq
 
 from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fraction
 from exactfd.engine.simplex.program import Basis, LinearProgram
+from exactfd.model.envy import Comparisons
 from exactfd.model.partitions import Partitions
 from exactfd.polytope.program import Point, ShareProgram, Slack
 from exactfd.results.lottery import Lottery
@@ -41,18 +41,6 @@ class Round(NamedTuple):
     basis: Basis
 
 
-class Relaxation(Protocol):
-    """What the search asks of its linear programs, whichever the slacks are."""
-
-    def rounds(self, zero: set[Slack], start: Basis | None) -> Iterator[Round]:
-        """Maximise welfare, adding rows and columns as needed. Each round proves a bound."""
-
-    def improve(self, point: Point, positive: Iterable[Slack]) -> Point | list[Fraction]:
-        """A direction that uses up only slacks of `point` or `positive`, or else weights."""
-
-    def lottery(self, point: Point) -> Lottery: ...
-
-
 class ShareRelaxation:
     """Starts with no envy rows, and with only the partitions that the lottery `start` uses."""
 
@@ -66,6 +54,7 @@ class ShareRelaxation:
         self._envy_rows: dict[tuple[int, int], int] = {}
 
     def rounds(self, zero: set[Slack], start: Basis | None) -> Iterator[Round]:
+        """Maximise welfare, adding rows and columns as needed. Each round proves a bound."""
         program = self._program
         program.hold_at_zero(zero)
         while True:
@@ -78,7 +67,7 @@ class ShareRelaxation:
             prices = program.prices(y)
             excess, other_prices = program.price_partitions(y, feasible)
             dual = Multipliers(feasible, value + excess, envy, prices | other_prices)
-            envious = list(self._envious(point))
+            envious = self._envious(point) if feasible else []
             done = not envious and not excess
             if feasible or dual.value < 0:
                 yield Round(dual, point if done and feasible else None, result.basis)
@@ -88,21 +77,11 @@ class ShareRelaxation:
                 program.budget.check()
                 self._envy_rows[i, h] = program.require({(i, i): _ONE, (i, h): -_ONE})
 
-    def _envious(self, point: Point) -> Iterator[tuple[int, int]]:
+    def _envious(self, point: Point) -> list[tuple[int, int]]:
         """For each agent, the few whom that agent envies most."""
-        holders: dict[int, list[tuple[int, fmpq]]] = {}
-        for slack, share in point.items():
-            if slack[0] == "share":
-                holders.setdefault(slack[2], []).append((slack[1], share))
-        for i, row in self._program.utilities.items():
-            self._program.budget.check()
-            values = [fmpq()] * len(self._program.utilities)
-            for o, value in row.items():
-                for h, share in holders.get(o, ()):
-                    values[h] += value * share
-            envied = [h for h, value in enumerate(values) if value > values[i]]
-            for h in heapq.nlargest(_ENVY_ROWS_PER_AGENT_AND_ROUND, envied, values.__getitem__):
-                yield i, h
+        program, most = self._program, _ENVY_ROWS_PER_AGENT_AND_ROUND
+        among = Comparisons(program.instance, program.lottery(point).shares, program.budget.check)
+        return [(i, h) for i in program.utilities for h in among.envied(i, most)[0]]
 
     def lottery(self, point: Point) -> Lottery:
         return self._program.lottery(point)
@@ -122,6 +101,7 @@ class ShareRelaxation:
         return changes, Falls(changes.lp, lambda s: rests.get(s) or negated(changes.entries[s]))
 
     def improve(self, point: Point, positive: Iterable[Slack]) -> Point | list[Fraction]:
+        """A direction that uses up only slacks of `point` or `positive`, or else weights."""
         changes, falls = self._changes
         changes.include(self._program.partitions)
         falls.allow(point, positive)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from exactfd.checker import Refuted as Refuted
     from exactfd.errors import InputError as InputError
     from exactfd.errors import InputWarning as InputWarning
+    from exactfd.errors import NoSolution as NoSolution
     from exactfd.errors import TimeLimitError as TimeLimitError
     from exactfd.lp.solve import LPResult as LPResult
     from exactfd.lp.solve import Multipliers as Multipliers
@@ -47,6 +48,7 @@ _HOMES = {
     "LPResult": "lp.solve",
     "Lottery": "results.lottery",
     "Multipliers": "lp.solve",
+    "NoSolution": "errors",
     "Outcome": "results.allocation",
     "Partitions": "model.partitions",
     "Refuted": "checker",

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from exactfd.results.no_solution import NoSolutionProof
     from exactfd.results.solution import Solution
 
 
@@ -24,3 +25,17 @@ class TimeLimitError(TimeoutError):
     def __init__(self, message: str, solution: "Solution | None" = None) -> None:
         super().__init__(message)
         self.solution = solution
+
+
+class NoSolution(Exception):
+    """Allocations meet the rules, but no lottery over them is envy-free and Pareto-optimal.
+
+    ``proof`` has passed its checker. ``proof.save(path)`` writes it for ``exactfd verify``.
+    """
+
+    def __init__(self, message: str, proof: "NoSolutionProof") -> None:
+        super().__init__(message)
+        self.proof = proof
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return type(self), (str(self), self.proof)

@@ -11,21 +11,23 @@ from copy import copy
 from fractions import Fraction
 from functools import cached_property
 from math import lcm
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Literal, Self
 
 from exactfd.errors import InputError
-from exactfd.model.numbers import ZERO, count_at
-from exactfd.model.quotas import Bounds, Quotas
+from exactfd.model import rule_text, rules
+from exactfd.model.filling import settled
+from exactfd.model.numbers import ZERO
+from exactfd.model.quotas import Bounds, Cell, Quotas
 from exactfd.model.tables import (
+    FORBIDDEN,
     Names,
     UtilityReader,
-    as_list,
     as_names,
     as_table,
     default_names,
     is_collection,
 )
-from exactfd.model.text import counted, quoted
+from exactfd.model.text import counted, listing
 
 
 class Instance(ABC):
@@ -33,6 +35,29 @@ class Instance(ABC):
 
     kind: ClassVar[str]
     agents: Names
+    scoring: str | None = None
+    """Internal: how ranks became utilities, in a sentence, if they did."""
+
+    @property
+    def has_rules(self) -> bool:
+        """Internal: whether it has any rule that a version 1 file cannot hold."""
+        return False
+
+    @property
+    def guarantee(self) -> Literal["common", "limits", "mixed"]:
+        """Internal: why a solution exists. Bundles can be swapped, or rules are upper limits only.
+
+        In the mixed case neither holds, and there may be none.
+        """
+        return "common"
+
+    def envy_limit(self, agent: int) -> int | None:
+        """Internal: how much of another's lottery the agent counts, if somebody can hold more."""
+        return None
+
+    def rule_lines(self) -> list[str]:
+        """Internal: the rules in sentences. Raises InputError if no allocation meets them."""
+        return []
 
     @property
     @abstractmethod
@@ -45,7 +70,10 @@ class Instance(ABC):
 
     @abstractmethod
     def nonzero(self, agent: int) -> Mapping[int, Fraction]:
-        """Internal: an agent's utilities by object, without the zeros."""
+        """Internal: the utilities by which an agent judges lotteries, without the zeros.
+
+        A forbidden item counts as 0, or as the agent's worst allowed item if that is negative.
+        """
 
     @abstractmethod
     def with_utilities(self, rows: list[dict[int, Fraction]]) -> Self:
@@ -88,18 +116,44 @@ class ItemInstance(Instance):
 
     items: Names
     utilities: tuple[tuple[Fraction, ...], ...]
+    forbidden: tuple[Cell, ...]
 
-    def __init__(self, utilities: Any, *, agents: Any = None, items: Any = None) -> None:
+    def __init__(
+        self, utilities: Any, *, agents: Any = None, items: Any = None, forbidden: Any = None
+    ) -> None:
         table = as_table(utilities, "utilities")
         if not table.rows or not table.rows[0]:
             raise InputError("utilities: there must be at least one agent and one item")
         self.agents = as_names(agents, table.row_labels, "agent", len(table.rows))
         self.items = as_names(items, table.column_labels, "item", len(table.rows[0]))
-        reader = UtilityReader()
+        reader = UtilityReader(forbids=True)
         self.utilities = tuple(
             reader.row(cells, agent, self.items)
             for agent, cells in zip(self.agents, table.rows, strict=True)
         )
+        barred: list[set[int]] = [set() for _ in self.agents]
+        if reader.met_forbidden:
+            barred = [{j for j, u in enumerate(row) if u is FORBIDDEN} for row in self.utilities]
+            self.utilities = tuple(
+                tuple(ZERO if u is FORBIDDEN else u for u in row) for row in self.utilities
+            )
+        if forbidden is not None:
+            for i, j in rules.forbidden_cells(forbidden, self.agents, self.items):
+                barred[i].add(j)
+        self._barred = [frozenset(row) for row in barred]
+        self.forbidden = tuple((i, j) for i, row in enumerate(barred) for j in sorted(row))
+
+    @property
+    def has_rules(self) -> bool:
+        return bool(self.forbidden)
+
+    def rule_lines(self) -> list[str]:
+        self.quotas  # noqa: B018
+        return list(rule_text.forbidden_lines(self.forbidden, self.agents, self.items))
+
+    def quota_name(self, kind: str, number: int) -> str:
+        """Internal: the user's name for an "agent" or an "item", and words for other quotas."""
+        return (self.agents if kind == "agent" else self.items)[number]
 
     @cached_property
     @abstractmethod
@@ -114,7 +168,12 @@ class ItemInstance(Instance):
         return self.items[index]
 
     def nonzero(self, agent: int) -> Mapping[int, Fraction]:
-        return {j: value for j, value in enumerate(self.utilities[agent]) if value}
+        row = {j: value for j, value in enumerate(self.utilities[agent]) if value}
+        if barred := self._barred[agent]:
+            row = {j: value for j, value in row.items() if j not in barred}
+            if losses := [value for value in row.values() if value.numerator < 0]:
+                row |= dict.fromkeys(barred, min(losses))
+        return row
 
     def with_utilities(self, rows: list[dict[int, Fraction]]) -> Self:
         other, items = copy(self), range(len(self.items))
@@ -126,7 +185,8 @@ class ItemInstance(Instance):
         for noun, names in (("agent", self.agents), ("item", self.items)):
             if names != default_names(noun, len(names)):
                 document[f"{noun}s"] = list(names)
-        return document | {"utilities": [list(row) for row in self.utilities]}
+        document["utilities"] = [list(row) for row in self.utilities]
+        return document | ({"forbidden": [*map(list, self.forbidden)]} if self.forbidden else {})
 
     def describe(self) -> str:
         agents, items = counted(len(self.agents), "agent"), counted(len(self.items), "item")
@@ -136,27 +196,47 @@ class ItemInstance(Instance):
 class Division(ItemInstance):
     """Every item goes to exactly one agent, and utilities add up: goods, chores or both.
 
-    ``utilities[agent][item]`` may have any sign.
+    ``utilities[agent][item]`` may have any sign. `forbidden` lists ``[agent, item]`` pairs.
     """
 
     kind = "division"
 
+    @property
+    def guarantee(self) -> Literal["common", "limits", "mixed"]:
+        if not self.forbidden:
+            return "common"
+        rows = map(self.nonzero, range(len(self.agents)))
+        return "mixed" if any(u < 0 for row in rows for u in row.values()) else "limits"
+
     @cached_property
     def quotas(self) -> Quotas:
         n, m = len(self.agents), len(self.items)
-        return Quotas([Bounds(0, m + 1)] * n, [Bounds(1, 1)] * m, [frozenset()] * n)
+        if nobodys := sorted(frozenset.intersection(*self._barred)):
+            raise InputError(
+                "no allocation meets the rules: every item of a division must go to somebody, but "
+                f"{listing(self.items[j] for j in nobodys)} {'is' if len(nobodys) == 1 else 'are'} "
+                f"forbidden to everybody, which leaves {counted(len(nobodys), 'place')} unfilled"
+            )
+        return Quotas([Bounds(0, m + 1)] * n, [Bounds(1, 1)] * m, self._barred)
 
 
 class Assignment(ItemInstance):
     """Each agent gets `demand` distinct items, and an item has `capacities` seats.
 
-    `capacities` is one number for all items, a list in the items' order, or a mapping by name.
-    Where seats are short every seat is filled, and an empty hand is worth 0.
+    `capacities`, `demand` and `minimums` are each one number for all, a list in order, or a mapping
+    by name. As many places are filled as the rules allow, unless demands are `optional`; an empty
+    hand is worth 0. docs/rules.md describes `forbidden`, `groups` and `clashes`.
     """
 
     kind = "assignment"
     capacities: tuple[int, ...]
-    demand: int
+    demand: Any
+    """One number if everybody has the same, and else the same as `demands`."""
+    demands: tuple[int, ...]
+    optional: bool
+    minimums: tuple[int, ...]
+    groups: tuple[rules.Group, ...]
+    clashes: tuple[tuple[int, ...], ...]
 
     def __init__(
         self,
@@ -166,15 +246,45 @@ class Assignment(ItemInstance):
         *,
         agents: Any = None,
         items: Any = None,
+        optional: bool = False,
+        forbidden: Any = None,
+        minimums: Any = None,
+        groups: Any = None,
+        clashes: Any = None,
+        merge_clashes: bool = False,
     ) -> None:
-        super().__init__(utilities, agents=agents, items=items)
-        self.capacities = _capacities(1 if capacities is None else capacities, self.items)
-        if is_collection(demand):
-            raise InputError(
-                "demand: expected one number for everybody. With per-agent demands, agents cannot "
-                "swap bundles, and an envy-free, Pareto-optimal lottery need not exist"
-            )
-        self.demand = _count(demand, 1, "demand")
+        super().__init__(utilities, agents=agents, items=items, forbidden=forbidden)
+        items, capacities = self.items, 1 if capacities is None else capacities
+        self.capacities = rules.counts(capacities, items, "item", "capacities", "capacity")
+        demand = demand if is_collection(demand) else rules.count(demand, 1, "demand")
+        self.demands = rules.counts(demand, self.agents, "agent", "demand", "demand")
+        self._largest_demand = rules.count(max(self.demands), 1, "the largest demand")
+        unequal = min(self.demands) < self._largest_demand
+        self.demand = self.demands if unequal else self._largest_demand
+        self.optional = rules.flag(optional, "optional") or unequal
+        minimums = 0 if minimums is None else minimums
+        self.minimums = rules.counts(minimums, items, "item", "minimums", "minimum", 0)
+        self.groups = () if groups is None else rules.nested_groups(groups, items)
+        self.clashes, self._merged = rules.disjoint_clashes(
+            () if clashes is None else clashes, items, rules.flag(merge_clashes, "merge_clashes")
+        )
+
+    @property
+    def has_rules(self) -> bool:
+        return bool(self.forbidden or self.optional or self.groups or self.clashes or self._lows)
+
+    @cached_property
+    def _lows(self) -> bool:
+        return any(self.minimums) or any(group.minimum for group in self.groups)
+
+    @property
+    def guarantee(self) -> Literal["common", "limits", "mixed"]:
+        if not self.forbidden and isinstance(self.demand, int):
+            return "common"
+        return "limits" if self.optional and not self._lows else "mixed"
+
+    def envy_limit(self, agent: int) -> int | None:
+        return self.demands[agent] if self.demands[agent] < self._largest_demand else None
 
     @cached_property
     def seats(self) -> tuple[int, ...]:
@@ -184,49 +294,59 @@ class Assignment(ItemInstance):
     @property
     def short(self) -> bool:
         """Whether there are too few seats to meet everybody's demand."""
-        return sum(self.seats) < len(self.agents) * self.demand
+        return sum(self.seats) < sum(self.demands)
 
     @cached_property
     def quotas(self) -> Quotas:
         # A demand beyond the number of items cannot be met, and cutting it to one more keeps it so.
-        n, most, short = len(self.agents), min(self.demand, len(self.items) + 1), self.short
-        loads = [Bounds(seats if short else 0, seats) for seats in self.seats]
-        return Quotas([Bounds(0 if short else most, most)] * n, loads, [frozenset()] * n)
+        hands = [Bounds(0, min(demand, len(self.items) + 1)) for demand in self.demands]
+        loads = list(map(Bounds, self.minimums, self.seats))
+        for _, items, capacity, minimum in self.groups:
+            seats = sum(self.seats[j] for j in items)
+            loads.append(Bounds(minimum, seats if capacity is None else min(capacity, seats)))
+        limits = Quotas(hands, loads, self._barred, self.clashes, [g.items for g in self.groups])
+        return settled(limits, self.quota_name, optional=self.optional)
+
+    def quota_name(self, kind: str, number: int) -> str:
+        if kind == "clash":
+            return " / ".join(self.items[j] for j in self.clashes[number])
+        if kind == "group":
+            return self.groups[number].name
+        return "all items" if kind == "total" else super().quota_name(kind, number)
+
+    def rule_lines(self) -> list[str]:
+        if not self.has_rules:
+            return []
+        lines = [
+            *super().rule_lines(),
+            *rule_text.supply_lines(self.minimums, self.groups, self.items),
+            *rule_text.clash_lines(self.clashes, self._merged, self.items),
+            *rule_text.demand_lines(self.demands, self.optional, self.agents),
+            *rule_text.shortage_lines(self.quotas, self.demands, self.agents),
+        ]
+        if self.optional:
+            rows = map(self.nonzero, range(len(self.agents)))
+            wanted = [sum(u.numerator > 0 for u in row.values()) for row in rows]
+            lines += rule_text.wish_lines(wanted, self.demands, self.agents)
+        return lines
 
     def document(self) -> dict[str, Any]:
-        return super().document() | {"capacities": list(self.capacities), "demand": self.demand}
+        groups = [
+            {key: value for key, value in group._asdict().items() if value is not None}
+            | {"items": list(group.items)}
+            for group in self.groups
+        ]
+        in_use = {
+            "optional": self.optional,
+            "minimums": any(self.minimums) and list(self.minimums),
+            "groups": groups,
+            "clashes": [*map(list, self.clashes)],
+        }
+        demand = self.demand if isinstance(self.demand, int) else list(self.demands)
+        document = super().document() | {"capacities": list(self.capacities), "demand": demand}
+        return document | {key: value for key, value in in_use.items() if value}
 
     def describe(self) -> str:
-        seats = counted(sum(self.capacities), "seat")
-        return f"{super().describe()}, {seats}, {counted(self.demand, 'item')} per agent"
-
-
-def _count(value: Any, least: int, place: str) -> int:
-    count = count_at(value, least, place)
-    if count > 10**15:
-        raise InputError(f"{place}: the number is past the limit of 10^15")
-    return count
-
-
-def _capacities(given: Any, items: Names) -> tuple[int, ...]:
-    if not is_collection(given):
-        return (_count(given, 0, "capacities"),) * len(items)
-    is_named_series = hasattr(given, "iloc") and list(given.index) != list(range(len(given)))
-    if isinstance(given, Mapping) or is_named_series:
-        by_name = {str(name): seats for name, seats in given.items()}
-        if len(by_name) != len(given):
-            raise InputError("capacities: an item is named twice")
-        if unknown := sorted(by_name.keys() - set(items)):
-            raise InputError(f"capacities: there is no item {quoted(unknown[0])}")
-        if missing := [item for item in items if item not in by_name]:
-            raise InputError(f"capacities: none is given for {quoted(missing[0])}")
-        given = [by_name[item] for item in items]
-    values = as_list(given, "capacities")
-    if len(values) != len(items):
-        raise InputError(
-            f"capacities: {counted(len(values), 'value')} for {counted(len(items), 'item')}"
-        )
-    return tuple(
-        _count(value, 0, f"the capacity of {quoted(item)}")
-        for item, value in zip(items, values, strict=True)
-    )
+        seats, each = counted(sum(self.capacities), "seat"), counted(self._largest_demand, "item")
+        each = f"up to {each}" if self.optional else each
+        return f"{super().describe()}, {seats}, {each} per agent"

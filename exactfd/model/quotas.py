@@ -44,9 +44,13 @@ class Quotas:
     """For each agent, the items that are not allowed."""
     clashes: Sequence[tuple[int, ...]] = ()
     """Disjoint sets of items, of each of which an agent takes at most one."""
-    groups: Sequence[tuple[int, ...]] = ()
+    groups: Sequence[Sequence[int]] = ()
     has_total: bool = False
     """Whether the last group is that of all items, which fixes the number of places filled."""
+    cut: Sequence[int] = ()
+    """With a total: a price for each other load, which proves that no more places can be filled."""
+    short: Sequence[int] = ()
+    """Where as many places are filled as can be: the agents who may get less than their demand."""
 
     @property
     def items(self) -> int:

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from fractions import Fraction
+from numbers import Rational
 from typing import Any, NamedTuple
 
 from exactfd.errors import InputError, InputWarning
@@ -13,10 +14,10 @@ from exactfd.model.text import counted, quoted
 
 Names = tuple[str, ...]
 
-NO_BANS = (
-    "A pair cannot be forbidden: with per-agent bans the existence theorem is void, and an "
-    "envy-free, Pareto-optimal lottery need not exist. Give it a low utility instead"
-)
+NO_BANS = 'To forbid a pair in an assignment or a division, write "forbidden" or -inf'
+FORBIDDEN = Fraction(0)
+"""What a cell that forbids its pair is read as. It is told from other zeros by identity."""
+_FORBIDDING = {"forbidden", "conflict", "-inf", "-infinity", "-oo", "-∞"}
 _BITS_PER_DIGIT = 10 / 3
 _LONG_BITS = int(LONG_DIGITS * _BITS_PER_DIGIT)
 
@@ -115,7 +116,7 @@ def as_names(names: Any, labels: list[Any] | None, noun: str, count: int) -> Nam
 
 
 def utility_error(error: InputError, place: str) -> InputError:
-    """Add the place to the cause, and say why an infinity cannot stand for a ban."""
+    """Add the place to the cause, and say how to forbid a pair."""
     advice = f". {NO_BANS}" if isinstance(error, NotFiniteError) else ""
     return InputError(f"{place}: {error}{advice}")
 
@@ -126,14 +127,18 @@ class UtilityReader:
     Equal cells share one Fraction, which keeps large tables small and quick to read.
     """
 
-    def __init__(self) -> None:
-        self._exact = _Numbers()
-        self._floats = _Numbers()  # apart, because 1e23 == 99999999999999991611392
+    def __init__(self, *, forbids: bool = False) -> None:
+        self._exact = _Numbers(forbids)
+        self._floats = _Numbers(forbids)  # apart, because 1e23 == 99999999999999991611392
         self._last: tuple[Sequence[Any] | None, tuple[Fraction, ...]] = (None, ())
 
     def number(self, cell: Any) -> Fraction:
         exact = self._exact
-        return exact[cell] if type(cell) in (int, str) else exact.count(to_number(cell))
+        return exact[cell] if type(cell) in (int, str) else exact.read(cell)
+
+    @property
+    def met_forbidden(self) -> bool:
+        return self._exact.met_forbidden or self._floats.met_forbidden
 
     def row(
         self, cells: Sequence[Any], agent: str, objects: Names, where: str = ""
@@ -157,16 +162,24 @@ class UtilityReader:
 class _Numbers(dict[Any, Fraction]):
     """Remembers short numbers. Long ones are counted each time that they occur."""
 
-    long_bits = 0
+    def __init__(self, forbids: bool) -> None:
+        self._forbids, self.met_forbidden, self.long_bits = forbids, False, 0
 
     def __missing__(self, cell: Any) -> Fraction:
         before = self.long_bits
-        number = self.count(to_number(cell))
+        number = self.read(cell)
         if self.long_bits == before and len(self) < MOST_REMEMBERED:
             self[cell] = number
         return number
 
-    def count(self, number: Fraction) -> Fraction:
+    def read(self, cell: Any) -> Fraction:
+        try:
+            number = to_number(cell)
+        except InputError:
+            if not (self._forbids and _forbids(cell)):
+                raise
+            self.met_forbidden = True
+            return FORBIDDEN
         bits = number.numerator.bit_length() + number.denominator.bit_length()
         if bits > _LONG_BITS:
             self.long_bits += bits
@@ -176,3 +189,9 @@ class _Numbers(dict[Any, Fraction]):
                     f"{MAX_LONG_DIGITS:,} digits"
                 )
         return number
+
+
+def _forbids(cell: Any) -> bool:
+    if isinstance(cell, Rational) or is_collection(cell):
+        return False
+    return str(cell).strip().lower().replace("\N{MINUS SIGN}", "-") in _FORBIDDING

@@ -14,6 +14,7 @@ import numpy as np
 
 from exactfd.engine.budget import Budget
 from exactfd.model.instances import Division, ItemInstance
+from exactfd.model.numbers import ZERO
 from exactfd.model.quotas import NONE
 from exactfd.polytope.base import NOBODY, Array, Indices, Polytope
 
@@ -128,9 +129,14 @@ class ItemPolytope(Polytope):
     ) -> list[Fraction]:
         if isinstance(self.instance, Division):
             return []
-        y = y[self.first_load :]
-        parents = enumerate(self.instance.quotas.parent)
-        return [y[k] if parent == NONE else y[k] - y[parent] for k, parent in parents]
+        y, quotas = y[self.first_load :], self.instance.quotas
+        prices = [y[k] if up == NONE else y[k] - y[up] for k, up in enumerate(quotas.parent)]
+        if not self.instance.has_rules:
+            return prices
+        # Without a minimum, 0 proves what a negative price does, and for cells left out as well.
+        return [
+            p if low or p > 0 else ZERO for p, (low, _) in zip(prices, quotas.loads, strict=True)
+        ]
 
     def crash(self, cost: Array) -> tuple[list[int], list[int]]:
         """The other side's slacks are basic, and each leading row takes its best columns."""

@@ -62,7 +62,7 @@ def _require_hull(instance: Instance) -> None:
 
 
 def _require_market(instance: Instance) -> None:
-    if not (isinstance(instance, Assignment) and instance.demand == 1):
+    if not (isinstance(instance, Assignment) and instance.demand == 1 and not instance.has_rules):
         raise InputError(
             'the method "market" is for assignments in which each agent gets one item; use "auto"'
         )

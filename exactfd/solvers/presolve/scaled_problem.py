@@ -11,7 +11,7 @@ from exactfd.checker import Refuted
 from exactfd.engine.algebra.arithmetic import Floats
 from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fraction
-from exactfd.model.instances import Assignment, Instance
+from exactfd.model.instances import Instance, ItemInstance
 from exactfd.polytope.arrays import PathData
 from exactfd.polytope.base import Polytope
 from exactfd.polytope.items import ItemPolytope
@@ -20,6 +20,7 @@ from exactfd.results.solution import Solution
 from exactfd.solvers.presolve.reduction import Answer, Reduction
 from exactfd.solvers.presolve.twins import Twins
 from exactfd.solvers.presolve.units import Units
+from exactfd.solvers.presolve.unwanted import wanted_cells
 
 T = TypeVar("T")
 Steps = Generator[float, None, T]
@@ -39,8 +40,8 @@ def completed(search: Steps[T]) -> T:
 class ScaledProblem:
     """An instance without its units, its polytope, and the way out through the checker.
 
-    `rows` and `spreads` are those of the polytope's agents. Twins are merged beforehand where the
-    polytope allows it, and averaged afterwards elsewhere.
+    `rows` and `spreads` are those of the polytope's agents. Twins are merged beforehand, or for
+    partitions averaged afterwards.
     """
 
     def __init__(
@@ -53,8 +54,10 @@ class ScaledProblem:
         budget.check()
         twins = Twins(unitless, budget, units.rows) if average_twins else None
         self.polytope: Polytope
-        if twins and isinstance(unitless, Assignment) and unitless.demand == 1:
-            self.polytope = ItemPolytope(unitless, twins.groups)
+        if isinstance(unitless, ItemInstance):
+            groups = twins.groups if twins else [[i] for i in range(len(units.rows))]
+            cells = wanted_cells(unitless, [units.rows[i] for i, *_ in groups])
+            self.polytope = ItemPolytope(unitless, groups, cells)
         else:
             self.polytope = polytope_of(unitless, compact=True)
             self._steps += [twins] if twins else []

@@ -21,9 +21,11 @@ class Shortlist(Reduction):
 
     @staticmethod
     def accepts(instance: Instance) -> bool:
-        if not isinstance(instance, Assignment) or len(instance.items) <= _FEW_ITEMS:
+        if not isinstance(instance, Assignment) or instance.has_rules:
             return False
-        return sum(map(bool, instance.seats)) > _SPARE * len(instance.agents) * instance.demand
+        if len(instance.items) <= _FEW_ITEMS:
+            return False
+        return sum(map(bool, instance.seats)) > _SPARE * sum(instance.demands)
 
     def __init__(self, original: Instance, budget: Budget) -> None:
         super().__init__(original, budget)
@@ -36,7 +38,7 @@ class Shortlist(Reduction):
 
     def apply(self) -> Instance:
         instance, seats = self.original, list[int]()
-        while sum(seats) <= len(instance.agents) * instance.demand:
+        while sum(seats) <= sum(instance.demands):
             self._length *= 2
             self._kept = sorted({j for ranking in self._rankings for j in ranking[: self._length]})
             seats = [instance.seats[j] for j in self._kept]

@@ -1,14 +1,15 @@
 """Equal treatment of equals.
 
-Twins are agents whose utilities agree up to units. In an envy-free lottery they value each other's
-lotteries equally, so giving each the average changes nobody's utility and causes no envy.
+Twins are agents with the same rules and, up to units, utilities. In an envy-free lottery they
+value each other's lotteries equally, so giving each the average changes nobody's utility. It causes
+no envy where envy is linear. Unequal demands make it concave, so the paths merge twins beforehand.
 """
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from exactfd.engine.budget import Budget
-from exactfd.model.instances import Instance
+from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.numbers import ZERO
 from exactfd.results.lottery import Lottery
 from exactfd.solvers.presolve.reduction import Answer, Reduction
@@ -24,9 +25,11 @@ class Twins(Reduction):
         """`rows` are the agents' unitless utilities, if they are at hand."""
         super().__init__(original, budget)
         rows = rows or (unitless_row(original, i)[0] for i in range(len(original.agents)))
-        groups: dict[frozenset[tuple[int, int]], list[int]] = {}
-        for agent, row in enumerate(rows):
-            groups.setdefault(frozenset(row.items()), []).append(agent)
+        quotas = original.quotas if isinstance(original, ItemInstance) else None
+        groups: dict[object, list[int]] = {}
+        for i, row in enumerate(rows):
+            rules = quotas and (quotas.hands[i], quotas.forbidden[i])
+            groups.setdefault((frozenset(row.items()), rules), []).append(i)
         self.groups = list(groups.values())
 
     def apply(self) -> Instance:
@@ -46,6 +49,8 @@ class Twins(Reduction):
 
 
 def equalize(lottery: Lottery) -> Lottery:
-    """Give twins the same lottery."""
+    """Give twins the same lottery, where that is sure to cause no envy."""
+    if any(lottery.instance.envy_limit(i) is not None for i in range(len(lottery.shares))):
+        return lottery
     answer = Twins(lottery.instance, Budget()).invert(Answer(lottery.shares, (), (), ""))
     return Lottery(lottery.instance, answer.shares)

@@ -4,21 +4,22 @@ This file needs only Python's standard library and shares no code with the solve
 anywhere and run ``python checker.py SOLUTION.json``: exit 0 if the claim holds, 1 if it does
 not, 2 if the file is malformed. docs/spec/certificate.md specifies what is checked:
 
-1. The entries form a lottery over admissible allocations.
-2. No agent values another's lottery above their own.
+1. The entries form a lottery over the allocations that meet the rules (`check_lottery`).
+2. No agent values another's lottery above their own (`check_envy`).
 3. With weights w > 0, the lottery's weighted welfare reaches a bound, computed from the prices,
-   that no allocation exceeds. So nobody can gain unless somebody loses.
+   that no allocation exceeds (`check_bound`). So nobody can gain unless somebody loses.
 """
 
-import heapq
 import json
 import os
 import re
 import sys
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import accumulate
 from math import lcm
+from struct import pack_into
 from typing import Any, NamedTuple
 
 MAX_AGENTS = 20_000
@@ -33,7 +34,18 @@ MAX_JSON_DEPTH = 100
 MAX_JSON_VALUES = 25_000_000
 MAX_JSON_CONTAINERS = 5_000_000
 
+KEYS = {
+    "assignment": {"capacities", "demand"},
+    "division": set(),
+    "partitions": {"partitions", "bundles", "shape", "sparse_utilities"},
+}
+RULES = {  # the further keys of version 2
+    "assignment": {"optional", "forbidden", "minimums", "groups", "clashes"},
+    "division": {"forbidden"},
+}
 Row = dict[int, Fraction]  # non-zero values by object: item j, or k * n + j for a bundle
+Bounds = tuple[int, int]  # at least, at most
+BELOW = "the weighted welfare is below the bound that the weights and prices give"
 NUMBER = re.compile(r"([-+]?)(?=\.?\d)(\d*)(?:/(\d+)|(?:\.(\d*))?(?:[eE]([-+]?\d{1,9}))?)", re.A)
 
 
@@ -53,18 +65,36 @@ class Refuted(Exception):
 
 
 class Problem(NamedTuple):
+    """An instance. For partitions, the fields after `objects` are empty."""
+
     kind: str
-    utilities: list[Row]
+    utilities: list[dict[int, int]]  # by which each agent judges, times the agent's unit
+    units: list[int]
     objects: int
-    seats: list[int]
-    demand: int
-    short: bool
+    hands: list[Bounds]  # how many items each agent takes
+    loads: list[Bounds]  # how many places are taken: of each item, each group, and any total
+    loads_of: list[list[int]]  # for each item, the loads that it counts towards
+    forbidden: list[set[int]]  # by agent
+    clashes: list[list[int]]
+    slots: list[int]  # for each item, the first item of its clash, or else itself
+    short: bool = False  # whether every seat must be filled
+
+
+class Share(NamedTuple):
+    """One agent's lottery: (object, probability times `one`) for each object that it has."""
+
+    one: int
+    chances: tuple[tuple[int, int], ...]
 
 
 class Checked(NamedTuple):
     lottery: list[Row]
     weights: list[Fraction]
     prices: list[Fraction]
+    envy_free: bool
+
+
+# ---- Reading ----
 
 
 def integer(digits: str) -> int:
@@ -96,7 +126,7 @@ def number(value: Any, place: str, limit: int = MAX_SOLUTION_DIGITS) -> Fraction
 
 
 def whole(value: Any, place: str, least: int, most: int = 10**15) -> int:
-    result = number(value, place, MAX_INPUT_DIGITS)
+    result = value if type(value) is int else number(value, place, MAX_INPUT_DIGITS)
     if result.denominator != 1 or not least <= result <= most:
         raise Malformed(f"{place}: expected a whole number from {least} to {most:,}")
     return result.numerator
@@ -119,8 +149,27 @@ def field(holder: Any, key: str, place: str) -> Any:
     return holder[key]
 
 
-def read_utilities(instance: Any, partitions: bool) -> tuple[list[Row], int]:
-    """Each agent's utilities, and the number of objects."""
+def require(holds: bool, part: str, reason: str) -> None:
+    if not holds:
+        raise Refuted(part, reason)
+
+
+def common_denominator(denominators: Iterable[int]) -> int:
+    result = 1
+    for denominator in set(denominators):
+        if (result := lcm(result, denominator)).bit_length() > 4 * MAX_SOLUTION_DIGITS:
+            raise Malformed(f"a common denominator is past {MAX_SOLUTION_DIGITS:,} digits")
+    return result
+
+
+def in_integers(values: list[Fraction]) -> tuple[int, list[int]]:
+    """A common denominator, and the values times it."""
+    unit = common_denominator(value.denominator for value in values)
+    return unit, [value.numerator * (unit // value.denominator) for value in values]
+
+
+def read_utilities(instance: Any, partitions: bool) -> tuple[list[dict[int, int]], list[int], int]:
+    """Each agent's non-zero utilities times a unit, those units, and the number of objects."""
     sparse = partitions and "sparse_utilities" in instance
     if sparse:
         shape = listed(field(instance, "shape", "instance"), "shape", 3)
@@ -135,49 +184,150 @@ def read_utilities(instance: Any, partitions: bool) -> tuple[list[Row], int]:
     within(n, MAX_AGENTS, "agents")
     within(max(count, m), MAX_ITEMS, "items or partitions")
     within(count * m * (1 if sparse else n), MAX_UTILITIES, "utilities")
-    rows: list[Row] = [{} for _ in range(n)]
+    given: list[dict[int, Any]] = [{} for _ in range(n)]
     entries = listed(instance["sparse_utilities"], "sparse_utilities") if sparse else []
     for position, entry in enumerate(entries):
         place = f"sparse_utilities[{position}]"
         k = whole(listed(entry, place, 4)[0], place, 0, count - 1)
         i, j = (whole(index, place, 0, n - 1) for index in entry[1:3])
-        if k * n + j in rows[i]:
+        if k * n + j in given[i]:
             raise Malformed(f"{place}: given twice")
-        rows[i][k * n + j] = number(entry[3], place, MAX_INPUT_DIGITS)
-    known: dict[str, Fraction] = {}
-    for k, block in enumerate([] if sparse else blocks):
-        for i, cells in enumerate(listed(block, "utilities", n)):
+        given[i][k * n + j] = number(entry[3], place, MAX_INPUT_DIGITS)
+    rows, units, digits = [], [], 0
+    known: dict[str | int, Fraction] = {}
+    for i, cells in enumerate(given):
+        for k, block in enumerate([] if sparse else blocks):
             place = f"utilities[{k}][{i}]" if partitions else f"utilities[{i}]"
-            for j, cell in enumerate(listed(cells, place, m)):
-                if type(cell) is str and cell in known:
-                    cell = known[cell]
-                elif type(text := cell) is str:
-                    cell = known[text] = number(cell, f"{place}[{j}]", MAX_INPUT_DIGITS)
-                elif type(cell) is not Fraction:
-                    cell = number(cell, f"{place}[{j}]")
-                if cell:
-                    rows[i][k * m + j] = cell
-    return rows, count * m
+            cells.update(enumerate(listed(listed(block, "utilities", n)[i], place, m), k * m))
+        ratios = {}
+        for o, cell in cells.items():
+            if type(cell) in (str, int) and cell in known:
+                cell = known[cell]
+            elif type(text := cell) is not Fraction:
+                place = f"utilities[{o // m}]" if partitions else "utilities"
+                cell = known[text] = number(text, f"{place}[{i}][{o % m}]", MAX_INPUT_DIGITS)
+            if (ratio := cell.as_integer_ratio())[0]:
+                ratios[o] = ratio
+        cells.clear()
+        units.append(unit := common_denominator([below for _, below in ratios.values()]))
+        digits += len(ratios) * unit.bit_length() // 4
+        within(digits, MAX_SCALED_DIGITS, "digits in the utilities' common denominators")
+        rows.append({o: above * (unit // below) for o, (above, below) in ratios.items()})
+    return rows, units, count * m
 
 
-def read_problem(instance: Any) -> Problem:
+def read_kind(instance: Any, version: int) -> str:
+    """The kind, once it is sure that no key of the instance would be ignored."""
     kind = field(instance, "kind", "instance")
-    if kind not in ("assignment", "division", "partitions"):
+    if not isinstance(kind, str) or kind not in KEYS:
         raise Malformed("instance: the kind must be assignment, division or partitions")
-    known = {"kind", "agents", "items", "utilities"}
-    known |= {"capacities", "demand"} if kind == "assignment" else set()
-    if kind == "partitions":
-        known |= {"partitions", "bundles", "shape", "sparse_utilities"}
+    rules = instance.keys() & RULES.get(kind, ()) if version > 1 else set()
+    known = {"kind", "agents", "utilities", *KEYS[kind], *rules, "items"}
     if unknown := instance.keys() - known:
-        raise Malformed(f"instance: {min(unknown)[:60]!a} is not a field of this kind")
-    utilities, objects = read_utilities(instance, kind == "partitions")
-    n = len(utilities)
-    if kind != "assignment":
-        return Problem(kind, utilities, objects, [], 0, False)
-    capacities = listed(instance.get("capacities", [1] * objects), "capacities", objects)
-    seats = [min(whole(capacity, "capacities", 0), n) for capacity in capacities]
-    demand = whole(instance.get("demand", 1), "demand", 1)
-    return Problem(kind, utilities, objects, seats, demand, sum(seats) < n * demand)
+        key = min(unknown)[:60]
+        raise Malformed(f"instance: {key!a} is not a field of this kind in version {version}")
+    if (version > 1) != bool(rules or isinstance(instance.get("demand"), list)):
+        raise Malformed("instance: version 2 is for rules, such as own demands, and 1 for none")
+    return kind
+
+
+def counts(instance: Any, key: str, default: int, length: int) -> list[int]:
+    given = listed(instance.get(key, [default] * length), key, length)
+    return [whole(value, key, 0) for value in given]
+
+
+def index_set(values: Any, place: str, size: int) -> list[int]:
+    if not all(type(j) is int and 0 <= j < size for j in listed(values, place)):
+        raise Malformed(f"{place}: expected indices from 0 to {size - 1:,}")
+    if not values or len(set(values)) < len(values):
+        raise Malformed(f"{place}: it is empty, or an item is repeated")
+    return list(values)
+
+
+def read_instance(instance: Any, version: int, cut: Any = None) -> Problem:
+    kind = read_kind(instance, version)
+    u, units, m = read_utilities(instance, kind == "partitions")
+    if kind == "partitions":
+        return Problem(kind, u, units, m, [], [], [], [], [], [])
+    n = len(u)
+    forbidden: list[set[int]] = [set() for _ in u]
+    for pair in listed(instance.get("forbidden", []), "forbidden"):
+        i, j = listed(pair, "forbidden", 2)
+        if not (type(i) is type(j) is int and 0 <= i < n and 0 <= j < m):
+            raise Malformed("forbidden: expected the indices of an agent and an item")
+        forbidden[i].add(j)
+        u[i].pop(j, None)
+    for row, barred in zip(u, forbidden, strict=True):
+        if barred and (worst := min(row.values(), default=0)) < 0:
+            row.update(dict.fromkeys(barred, worst))
+    clashes = [index_set(c, "clashes", m) for c in listed(instance.get("clashes", []), "clashes")]
+    first = {j: clash[0] for clash in clashes for j in clash}
+    if len(first) < sum(map(len, clashes)):
+        raise Malformed("clashes: an item is in two of them")
+    rules = [[j] for j in range(m)], forbidden, clashes, [first.get(j, j) for j in range(m)]
+    if kind == "division":
+        return Problem(kind, u, units, m, [(0, m)] * n, [(1, 1)] * m, *rules)
+    if isinstance(demand := instance.get("demand", 1), list):
+        demands = counts(instance, "demand", 1, n)
+    else:
+        demands = [whole(demand, "demand", 1)] * n
+    seats = [min(capacity, n) for capacity in counts(instance, "capacities", 1, m)]
+    loads = list(zip(counts(instance, "minimums", 0, m), seats, strict=True))
+    problem = Problem(kind, u, units, m, [(0, d) for d in demands], loads, *rules)
+    add_groups(problem, listed(instance.get("groups", []), "groups"))
+    if type(optional := instance.get("optional", False)) is not bool:
+        raise Malformed("optional: expected true or false")
+    return problem if optional or len(set(demands)) > 1 else filled(problem, cut)
+
+
+def add_groups(problem: Problem, groups: list[Any]) -> None:
+    """Groups must be nested or disjoint: chances that fit others may belong to no lottery."""
+    members, m = [], problem.objects
+    for g, group in enumerate(groups):
+        place = f"groups[{g}]"
+        members.append(items := index_set(field(group, "items", place), place, m))
+        if group.keys() - {"name", "items", "capacity", "minimum"}:
+            raise Malformed(f"{place}: it has an unknown field")
+        most = sum(problem.loads[j][1] for j in items)
+        if group.get("capacity") is not None:
+            most = min(most, whole(group["capacity"], place, 0))
+        problem.loads.append((whole(group.get("minimum", 0), place, 0), most))
+    for g in sorted(range(len(groups)), key=lambda g: -len(members[g])):
+        if len({tuple(problem.loads_of[j][1:][-1:]) for j in members[g]}) > 1:
+            raise Malformed(f"groups[{g}]: it crosses another group")
+        for j in members[g]:
+            problem.loads_of[j].append(m + g)
+
+
+def filled(problem: Problem, cut: Any) -> Problem:
+    """Require as many places as can be filled. No more fit than the demands, the seats, or the
+    bound of `check_bound` with every utility at 1 and the `cut` as its prices."""
+    hands, loads, m = problem.hands, problem.loads, problem.objects
+    wanted, seats = sum(high for _, high in hands), sum(high for _, high in loads[:m])
+    most = min(wanted, seats)
+    if cut is not None and listed(cut, "cut"):
+        cut = [whole(price, "cut", -(10**15)) for price in cut]
+        require(len(cut) == len(loads), "certificate", "the cut needs a price per item and group")
+        surplus = [1 - sum(cut[k] for k in around) for around in problem.loads_of]
+        revenue = sum(
+            p * (high if p > 0 else low) for p, (low, high) in zip(cut, loads, strict=True)
+        )
+        most = min(most, revenue + sum(best_hand(problem, i, surplus) for i in range(len(hands))))
+    if most == wanted:
+        return problem._replace(hands=[(high, high) for _, high in hands])
+    if most == seats:
+        full = [(max(low, high), high) for low, high in loads[:m]]
+        return problem._replace(loads=full + loads[m:], short=True)
+    loads_of = [[*around, len(loads)] for around in problem.loads_of]
+    return problem._replace(loads=[*loads, (most, most)], loads_of=loads_of)
+
+
+def read_problem(document: Any) -> Problem:
+    if (version := whole(field(document, "version", "the file"), "version", 1)) > 2:
+        raise Malformed("this checker reads versions 1 and 2; the file needs a newer one")
+    certificate = document.get("certificate")
+    cut = certificate.get("cut") if version > 1 and isinstance(certificate, dict) else None
+    return read_instance(field(document, "instance", "the file"), version, cut)
 
 
 def read_lottery(problem: Problem, entries: Any) -> list[Row]:
@@ -197,103 +347,6 @@ def read_lottery(problem: Problem, entries: Any) -> list[Row]:
     return lottery
 
 
-def require(holds: bool, part: str, reason: str) -> None:
-    if not holds:
-        raise Refuted(part, reason)
-
-
-def common_denominator(values: Iterable[Fraction]) -> int:
-    result = 1
-    for denominator in {value.denominator for value in values}:
-        if (result := lcm(result, denominator)).bit_length() > 4 * MAX_SOLUTION_DIGITS:
-            raise Malformed(f"a common denominator is past {MAX_SOLUTION_DIGITS:,} digits")
-    return result
-
-
-def scaled(row: Row, unit: int) -> dict[int, int]:
-    """`row` times `unit`, a multiple of all its denominators."""
-    return {o: value.numerator * (unit // value.denominator) for o, value in row.items()}
-
-
-def check_lottery(problem: Problem, x: list[dict[int, int]], one: int) -> None:
-    """`x` holds the probabilities times `one`."""
-    n = len(x)
-    taken = [0] * problem.objects
-    for i, row in enumerate(x):
-        for o, chance in row.items():
-            require(0 <= chance <= one, "lottery", f"agent {i} has a probability outside [0, 1]")
-            taken[o] += chance
-    if problem.kind == "division":
-        for j, total in enumerate(taken):
-            require(total == one, "lottery", f"item {j}'s probabilities do not add up to 1")
-    elif problem.kind == "assignment":
-        for j, (total, seats) in enumerate(zip(taken, problem.seats, strict=True)):
-            fits = total == seats * one if problem.short else total <= seats * one
-            require(fits, "lottery", f"item {j}'s probabilities do not fit its seats")
-        for i, row in enumerate(x):
-            total, demand = sum(row.values()), problem.demand * one
-            fits = total <= demand if problem.short else total == demand
-            require(fits, "lottery", f"agent {i}'s probabilities do not fit the demand")
-    else:
-        p = taken[::n]
-        require(sum(p) == one, "lottery", "the partitions' probabilities do not add up to 1")
-        for o, total in enumerate(taken):
-            require(total == p[o // n], "lottery", f"partition {o // n}'s bundles are uneven")
-        used = {k: chance for k, chance in enumerate(p) if chance}
-        for i, row in enumerate(x):
-            held = dict.fromkeys(used, 0)
-            for o, chance in row.items():
-                if chance:
-                    held[o // n] += chance
-            require(held == used, "lottery", f"agent {i} does not get one bundle of each partition")
-
-
-def check_envy(u: list[dict[int, int]], x: list[dict[int, int]], own: list[int]) -> None:
-    """Rounding long chances in the envier's favour clears most pairs. The rest are done in full."""
-    shift = max(0, max(max(row.values(), default=0) for row in x).bit_length() - 60)
-    floors = [value >> shift for value in own]
-    fans: dict[int, list[tuple[int, int]]] = {o: [] for row in x for o in row}
-    for i, row in enumerate(u):
-        for o in row.keys() & fans.keys():
-            fans[o].append((i, row[o]))
-    for chances, h in {tuple(sorted(row.items())): h for h, row in enumerate(x)}.items():
-        most = [0] * len(u)
-        for o, chance in chances:
-            down, up = chance >> shift, -(-chance >> shift)
-            for i, value in fans[o]:
-                most[i] += value * (up if value > 0 else down)
-        for i, floor in enumerate(floors):
-            if most[i] > floor and sum(u[i].get(o, 0) * chance for o, chance in chances) > own[i]:
-                raise Refuted("envy", f"agent {i} envies agent {h}")
-
-
-def bound(problem: Problem, u: list[dict[int, int]], w: list[int], prices: list[int]) -> int:
-    """No allocation has more weighted welfare than this (weak duality)."""
-    n, items = len(u), range(problem.objects)
-    if problem.kind == "division":
-        return sum(max(w[i] * u[i].get(j, 0) for i in range(n)) for j in items)
-    if problem.kind == "assignment":
-        total = sum(seats * price for seats, price in zip(problem.seats, prices, strict=True))
-        for weight, row in zip(w, u, strict=True):
-            surplus = [weight * row.get(j, 0) - prices[j] for j in items]
-            best = heapq.nlargest(problem.demand, surplus)
-            total += sum(gain for gain in best if gain > 0 or not problem.short)
-        return total
-    totals = []
-    blocks: dict[tuple[int, int], dict[int, int]] = {}
-    for i, row in enumerate(u):
-        for o, value in row.items():
-            blocks.setdefault((o // n, i), {})[o] = w[i] * value - prices[o]
-    for k in range(problem.objects // n):
-        by_price = sorted(range(k * n, k * n + n), key=prices.__getitem__)
-        totals.append(sum(prices[o] for o in by_price))
-        for i in range(n):  # of the bundles worth 0 to an agent, only the cheapest can be best
-            gains = blocks.get((k, i), {})
-            cheapest = next(([-prices[o]] for o in by_price if o not in gains), [])
-            totals[k] += max([*gains.values(), *cheapest])
-    return max(totals)
-
-
 def read_certificate(problem: Problem, certificate: Any) -> tuple[list[Fraction], list[Fraction]]:
     n = len(problem.utilities)
     weights = listed(field(certificate, "weights", "certificate"), "weights")
@@ -305,52 +358,254 @@ def read_certificate(problem: Problem, certificate: Any) -> tuple[list[Fraction]
     w = [number(weight, f"weights[{i}]") for i, weight in enumerate(weights)]
     beta = [number(price, "prices") for price in prices]
     require(len(w) == n, "certificate", "there is not one weight per agent")
-    wanted = 0 if problem.kind == "division" else problem.objects
+    wanted = 0 if problem.kind == "division" else len(problem.loads) or problem.objects
     require(len(beta) == wanted, "certificate", f"there are {len(beta)} prices, not {wanted}")
-    require(min(w) > 0, "certificate", f"agent {w.index(min(w))}'s weight is not positive")
-    if problem.kind == "assignment" and not problem.short:
-        require(min(beta) >= 0, "certificate", f"item {beta.index(min(beta))}'s price is negative")
+    for i, weight in enumerate(w):
+        require(weight.numerator > 0, "certificate", f"agent {i}'s weight is not positive")
     return w, beta
+
+
+# ---- 1. It is a lottery ----
+
+
+def check_lottery(problem: Problem, lottery: list[Row]) -> tuple[list[Share], int, list[int]]:
+    """Returns each agent's Share, a denominator common to all, and the loads times that."""
+    common = common_denominator(x.denominator for row in lottery for x in row.values())
+    shares, sums = [], defaultdict[int, Counter[int]](Counter)
+    for i, row in enumerate(lottery):
+        one, chances = in_integers(list(row.values()))
+        if min(chances, default=0) < 0 or max(chances, default=0) > one:
+            raise Refuted("lottery", f"agent {i} has a probability outside [0, 1]")
+        pairs = sorted(pair for pair in zip(row, chances, strict=True) if pair[1])
+        shares.append(Share(one, tuple(pairs)))
+        for o, chance in pairs:
+            sums[one][o] += chance
+    taken = [0] * (len(problem.loads) or problem.objects)
+    for one, by_object in sums.items():
+        factor = common // one
+        for o, chance in by_object.items():
+            for k in problem.loads_of[o] if problem.loads else [o]:
+                taken[k] += chance * factor
+    check_sums = check_partitions if problem.kind == "partitions" else check_quotas
+    check_sums(problem, shares, common, taken)
+    return shares, common, taken
+
+
+def check_quotas(problem: Problem, shares: list[Share], common: int, taken: list[int]) -> None:
+    for k, (low, high) in enumerate(problem.loads):
+        if not low * common <= taken[k] <= high * common:
+            fit = f"add up to {low}" if low == high else f"add up to between {low} and {high}"
+            raise Refuted("lottery", f"{load_name(problem, k)}'s probabilities do not {fit}")
+    for i, ((one, chances), (low, high)) in enumerate(zip(shares, problem.hands, strict=True)):
+        by_slot: dict[int, int] = defaultdict(int)
+        for j, chance in chances:
+            by_slot[problem.slots[j]] += chance
+            if j in problem.forbidden[i]:
+                raise Refuted("lottery", f"agent {i} has a chance of item {j}, which is forbidden")
+            if by_slot[problem.slots[j]] > one:
+                raise Refuted("lottery", f"agent {i} has more than one item of item {j}'s clash")
+        if not low * one <= sum(by_slot.values()) <= high * one:
+            raise Refuted("lottery", f"agent {i}'s probabilities do not fit the demand")
+
+
+def load_name(problem: Problem, k: int) -> str:
+    if (g := k - problem.objects) < 0:
+        return f"item {k}"
+    return "the whole lottery" if all(k in ks for ks in problem.loads_of) else f"group {g}"
+
+
+def check_partitions(problem: Problem, shares: list[Share], common: int, taken: list[int]) -> None:
+    n, p = len(shares), taken[:: len(shares)]
+    require(sum(p) == common, "lottery", "the partitions' probabilities do not add up to 1")
+    for o, total in enumerate(taken):
+        require(total == p[o // n], "lottery", f"partition {o // n}'s bundles are uneven")
+    used = {k: chance for k, chance in enumerate(p) if chance}
+    for i, (one, chances) in enumerate(shares):
+        held, factor = dict.fromkeys(used, 0), common // one
+        for o, chance in chances:
+            held[o // n] += chance * factor
+        require(held == used, "lottery", f"agent {i} does not get one bundle of each partition")
+
+
+# ---- 2. It is envy-free ----
+
+
+def value(problem: Problem, i: int, share: Share) -> int:
+    """What a lottery is worth to agent i, times its `one` and the agent's unit.
+
+    Of the items that i values above 0, only the best count, up to i's demand.
+    """
+    u, total = problem.utilities[i], 0
+    room = share.one * (problem.hands[i][1] if problem.hands else 1)
+    for worth, chance in sorted([(u[o], x) for o, x in share.chances if o in u], reverse=True):
+        if worth > 0:
+            room -= (chance := min(chance, room))
+        total += worth * chance
+    return total
+
+
+def check_envy(problem: Problem, shares: list[Share], own: list[int]) -> None:
+    for i, h in suspects(problem, shares, own):
+        if value(problem, i, shares[h]) * shares[i].one > own[i] * shares[h].one:
+            raise Refuted("envy", f"agent {i} envies agent {h}")
+
+
+def suspects(problem: Problem, shares: list[Share], own: list[int]) -> Iterator[tuple[int, int]]:
+    """A short cut: all pairs (i, h) but those that plainly have no envy. Equal lotteries are one.
+
+    For any t >= 0, lottery x is worth at most d t + sum of (u[o] - min(t, max(u[o], 0))) x[o] to an
+    agent of demand d. That is compared with the agent's own value, all rounded in favour of envy,
+    for many agents at once: each has a field of 64 bits in one long integer. A field starts at
+    2^63 - 1 - (own - d t), so its top bit comes on if the bound is above the own value.
+    """
+    distinct = {share: h for h, share in enumerate(shares)}
+    held = {o for share in distinct for o, _ in share.chances}
+    bits = 32 - max(len(share.chances) for share in distinct).bit_length()  # so no field overflows
+    rounded = {
+        h: [(o, (x << 29) // one, -((-x << 29) // one)) for o, x in chances]
+        for (one, chances), h in distinct.items()
+    }
+    step = max(1, min(4096, 2**22 // (len(held) + 1)))  # agents at once, in at most 64 MB
+    most = max((high for _, high in problem.hands), default=1)
+    for start in range(0, len(shares), step):
+        size = 8 * min(step, len(shares) - start)
+        fields = bytearray(size)
+        columns = [defaultdict[int, bytearray](fields.copy) for _ in ("gains", "losses")]
+        starts = fields.copy()
+        for at, i in zip(range(0, size, 8), range(start, len(shares)), strict=False):
+            u, (one, chances) = problem.utilities[i], shares[i]
+            d = problem.hands[i][1] if problem.hands else 1
+            t = max(0, min((u.get(o, 0) for o, _ in chances), default=0))
+            if own[i] < d * t * one or (d == most and t < max(u.values(), default=0)):
+                t = 0  # the better bound, unless the agent is sated or others take more items
+            shift = max(map(abs, u.values()), default=0).bit_length()
+            for o in u.keys() & held:
+                if u[o] > t:
+                    pack_into("<Q", columns[0][o], at, -((t - u[o] << bits) >> shift))
+                elif u[o] < 0:
+                    pack_into("<Q", columns[1][o], at, (-u[o] << bits) >> shift)
+            floor = (own[i] - d * t * one << bits + 29) // one >> shift
+            pack_into("<Q", starts, at, 2**63 - 1 - floor)
+        gains, losses = ({o: int.from_bytes(c[o], "little") for o in c} for c in columns)
+        base = int.from_bytes(starts, "little")
+        for h, entries in rounded.items():
+            total = base
+            for o, down, up in entries:
+                if o in gains:
+                    total += gains[o] * up
+                if o in losses:
+                    total -= losses[o] * down
+            for top in re.finditer(rb"[\x80-\xff]", total.to_bytes(size, "little")[7::8]):
+                yield start + top.start(), h
+
+
+# ---- 3. It is Pareto-optimal ----
+
+
+def best_hand(problem: Problem, i: int, surplus: list[int]) -> int:
+    """The most surplus that agent i can get from allowed items, with at most one of each clash."""
+    (low, high), hand = problem.hands[i], dict[int, int]()
+    for j in sorted(range(len(surplus)), key=surplus.__getitem__, reverse=True):
+        if len(hand) >= (high if surplus[j] > 0 else low):
+            break
+        if j not in problem.forbidden[i]:
+            hand.setdefault(problem.slots[j], surplus[j])
+    return sum(hand.values())
+
+
+def check_bound(
+    problem: Problem, shares: list[Share], w: list[Fraction], prices: list[Fraction]
+) -> None:
+    """An allocation's weighted welfare is its loads' prices plus its agents' surpluses. Each term
+    has a bound (weak duality), so a lottery reaches their sum only by reaching each of them.
+
+    Here are the agents' terms; `w` is for the utilities times their units.
+    """
+    if problem.kind == "division":  # an item's price is its weighted utility to any holder
+        holder = {j: i for i, share in enumerate(shares) for j, _ in share.chances}
+        prices = [w[i] * problem.utilities[i].get(j, 0) for j, i in sorted(holder.items())]
+    scale, beta = in_integers(prices)
+    costs = [sum(beta[k] for k in around) for around in problem.loads_of]
+    for i, (u, (one, chances)) in enumerate(zip(problem.utilities, shares, strict=True)):
+        above, below = (w[i] * scale).as_integer_ratio()
+        surplus = [above * u.get(j, 0) - below * cost for j, cost in enumerate(costs)]
+        if sum(surplus[j] * x for j, x in chances) < one * best_hand(problem, i, surplus):
+            raise Refuted("certificate", f"{BELOW}: agent {i} has a better hand")
+
+
+def check_prices(problem: Problem, prices: list[Fraction], common: int, taken: list[int]) -> None:
+    """The loads' terms of that bound: price * high if the price is positive, else price * low."""
+    for k, (price, (low, high)) in enumerate(zip(prices, problem.loads, strict=False)):
+        if price and taken[k] != common * (high if price > 0 else low):
+            raise Refuted("certificate", f"{BELOW}: {load_name(problem, k)}'s price is wrong")
+
+
+def partitions_bound(u: list[dict[int, int]], w: list[int], prices: list[int]) -> int:
+    """The same bound, in the partition where it is largest."""
+    n, totals = len(u), []
+    blocks: dict[tuple[int, int], dict[int, int]] = {}
+    for i, row in enumerate(u):
+        for o, worth in row.items():
+            blocks.setdefault((o // n, i), {})[o] = w[i] * worth - prices[o]
+    for k in range(len(prices) // n):
+        by_price = sorted(range(k * n, k * n + n), key=prices.__getitem__)
+        totals.append(sum(prices[o] for o in by_price))
+        for i in range(n):  # of the bundles worth 0 to an agent, only the cheapest can be best
+            gains = blocks.get((k, i), {})
+            cheapest = next(([-prices[o]] for o in by_price if o not in gains), [])
+            totals[k] += max([*gains.values(), *cheapest])
+    return max(totals)
+
+
+def total_of(terms: Iterable[tuple[int, int]]) -> Fraction:
+    """The sum of fractions (above, below)."""
+    sums = Counter[int]()
+    for above, below in terms:
+        sums[below] += above
+    common = common_denominator(sums)
+    return Fraction(sum(above * (common // below) for below, above in sums.items()), common)
 
 
 def check(document: Any, *, allow_envy: bool = False) -> Checked:
     """Return if the solution holds; raise Refuted if it does not, Malformed if it is none."""
     if field(document, "format", "the file") != "exactfd-solution":
         raise Malformed('the format is not "exactfd-solution"')
-    if whole(field(document, "version", "the file"), "version", 1) != 1:
-        raise Malformed("this checker reads version 1 only; the file needs a newer one")
-    problem = read_problem(field(document, "instance", "the file"))
+    problem = read_problem(document)
     lottery = read_lottery(problem, field(document, "lottery", "the file"))
+    shares, common, taken = check_lottery(problem, lottery)
 
-    # From here on all is in integers: x is the lottery times `one`, u[i] is agent i's
-    # utilities times units[i], and own[i] is u[i] . x[i].
-    one = common_denominator(chance for row in lottery for chance in row.values())
-    x = [scaled(row, one) for row in lottery]
-    check_lottery(problem, x, one)
-    units = [common_denominator(row.values()) for row in problem.utilities]
-    growth = (
-        len(row) * unit.bit_length() for row, unit in zip(problem.utilities, units, strict=True)
-    )
-    within(sum(growth) // 4, MAX_SCALED_DIGITS, "digits in the utilities' common denominators")
-    u = [scaled(row, unit) for row, unit in zip(problem.utilities, units, strict=True)]
-    own = [sum(u[i].get(o, 0) * chance for o, chance in row.items()) for i, row in enumerate(x)]
-    if not allow_envy:
-        check_envy(u, x, own)
+    own, envy_free = [value(problem, i, share) for i, share in enumerate(shares)], True
+    try:
+        check_envy(problem, shares, own)
+    except Refuted:
+        if not allow_envy:
+            raise
+        envy_free = False
 
     require("certificate" in document, "certificate", "there is no certificate")
-    weights, beta = read_certificate(problem, document["certificate"])
-    per_unit = [weight / unit for weight, unit in zip(weights, units, strict=True)]
-    scale = common_denominator(per_unit + beta)
-    w, prices = (list(scaled(dict(enumerate(v)), scale).values()) for v in (per_unit, beta))
-    reached = sum(weight * value for weight, value in zip(w, own, strict=True))
-    reason = "the weighted welfare is below the bound that the weights and prices give"
-    require(reached >= one * bound(problem, u, w, prices), "certificate", reason)
+    weights, prices = read_certificate(problem, document["certificate"])
+    w = [a / unit if unit > 1 else a for a, unit in zip(weights, problem.units, strict=True)]
+    n, ones = len(w), [share.one for share in shares]
+    if problem.kind == "partitions":
+        both = in_integers(w + prices)[1]
+        reached = total_of((both[i] * own[i], ones[i]) for i in range(n))
+        require(
+            reached >= partitions_bound(problem.utilities, both[:n], both[n:]), "certificate", BELOW
+        )
+    else:
+        if number(document["version"], "version") == 1 and not problem.short:
+            require(min(prices, default=0) >= 0, "certificate", "an item's price is negative")
+        check_prices(problem, prices, common, taken)
+        check_bound(problem, shares, w, prices)
 
     if "welfare" in document:
-        welfare = sum(map(Fraction, own, units), Fraction(0)) / one
+        welfare = total_of((own[i], ones[i] * problem.units[i]) for i in range(n))
         stated = number(document["welfare"], "welfare")
         require(stated == welfare, "welfare", "the stated welfare is not the lottery's")
-    return Checked(lottery, weights, beta)
+    return Checked(lottery, weights, prices, envy_free)
+
+
+# ---- The file ----
 
 
 def distinct_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -360,7 +615,7 @@ def distinct_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def load(path: str) -> Any:
-    """The document, with its numbers as text. The limits are applied before it is parsed."""
+    """The document, with decimals and long numbers as text. The limits are applied first."""
     within(os.path.getsize(path), MAX_FILE_BYTES, "bytes")
     with open(path, "rb") as file:
         data = bytearray()
@@ -375,7 +630,12 @@ def load(path: str) -> Any:
     marks = re.finditer(r'(?:[^][{}"]++|"(?:[^"\\]++|\\.?)*+"?)*+([][{}]|\Z)', text)
     for depth in accumulate(1 if mark[1] in ("[", "{") else -1 for mark in marks):
         within(depth, MAX_JSON_DEPTH, "levels of nesting")
-    return json.loads(text, parse_int=str, parse_float=str, object_pairs_hook=distinct_keys)
+    return json.loads(
+        text,
+        parse_int=lambda digits: int(digits) if len(digits) < 600 else digits,
+        parse_float=str,
+        object_pairs_hook=distinct_keys,
+    )
 
 
 def main(arguments: list[str]) -> int:

@@ -26,9 +26,9 @@ from exactfd.checker import (
     field,
     listed,
     number,
+    read_instance,
     read_lottery,
-    read_problem,
-    scaled,
+    total_of,
     whole,
 )
 
@@ -75,7 +75,7 @@ class Proof:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.n = problem, len(problem.utilities)
-        self.unit = common_denominator(v for row in problem.utilities for v in row.values())
+        self.unit = common_denominator(problem.units)
         self.rooms: list[dict[int, int]] = []  # by partition: the bundles behind each object
         if problem.kind == "partitions":
             valued = {o for row in problem.utilities for o in row}
@@ -86,7 +86,10 @@ class Proof:
                 self.rooms.append(room | dict.fromkeys(blanks[:1], len(blanks)))
         self.size = self.shares = self.n * (sum(map(len, self.rooms)) or problem.objects)
         self.multiplier(1, "optimality")
-        self.u = [scaled(row, self.unit) for row in problem.utilities]
+        self.u = [
+            {o: value * (self.unit // unit) for o, value in row.items()}
+            for row, unit in zip(problem.utilities, problem.units, strict=True)
+        ]
 
     def multiplier(self, value: Any, place: str) -> int:
         """An integer that is short enough for a table of its multiples to fit in memory."""
@@ -135,7 +138,11 @@ class Proof:
             taken[o] += change
             if change < 0:
                 used.add(("share", i, o))
-            elif change > 0 and problem.demand > 1 and problem.seats[o] > 1:
+            elif (
+                change > 0
+                and problem.kind == "assignment"
+                and min(problem.hands[i][1], problem.loads[o][1]) > 1
+            ):
                 used.add(("rest", i, o))
         require_improving(gains.values(), place)
         if self.rooms:
@@ -223,7 +230,7 @@ class Proof:
         for o, price in prices.items():
             free = problem.short or ("seats", o) in zero
             require(free or price >= 0, f"{place} has a negative price for item {o}")
-            total += problem.seats[o] * price
+            total += problem.loads[o][1] * price
         costs = [prices[o] for o in range(problem.objects)]
         fixed: list[dict[str, set[int]]] = [{"share": set(), "rest": set()} for _ in table]
         for slack in zero:
@@ -233,7 +240,7 @@ class Proof:
             banned, sure = fixed[i]["share"], fixed[i]["rest"]
             gains = [row.get(o, 0) - cost for o, cost in enumerate(costs)]
             others = [gain for o, gain in enumerate(gains) if o not in banned and o not in sure]
-            wanted = problem.demand - len(sure)
+            wanted = problem.hands[i][1] - len(sure)
             exactly = not problem.short or ("hands", i) in zero
             if wanted < 0 or banned & sure or (exactly and len(others) < wanted):
                 return None
@@ -347,12 +354,12 @@ def check(document: Any) -> None:
     if (slacks := field(claim, "slacks", "optimality")) not in ("shares", "profiles"):
         raise Malformed('optimality.slacks: expected "shares" or "profiles"')
     tree = listed(field(claim, "tree", "optimality"), "optimality.tree")
-    problem = read_problem(field(document, "instance", "the file"))
+    problem = read_instance(field(document, "instance", "the file"), 1)
     lottery = read_lottery(problem, field(document, "lottery", "the file"))
     proof = Proof(problem) if slacks == "shares" else ProfileProof(problem)
-    one = common_denominator(chance for row in lottery for chance in row.values())
-    pairs = zip(proof.u, (scaled(row, one) for row in lottery), strict=True)
-    welfare = Fraction(sum(u.get(o, 0) * x[o] for u, x in pairs for o in x), one * proof.unit)
+    pairs = zip(proof.u, lottery, strict=True)
+    terms = ((u.get(o, 0) * x.numerator, x.denominator) for u, row in pairs for o, x in row.items())
+    welfare = total_of(terms) / proof.unit
     require(welfare <= bound, "the bound is below the lottery's own welfare")
     require(welfare == bound or not optimal, "it is called optimal, but is below the bound")
     require(welfare < bound or optimal, "it reaches the bound, but is not called optimal")

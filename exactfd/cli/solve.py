@@ -18,10 +18,10 @@ from exactfd.files.access import (
     located,
     write_atomically,
 )
+from exactfd.files.jsonio import dumps
 from exactfd.model.instances import Instance
 from exactfd.model.limits import MAX_SOLUTION_DIGITS
 from exactfd.model.numbers import to_number
-from exactfd.readers.solutions import solution_text
 from exactfd.results.solution import Solution
 from exactfd.solvers.methods import METHODS
 from exactfd.solvers.solve import reach_welfare, solve
@@ -103,7 +103,7 @@ def _find(instance: Instance, args: argparse.Namespace, deadline: Deadline) -> S
 
 def _deliver(solution: Solution, rule: str | None, args: argparse.Namespace) -> None:
     """Files first, so that a closed pipe loses nothing; and show the result even if they fail."""
-    text = solution_text(solution) if args.json or args.output is not None else ""
+    text = dumps(solution._document()) if args.json or args.output is not None else ""
     saved = False
     try:
         if args.output is not None:

@@ -51,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
         if verdict.solution is None:
             print(f"Nothing was written to {file_name(args.output)}.", file=sys.stderr)
         else:
-            solutions.save(verdict.solution, args.output)
+            verdict.solution.save(args.output)
             print(f"Saved the certified lottery to {file_name(args.output)}.", file=sys.stderr)
     return 0 if verdict else 1
 

@@ -5,7 +5,7 @@ from typing import Any
 from exactfd import checker
 from exactfd.errors import InputError
 
-VERSION = 1
+VERSION = 2
 
 
 def check_format(document: Any) -> None:

@@ -1,10 +1,11 @@
 """Who envies whom, exactly, in memory that grows with the lottery and not with the pairs.
 
 Equal lotteries are valued once. An agent first values them all *roughly*, in 64-bit integers with a
-known error, and then in full only those that the error leaves in doubt.
+known error, and then in full only those that the error leaves in doubt. Of a lottery with more
+items than the agent may take, only the best part counts (docs/rules.md).
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from math import lcm
@@ -44,7 +45,7 @@ class Comparisons:
         self._lotteries, self._holders = list(holders), list(holders.values())
         self._lottery_of = {h: k for k, agents in enumerate(self._holders) for h in agents}
         self._small = len(shares) * sum(len(chances) for _, chances in holders) < _WORTH_NUMPY
-        self._judge: tuple[int, int, dict[int, int]] = (-1, 1, {})
+        self._judge: tuple[int, int, dict[int, int], int | None] = (-1, 1, {}, None)
 
     def value(self, agent: int, other: int) -> Fraction:
         """What `other`'s lottery is worth to `agent`. Ask for one agent's values in a row."""
@@ -90,15 +91,23 @@ class Comparisons:
                 break
         return max(values, key=values.__getitem__)
 
-    def _utilities(self, agent: int) -> tuple[int, dict[int, int]]:
+    def part(self, agent: int, other: int) -> dict[int, Fraction]:
+        """The part of `other`'s lottery that counts for `agent`, the best objects first."""
+        _, u, limit = self._utilities(agent)
+        one, chances = self._lotteries[self._lottery_of[other]]
+        return {o: Fraction(x, one) for o, x in _counted(u, chances, one, limit) if x}
+
+    def _utilities(self, agent: int) -> tuple[int, dict[int, int], int | None]:
         if self._judge[0] != agent:
             self._tick()
-            self._judge = agent, *self._instance.whole_utilities(agent)
+            instance = self._instance
+            self._judge = agent, *instance.whole_utilities(agent), instance.envy_limit(agent)
         return self._judge[1:]
 
     def _ratio(self, agent: int, k: int) -> tuple[int, int]:
-        (unit, u), (one, chances) = self._utilities(agent), self._lotteries[k]
-        return sum([u[o] * x for o, x in chances if o in u]), unit * one
+        (unit, u, limit), (one, chances) = self._utilities(agent), self._lotteries[k]
+        counted = chances if limit is None else _counted(u, chances, one, limit)
+        return sum([u[o] * x for o, x in counted if o in u]), unit * one
 
     @cached_property
     def _arrays(self) -> "_Arrays":
@@ -106,7 +115,18 @@ class Comparisons:
 
     def _rough(self, agent: int) -> tuple[Any, int]:
         """All lotteries' values on one scale, each off by less than the error."""
-        return self._arrays.values(self._utilities(agent)[1])
+        return self._arrays.values(*self._utilities(agent)[1:])
+
+
+def _counted(
+    u: dict[int, int], chances: Sequence[tuple[int, int]], one: int, limit: int | None
+) -> Iterator[tuple[int, int]]:
+    """The chances of valued objects. Of those valued above 0, only the best, up to the limit."""
+    room = one * (len(chances) if limit is None else limit)
+    for worth, o, x in sorted([(u[o], o, x) for o, x in chances if o in u], reverse=True):
+        if worth > 0:
+            room -= (x := min(x, room))
+        yield o, x
 
 
 class _Arrays:
@@ -125,17 +145,32 @@ class _Arrays:
         self._objects, self._chances = np.array(entries, np.int64).T.copy()
         sizes = np.array([len(chances) or 1 for _, chances in lotteries])
         self._starts, self._longest = sizes.cumsum() - sizes, int(sizes.max())
+        self._owners = np.arange(len(sizes), dtype=np.int64).repeat(sizes)
         self.heads = np.array([*map(len, holders)])
 
-    def values(self, u: dict[int, int]) -> tuple[Any, int]:
+    def values(self, u: dict[int, int], limit: int | None) -> tuple[Any, int]:
         """With |U| <= 2^b and X <= 2^c both rounded down, a term is off by less than 2^b + 2^c."""
         bits = 61 - _CHANCE_BITS - self._longest.bit_length()
         size = max(map(abs, u.values()), default=0).bit_length()
         held = u.keys() & self._place.keys()
         row = self._np.zeros(len(self._place), self._np.int64)
         row[[self._place[o] for o in held]] = [(u[o] << bits) >> size for o in held]
-        values = self._np.add.reduceat(row[self._objects] * self._chances, self._starts)
+        worth = row[self._objects]
+        counted = self._chances if limit is None else self._best(worth, limit << _CHANCE_BITS)
+        values = self._np.add.reduceat(worth * counted, self._starts)
         return values, self._longest * (2**bits + 2**_CHANCE_BITS) * bool(held)
+
+    def _best(self, worth: Any, room: int) -> Any:
+        """The chances, with those of positive worth cut down to the best `room` in each lottery."""
+        np, counted, good = self._np, self._chances.copy(), worth > 0
+        too_much = np.add.reduceat(counted * good, self._starts) > room
+        if len(cut := (good & too_much[self._owners]).nonzero()[0]):
+            cut = cut[((self._owners[cut] << 32) - worth[cut]).argsort()]
+            before = counted[cut].cumsum() - counted[cut]
+            is_first = np.diff(self._owners[cut], prepend=-1) > 0
+            before -= np.maximum.accumulate(before * is_first)
+            counted[cut] = (room - before).clip(0, counted[cut])
+        return counted
 
 
 def find_envy(

@@ -2,22 +2,26 @@
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from exactfd import checker
+from exactfd.model.envy import Envy, find_envy
+from exactfd.model.instances import ItemInstance
 from exactfd.model.numbers import to_text
 from exactfd.model.partitions import Partitions
 from exactfd.results.lottery import Lottery
 
 
 class Certified:
-    """An envy-free and Pareto-optimal lottery, with the weights and prices that prove it.
+    """A Pareto-optimal lottery, with the weights and prices that prove it.
 
-    `weights` has one entry per agent. `prices` has one per item of an assignment, is
+    It is `envy_free` unless envy was allowed. `weights` has one entry per agent. `prices` has one
+    per item of an assignment, then one per group and one for any fixed total; it is
     ``[partition][bundle]`` for partitions, and is empty for a division.
 
-    The constructor is internal. It takes one price per object, and raises checker.Refuted
-    unless the certificate holds. `checked` says that the checker has just read these very parts.
+    The constructor is internal. It takes the prices as one list, and raises checker.Refuted unless
+    the certificate holds. `checked` is the checker's answer, if it has just read these very parts.
     """
 
     def __init__(
@@ -47,9 +51,10 @@ class Certified:
         self._optimality = optimality
         self.welfare_bound: Fraction | None = None
         """A proved bound on the welfare of all envy-free, Pareto-optimal lotteries, if sought."""
-        if checked is None:
-            checker.check(self._document(), allow_envy=allow_envy)
+        checked = checked or checker.check(self._document(), allow_envy=allow_envy)
+        self.envy_free = checked.envy_free
         if optimality is not None:
+            checker.require(self.envy_free, "optimality", "it is about envy-free lotteries only")
             from exactfd import proof_checker
 
             proof_checker.check(self._document())
@@ -65,6 +70,20 @@ class Certified:
         """The sum of the expected utilities."""
         return self.lottery.welfare
 
+    @property
+    def envy(self) -> tuple[Envy, ...]:
+        """Who envies whom, the largest first, and at most ten for one agent."""
+        return tuple(self._envy[0])
+
+    @property
+    def envious_pairs(self) -> int:
+        """How many envies there are in all."""
+        return self._envy[1]
+
+    @cached_property
+    def _envy(self) -> tuple[list[Envy], int]:
+        return ([], 0) if self.envy_free else find_envy(self.instance, self.lottery.shares)
+
     def to_dict(self) -> dict[str, Any]:
         """The solution file's content, ready for ``json.dump``."""
         document: dict[str, Any] = with_text_numbers(self._document())
@@ -72,15 +91,25 @@ class Certified:
 
     def _document(self) -> dict[str, Any]:
         prices = [list(row) if isinstance(row, tuple) else row for row in self.prices]
-        return {
-            "format": "exactfd-solution",
-            "version": 1,
-            "method": self.method,
-            "instance": self.instance.document(),
-            "lottery": self.lottery.entries(),
-            "welfare": self.welfare,
-            "certificate": {"weights": list(self.weights), "prices": prices},
-        } | ({} if self._optimality is None else {"optimality": self._optimality})
+        certificate: dict[str, Any] = {"weights": list(self.weights), "prices": prices}
+        if isinstance(self.instance, ItemInstance) and self.instance.quotas.cut:
+            certificate["cut"] = list(self.instance.quotas.cut)
+        document = unproved(self.lottery, self.method) | {"welfare": self.welfare}
+        document["certificate"] = certificate
+        return document | ({} if self._optimality is None else {"optimality": self._optimality})
+
+
+def unproved(lottery: Lottery, method: str) -> dict[str, Any]:
+    """A solution file, as far as its lottery."""
+    instance = lottery.instance
+    return {
+        "format": "exactfd-solution",
+        "version": 2 if instance.has_rules else 1,
+        "method": method,
+        **({} if instance.scoring is None else {"scoring": instance.scoring}),
+        "instance": instance.document(),
+        "lottery": lottery.entries(),
+    }
 
 
 def with_text_numbers(value: Any) -> Any:

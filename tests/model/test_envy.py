@@ -5,6 +5,7 @@ from random import Random
 
 import naive
 import pytest
+from rule_instances import rule_allocations, rule_envy, rule_instance, rule_value
 from small_instances import STYLES, random_rows
 
 from exactfd import Division
@@ -30,3 +31,18 @@ def test_envy_and_rivals(monkeypatch, style, threshold):
             assert ([values[h] for h in envied], count) == (better[:most], len(better))
         rival = among.rival(i, envy_free=not better)
         assert rival != i and among.value(i, rival) == max(values[:i] + values[i + 1 :])
+
+
+@pytest.mark.parametrize("threshold", [0, 10**9])
+def test_only_the_best_part_of_a_larger_hand_counts(monkeypatch, threshold):
+    monkeypatch.setattr(envy, "_WORTH_NUMPY", threshold)
+    for seed in range(25):
+        instance, rng = rule_instance(seed, "limits"), Random(seed)
+        shares = naive.mixed([(F(1, 3), a) for a in rng.choices(rule_allocations(instance), k=3)])
+        among, envies = envy.Comparisons(instance, shares), rule_envy(instance, shares)
+        for i in range(len(shares)):
+            assert set(among.envied(i)[0]) == {h for agent, h in envies if agent == i}
+            values = [rule_value(instance, i, row) for row in shares]
+            assert among.value(i, among.rival(i)) == max(values[:i] + values[i + 1 :])
+            for h, value in enumerate(values):
+                assert naive.value(instance, i, among.part(i, h)) == value

@@ -12,7 +12,7 @@ from small_instances import random_instance
 from exactfd import Assignment, Division, InputError, InputWarning, Partitions, checker, solve
 from exactfd.files.jsonio import dumps
 from exactfd.readers.read import read
-from exactfd.readers.solutions import load, save
+from exactfd.readers.solutions import load
 
 STORED = Path(__file__).parents[1] / "stored"
 NAMED = {"Ann": {"x": 5, "y": 0}, "Bo": {"y": 2, "x": 3}}
@@ -129,14 +129,14 @@ def test_numbers_past_pythons_limit_are_written_and_read_back(tmp_path):
     big, limit = 10**4400, sys.get_int_max_str_digits()
     solution = solve(Assignment([[big + 1, 7, 0], [big + 1, big // 3, 0], [big + 1, big // 7, 0]]))
     assert max(chance.denominator for row in solution.lottery.matrix for chance in row) > 10**4300
-    save(solution, path := tmp_path / "long.json")
+    solution.save(path := tmp_path / "long.json")
     assert load(path).to_dict() == solution.to_dict()
     assert checker.main([str(path)]) == 0
     assert sys.get_int_max_str_digits() == limit
 
 
 def test_a_solution_file_has_a_row_or_an_entry_to_a_line(tmp_path):
-    save(solve(Assignment([[5, 1], [1, 2]], agents=["\ud800", "é"])), path := tmp_path / "s.json")
+    solve(Assignment([[5, 1], [1, 2]], agents=["\ud800", "é"])).save(path := tmp_path / "s.json")
     lines = [line.strip(" ,") for line in path.read_text("ascii").splitlines()]
     assert '["5", "1"]' in lines
     assert '{"agent": 0, "item": 0, "probability": "1"}' in lines
@@ -146,7 +146,7 @@ def test_a_solution_file_has_a_row_or_an_entry_to_a_line(tmp_path):
 @pytest.mark.parametrize(
     ("change", "error", "message"),
     [
-        ({"version": 2}, InputError, "version 2.*Upgrade"),
+        ({"version": 3}, InputError, "version 3.*Upgrade"),
         ({"format": "other"}, InputError, "not a solution file"),
         ({"lottery": [{"agent": 0}]}, InputError, r"s.json: lottery\[0\]"),
         ({"lottery": [], "certificate": {"weights": []}}, checker.Refuted, "probabilities"),

@@ -10,6 +10,8 @@ from exactfd.polytope.base import Polytope
 
 Pair = tuple[int, int]
 """(l, h): agent l's envy of agent h."""
+Piece = tuple[int, int, int]
+"""(l, h, theta): one linear upper bound on that envy. With theta = 0, all of h's lottery counts."""
 Label = int | Pair
 """A complementary pair of variables: (x_c, r_c) for a column c, or (s_lh, lambda_lh)."""
 
@@ -66,10 +68,15 @@ class PathData:
 
     def envy(self, columns: Array, x: Array) -> Array:
         """``result[h, l]`` is l's envy of h when these columns have these values."""
+        values = self.values(columns, x, self.worth)
+        return np.asarray(values - values.diagonal())
+
+    def values(self, columns: Array, x: Array, worth: Array) -> Array:
+        """``result[h, p]`` is what h's lottery is worth by column p of `worth`."""
         holder, held, n = self.polytope.holder[columns], self.polytope.held[columns], self.agents
         if self._per_head is not None:
             x = x * self._per_head[holder]
-        values = self.numbers.combine(self.worth, len(self.share), holder, held, x)
+        values = self.numbers.combine(worth, len(self.share), holder, held, x)
         if len(values) > n + 1:
             values[:n] += self.share[n:-1].T @ values[n:-1]
-        return np.asarray(values[:n] - values.diagonal()[:n])
+        return np.asarray(values[:n])

@@ -108,24 +108,40 @@ class Polytope(ABC):
                 lists[i].append(c)
         return lists
 
-    def value_row(self, agent: int, columns: Iterable[int]) -> dict[int, Fraction]:
+    def value_row(self, agent: int, columns: Iterable[int], theta: int = 0) -> dict[int, Fraction]:
         """What a holder's share in each of `columns` is worth to `agent`, without the zeros.
 
-        With ``own = by_agent(...)``, ``value_row(l, own[h])`` is l's value for h's lottery.
+        With ``own = by_agent(...)``, ``value_row(l, own[h])`` is l's value for h's lottery. Of a
+        positive utility, only what is above `theta` counts.
         """
-        utilities = self.utilities[agent]
-        return {
-            c: value if (parts := len(self.sharers(c))) == 1 else value / parts
-            for c in columns
-            if (value := utilities.get(self.held.item(c)))
-        }
+        utilities, row = self.utilities[agent], {}
+        for c in columns:
+            if (value := utilities.get(self.held.item(c))) and not (theta and 0 < value <= theta):
+                value = value - theta if theta and value > 0 else value
+                row[c] = value if (parts := len(self.sharers(c))) == 1 else value / parts
+        return row
 
-    def envy_row(self, agent: int, other: int, own: list[list[int]]) -> dict[int, Fraction]:
-        """`agent`'s envy of `other` as a linear function of the columns in ``own = by_agent()``."""
-        row = self.value_row(agent, own[other])
+    def envy_row(
+        self, agent: int, other: int, own: list[list[int]], theta: int = 0
+    ) -> dict[int, Fraction]:
+        """A piece of `agent`'s envy of `other` over ``own = by_agent()``, less its `offset`."""
+        row = self.value_row(agent, own[other], theta)
         for c, value in self.value_row(agent, own[agent]).items():
             row[c] = row.get(c, ZERO) - value
         return row
+
+    def offset(self, agent: int, theta: int) -> int:
+        """The constant of a piece of envy."""
+        return theta and theta * (self.instance.envy_limit(self.twin_groups[agent][0]) or 0)
+
+    def threshold(self, agent: int, chances: Mapping[int, Any]) -> int:
+        """The theta of `agent`'s least piece, for a lottery by position in `objects`."""
+        if (left := self.instance.envy_limit(self.twin_groups[agent][0])) is not None:
+            utilities = self.utilities[agent]
+            for value, o in sorted(((utilities.get(o, ZERO), o) for o in chances), reverse=True):
+                if value > 0 and (left := left - chances[o]) < 0:
+                    return int(value)
+        return 0
 
     def lottery(self, x: Mapping[int, Fraction]) -> Lottery:
         """The lottery at a point of Q."""

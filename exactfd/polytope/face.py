@@ -7,7 +7,7 @@ from flint import fmpq
 from exactfd.engine.algebra.lu import solve_sparse
 from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fmpq
-from exactfd.polytope.arrays import Pair
+from exactfd.polytope.arrays import Pair, Piece
 from exactfd.polytope.base import Polytope
 
 Row = dict[int, fmpq]
@@ -37,10 +37,11 @@ class FaceEquations:
                 rhs[row] -= entry * self.polytope.upper.item(c)
         return list(zip(rows, map(fmpq, rhs), strict=True))
 
-    def envy_row(self, pair: Pair) -> tuple[Row, fmpq]:
-        """The pair's envy is the row's value less the right-hand side."""
-        row, rhs = {}, fmpq(0)
-        for c, value in self.polytope.envy_row(*pair, self._own).items():
+    def envy_row(self, piece: Pair | Piece) -> tuple[Row, fmpq]:
+        """The piece of envy is the row's value less the right-hand side."""
+        agent, other, theta = (*piece, 0)[:3]
+        row, rhs = {}, fmpq(-self.polytope.offset(agent, theta))
+        for c, value in self.polytope.envy_row(agent, other, self._own, theta).items():
             if c not in self._position:
                 rhs -= to_fmpq(value) * self.polytope.upper.item(c)
             elif value:
@@ -52,7 +53,7 @@ class FaceEquations:
         caps = {c: fmpq(self.polytope.upper.item(c)) for c in self.full}
         return dict(zip(self.free, values, strict=False)) | caps
 
-    def solve(self, tight: Iterable[Pair], budget: Budget) -> dict[int, fmpq] | None:
+    def solve(self, tight: Iterable[Piece], budget: Budget) -> dict[int, fmpq] | None:
         """A point at which the envy of the `tight` pairs is 0."""
         rows, rhs = zip(*self.balance_rows(), *map(self.envy_row, tight), strict=True)
         values = solve_sparse(list(rows), list(rhs), [fmpq(0)] * len(self.free), budget)

@@ -16,6 +16,13 @@ from flint import fmpq
 from exactfd.engine.algebra.inverse import Array, ExactInverse, FloatInverse, Inverse, Lost
 from exactfd.engine.budget import Budget
 
+Key = Callable[[Array, Array], Array]
+"""Given a system's values, or their response, and some indices: a number linear in the former."""
+
+
+class Ray(Lost):
+    """Nothing blocks the step."""
+
 
 class System(Protocol):
     values: Array
@@ -59,7 +66,11 @@ class Arithmetic(ABC):
 
     def first(self, system: System, at: Array, rates: Array) -> int:
         """The index in `at` with the least ratio of value to rate."""
-        return int(at[np.argmin(system.values[at] / rates)])
+        return self.least(system, at, lambda level, at: level[at] / rates[at])
+
+    def least(self, system: System, at: Array, key: Key) -> int:
+        """The index in `at` with the least key."""
+        return int(at[np.argmin(key(system.values, at))])
 
 
 class Floats(Arithmetic):
@@ -90,7 +101,7 @@ class Floats(Arithmetic):
         if not rates[index := int(speed.argmax())] > self._LEAST_PIVOT:
             speed[rates <= self._LEAST_PIVOT] = 0
             if not speed[index := int(speed.argmax())] > 0:
-                raise Lost("the path ran off along a ray")
+                raise Ray("the path ran off along a ray")
         length = values[index] / rates[index]
         values -= np.multiply(rates, length, out=speed)
         return index, length
@@ -119,19 +130,18 @@ class Rationals(Arithmetic):
     def step(self, system: System, rates: Array) -> tuple[int, Any]:
         falling = np.flatnonzero(rates > 0)
         if not len(falling):
-            raise AssertionError("the exact path has no rays")
-        index = self.first(system, falling, rates[falling])
+            raise Ray("the exact path ran off along a ray")
+        index = self.first(system, falling, rates)
         if length := system.values[index] / rates[index]:
             moving = rates.nonzero()[0]
             system.values[moving] -= rates[moving] * length
         return index, length
 
-    def first(self, system: System, at: Array, rates: Array) -> int:
+    def least(self, system: System, at: Array, key: Key) -> int:
         """Ties go to the random perturbation and then to unit vectors, which leave none."""
         for level in self._levels(system):
-            ratios = level[at] / rates
-            tied = ratios == ratios.min()
-            at, rates = at[tied], rates[tied]
+            keys = key(level, at)
+            at = at[keys == keys.min()]
             if len(at) == 1:
                 return int(at[0])
         raise AssertionError("the perturbations span all rows, so no tie survives them")

@@ -1,9 +1,11 @@
 """From the envy path to a certified lottery: floats propose, rationals decide."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
+from flint import fmpq
 
 from exactfd.engine.algebra.arithmetic import Floats, Rationals
 from exactfd.engine.algebra.inverse import Lost
@@ -33,7 +35,7 @@ def solve_exactly(
 def in_rationals(problem: ScaledProblem, start: list[Fraction], method: str) -> Steps[Solution]:
     numbers = Rationals(problem.seed, problem.budget)
     path = LemkePath(problem.polytope, problem.spreads, start, numbers)
-    yield from _followed(problem, path, "exact pivots", _EXACT_COST)
+    yield from followed(problem, path)
     if (solution := confirm(problem, path.bases(), start, method)) is None:
         raise AssertionError("the checker rejected the end of the exact path; please report this")
     return solution
@@ -42,26 +44,46 @@ def in_rationals(problem: ScaledProblem, start: list[Fraction], method: str) -> 
 def in_floats(problem: ScaledProblem, start: list[Fraction]) -> Steps[Solution]:
     """Follow the path in floats and confirm its end. Failing that, finish; failing that, pivot."""
     for attempt in range(_FLOAT_ATTEMPTS):
-        size = len(problem.polytope.rhs) + len(start)
-        yield 80 * size + size**3 / 5000  # microseconds for the first inverses: set-up, LAPACK
         try:
-            numbers = Floats(problem.seed + attempt, problem.budget)
-            path = LemkePath(problem.polytope, problem.spreads, start, numbers)
+            path = yield from opened(problem, start, problem.seed + attempt)
         except (Lost, OverflowError):
             break
-        try:
-            yield from _followed(problem, path, "pivots", 1)
-        except Lost:
-            start = rounded_weights(path.dual.weights.tolist()) or start
-            continue
-        bases = path.bases()
-        solution = confirm(problem, bases, start, "lemke") or finish(
-            problem, _support(path), bases.full, bases.tight, "lemke"
-        )
-        if solution:
-            return solution
+        with suppress(Lost):
+            yield from followed(problem, path)
+            if solution := solution_at(problem, path, start):
+                return solution
         start = rounded_weights(path.dual.weights.tolist()) or start
     return (yield from in_rationals(problem, start, "lemke"))
+
+
+def opened(
+    problem: ScaledProblem,
+    start: list[Fraction],
+    seed: int,
+    allowances: list[Fraction] | None = None,
+) -> Steps[LemkePath]:
+    """A path in floats. Its effort is announced first, so that its turn can wait."""
+    size = len(problem.polytope.rhs) + len(start)
+    yield 80 * size + size**3 / 5000  # microseconds for the first inverses: set-up, LAPACK
+    numbers = Floats(seed, problem.budget)
+    return LemkePath(problem.polytope, problem.spreads, start, numbers, allowances)
+
+
+def solution_at(problem: ScaledProblem, path: LemkePath, start: list[Fraction]) -> Solution | None:
+    """The solution at the end of a float path, or else one on the same face."""
+    bases = path.bases()
+    pairs = [piece[:2] for piece in bases.tight]
+    return confirm(problem, bases, start, "lemke") or finish(
+        problem, _support(path), bases.full, pairs, "lemke"
+    )
+
+
+def dual_at(
+    problem: ScaledProblem, bases: Bases, start: list[Fraction]
+) -> tuple[list[fmpq], list[fmpq]] | None:
+    """The exact (w, y) of the dual basis."""
+    weights = {i: to_fmpq(start[i] / problem.spreads[i]) for i in bases.unraised}
+    return solve_dual(problem.polytope, bases.priced, weights, None, problem.budget)
 
 
 def confirm(
@@ -70,16 +92,18 @@ def confirm(
     """Solve the path's last two systems exactly, and ask the checker."""
     polytope, budget = problem.polytope, problem.budget
     budget.check("solving the final systems exactly")
-    weights = {i: to_fmpq(start[i] / problem.spreads[i]) for i in bases.unraised}
     x = FaceEquations(polytope, bases.basic, bases.full).solve(bases.tight, budget)
-    dual = None if x is None else solve_dual(polytope, bases.priced, weights, None, budget)
+    dual = None if x is None else dual_at(problem, bases, start)
     return None if x is None or dual is None else problem.certify(x, *dual, method)
 
 
-def _followed(problem: ScaledProblem, path: LemkePath, what: str, cost: int) -> Steps[None]:
-    n, size = len(problem.spreads), path.primal.size
+def followed(problem: ScaledProblem, path: LemkePath) -> Steps[None]:
+    """Pivot to the end, counting the effort and minding the clock."""
+    primal = path.primal
+    what, cost = ("exact pivots", _EXACT_COST) if primal.numbers.exact else ("pivots", 1)
+    rows, size = len(problem.spreads) * primal.pieces.count, primal.size
     # Microseconds for a pair of pivots: Python's overhead, pricing, and updating the inverses.
-    effort = cost * (100 + (n * n + problem.polytope.size) / 150 + size * size / 3000)
+    effort = cost * (100 + (rows + problem.polytope.size) / 150 + size * size / 3000)
 
     def status() -> str:
         envy = float(path.primal.ceiling)

@@ -13,10 +13,11 @@ import numpy as np
 
 from exactfd.engine.algebra.arithmetic import Arithmetic
 from exactfd.engine.algebra.inverse import Lost
-from exactfd.polytope.arrays import Label, Pair, PathData
+from exactfd.polytope.arrays import Label, PathData, Piece
 from exactfd.polytope.base import Polytope
 from exactfd.solvers.lemke.dual import DualSystem
-from exactfd.solvers.lemke.primal import PrimalSystem
+from exactfd.solvers.lemke.pieces import Pieces
+from exactfd.solvers.lemke.primal import Kink, PrimalSystem
 
 _LEAST_BETWEEN_INVERSES = 500  # or as many steps as the basis has rows, which is what one costs
 _PIVOTS_BETWEEN_LOOKS = 16  # for a cycle; a power of two, so that it meets the landmarks
@@ -27,13 +28,16 @@ class Bases(NamedTuple):
 
     basic: list[int]  # the basic columns
     full: list[int]  # the columns at their caps
-    tight: list[Pair]  # the pairs whose envy is at the ceiling
+    tight: list[Piece]  # the pieces of envy that are at the ceiling
     priced: list[int]  # the columns whose reduced cost is 0
     unraised: list[int]  # the agents who still have their starting weight
 
 
 class LemkePath:
-    """`start` holds the starting weights, for utilities divided by their `spreads`."""
+    """`start` holds the starting weights, and `allowances` any envy that is to be let pass.
+
+    Both are for utilities divided by their `spreads`.
+    """
 
     def __init__(
         self,
@@ -41,15 +45,14 @@ class LemkePath:
         spreads: Sequence[int],
         start: Sequence[Fraction],
         numbers: Arithmetic,
+        allowances: Sequence[Fraction] | None = None,
     ) -> None:
         self._numbers = numbers
         data = PathData(polytope, spreads, numbers)
         weights = np.array([numbers.number(w.numerator, w.denominator) for w in start])
         basis, full = polytope.crash(weights[data.owner] * data.gain)
-        self.primal, self.dual = (
-            PrimalSystem(data, basis, full),
-            DualSystem(data, weights, basis, full),
-        )
+        self.primal = PrimalSystem(data, Pieces(data, spreads, allowances), basis, full)
+        self.dual = DualSystem(data, weights, basis, full)
         self.pivots = 0
         self._refresh_every = 2 * max(_LEAST_BETWEEN_INVERSES, self.primal.size)
         self._landmark: tuple[bytes, bytes] | None = None
@@ -65,10 +68,12 @@ class LemkePath:
             self._count()
             yield
         # 2. Bring in z; the slack of the worst envy leaves.
-        left: Label | None = primal.start()
+        left: Label | Kink | None = primal.start()
         # 3. Bring in the complement of whatever left, 4. until z is 0.
         while left is not None:
-            left = primal.enter(dual.enter(left, left in primal.full))
+            if left is not Kink.AHEAD:  # at a kink, the dual stays as it is
+                left = dual.enter(left, left in primal.full)
+            left = primal.enter(left)
             self._count()
             yield
 
@@ -77,7 +82,7 @@ class LemkePath:
         return Bases(
             [c for c in self.primal.basic.tolist() if c < columns],
             sorted(self.primal.full),
-            list(self.primal.tight),
+            self.primal.tight_pieces(),
             [c for c in active if c < columns],
             [a - columns for a in active if a >= columns],
         )
@@ -91,7 +96,7 @@ class LemkePath:
             self.primal.refresh()
             self.dual.refresh()
         if self.pivots % _PIVOTS_BETWEEN_LOOKS == 0:
-            slots = sorted(self.primal.tight)
+            slots = sorted(self.primal.tight_pieces())
             state = np.sort(self.dual.active).tobytes(), repr((slots, self.primal.full)).encode()
             if state == self._landmark:
                 raise Lost("the path is going round in a circle")

@@ -2,16 +2,26 @@
 
 Of the n^2 envy rows only the tight ones belong in the basis, and there are at most n + 1. They take
 turns in n + 1 *slots*; a slot whose slack is basic is free. All other pairs are priced as an array.
+A pair's row is that of its least piece (pieces.py).
 """
 
+from enum import Enum, auto
 from typing import Any
 
 import numpy as np
 
 from exactfd.engine.algebra.inverse import Array
-from exactfd.polytope.arrays import Label, Pair, PathData
+from exactfd.polytope.arrays import Label, Pair, PathData, Piece
+from exactfd.solvers.lemke.pieces import Pieces
+from exactfd.solvers.lemke.watch import Watch
 
 _NEAR_ZERO = 1e3  # perturbations; above that, z without them cannot be 0
+
+
+class Kink(Enum):
+    """Another piece has become a tight pair's least. The old one is to rise above the ceiling."""
+
+    AHEAD = auto()
 
 
 class PrimalSystem:
@@ -19,18 +29,20 @@ class PrimalSystem:
 
     `values` holds all that must stay non-negative, so that one ratio test sees it all. Its parts
     are `levels` of the basic variables, their `rooms` below their caps, the `entering` variable's
-    room, and the `slacks` s[h, l]. An entry that bounds nothing gets the rate 0.
+    room, and the `slacks` s[h, piece]. An entry that bounds nothing gets the rate 0.
     """
 
-    def __init__(self, data: PathData, basis: list[int], full: list[int]) -> None:
-        self.data, self.numbers = data, data.numbers
+    def __init__(self, data: PathData, pieces: Pieces, basis: list[int], full: list[int]) -> None:
+        self.data, self.pieces, self.numbers = data, pieces, data.numbers
         n, self.columns = data.agents, data.polytope.size
         self.size = size = data.rows + n + 1
         self.z = self.columns + n + 1
         self.basic = np.array([*basis, *range(self.columns, self.z)])
         self.full = set(full)
         self.tight: dict[Pair, int] = {}
-        self.envier, self.envied = np.zeros((2, n + 1), dtype=np.intp)
+        self.piece, self.envier, self.envied = np.zeros((3, n + 1), dtype=np.intp)
+        self._kinked: list[int] = []
+        self._watch: Watch | None = None
         self._free = list(range(n + 1))
         self._z_at: int | None = None
         caps = np.append(data.polytope.upper, np.zeros(n + 2, dtype=np.intp))
@@ -38,7 +50,7 @@ class PrimalSystem:
         self._has_caps = bool(self._capped.any())
         self.levels, self.rooms, self.entering = slice(size), slice(size, 2 * size), 2 * size
         self.slacks = slice(2 * size + 1, None)
-        self._rates = self.numbers.zeros(self.slacks.start + n * n)
+        self._rates = self.numbers.zeros(self.slacks.start + n * pieces.count)
         self._shifts = self.numbers.zeros(data.rows, 0)
         self.noise = self.numbers.zeros(0)
         self.refresh()
@@ -51,6 +63,7 @@ class PrimalSystem:
     def _evaluate(self) -> None:
         self.values = self._values(self.inverse.times(self._rhs()), sorted(self.full))
         self.values[self.rooms] += self._caps[self.basic]
+        self.values[self.slacks] -= np.tile(self.pieces.constant, self.data.agents)
         if self.numbers.epsilon and len(self.noise):
             self.values += self.numbers.epsilon * self.response(self.noise)
 
@@ -79,17 +92,22 @@ class PrimalSystem:
         """Perturb the feasible basis and bring in z. Returns the worst envy, if there is any."""
         data, n = self.data, self.data.agents
         self._evaluate()
-        if self.values[self.slacks].min() >= -self.numbers.negligible:
+        slacks = self.values[self.slacks]
+        if slacks[self.pieces.slackest(slacks)].min() >= -self.numbers.negligible:
             return None
         columns = self.basic[: data.rows]
         at_cap = self._capped[columns] & (2 * self.values[: data.rows] > self._caps[columns])
         self._shifts = np.array([data.column(c, data.rows) for c in columns]).T
         self._shifts[:, at_cap] *= -1
-        self.noise = self.numbers.noise(data.rows + n * n)
+        self.noise = self.numbers.noise(data.rows + len(slacks))
         if self.numbers.epsilon:
             self.values += self.numbers.epsilon * self.response(self.noise)
-        pairs = self.slacks.start + np.arange(n * n)
-        worst = self.numbers.first(self, pairs, self.numbers.zeros(n * n) + 1)
+        if self.pieces.count > n:
+            self._watch = Watch(self, self.slacks.start, self.pieces, self.numbers)
+            worst = self._watch.worst()
+        else:
+            pairs = self.slacks.start + np.arange(n * n)
+            worst = self.numbers.least(self, pairs, lambda level, at: level[at])
         length = -self.values[worst]
         self.values[self.slacks] += length
         image = self.inverse.times(self._column(self.z))
@@ -98,14 +116,20 @@ class PrimalSystem:
         self._z_at = position
         return pair
 
-    def enter(self, label: Label) -> Label | None:
-        """Raise x_c or s_lh from its bound. Returns what blocks it, or None once z is 0."""
-        size, n = self.size, self.data.agents
-        variable = label if isinstance(label, int) else self.columns + self.tight[label]
-        sign = -1 if variable in self.full else 1
+    def enter(self, label: Label | Kink) -> Label | Kink | None:
+        """Move x_c or s_lh from its bound. Returns what blocks it, or None once z is 0."""
+        slot = None
+        if isinstance(label, int):
+            variable, sign = label, -1 if label in self.full else 1
+        else:
+            slot = self._kinked.pop() if label is Kink.AHEAD else self.tight.pop(label)
+            variable, sign = self.columns + slot, -1 if label is Kink.AHEAD else 1
+            if self._watch and sign > 0:
+                self._watch.mark(self._place(slot), tight=False)
+        bound = self._bound(variable)
         image = self.inverse.times(self._column(variable))
         rates = self._fill_rates(variable, sign, image if sign > 0 else -image)
-        index, length = self.numbers.step(self, rates)
+        index, length = self._watch.step(rates) if self._watch else self.numbers.step(self, rates)
         if index == self.entering:  # the entering column crosses from one bound to the other
             self.full ^= {variable}
             return None if self._arrived() else label
@@ -114,20 +138,31 @@ class PrimalSystem:
             left, position = self._tighten(index)
             image[position] = rates[index] * sign
         else:
-            position = index % size
+            position = index % self.size
             left = int(self.basic[position])
-            if index >= size:
+            if index >= self.size:
                 self.full.add(left)
         self.full.discard(variable)
-        self._replace(
-            position, variable, image, length if sign > 0 else self._caps[variable] - length
-        )
-        if not isinstance(label, int):
-            self._free.append(self.tight.pop(label))
-            self.values[self.slacks.start + label[1] * n + label[0]] = length
+        self._replace(position, variable, image, bound + sign * length)
+        if slot is not None:
+            self._free.append(slot)
+            self.values[self._place(slot)] = sign * length
         if left == self.z:
             self._z_at = None
-        return None if self._arrived() else left
+        if not self._arrived():
+            return Kink.AHEAD if self._kinked else left
+        return None
+
+    def tight_pieces(self) -> list[Piece]:
+        """The envy rows that are at the ceiling."""
+        return [
+            (self.envier.item(s), self.envied.item(s), self.pieces.thresholds[self.piece[s]])
+            for s in (*self.tight.values(), *self._kinked)
+        ]
+
+    def _place(self, slot: int | Array) -> Any:
+        """Where in `values` the slack of a slot's piece is."""
+        return self.slacks.start + self.envied[slot] * self.pieces.count + self.piece[slot]
 
     @property
     def ceiling(self) -> Any:
@@ -135,10 +170,12 @@ class PrimalSystem:
         return 0 if self._z_at is None else self.values[self._z_at]
 
     def response(self, perturbation: Array) -> Array:
-        """The first entries push the starting basis inwards; the others each relax one pair."""
-        rows, n = self.data.rows, self.data.agents
+        """The first entries push the starting basis inwards; the others each relax one piece."""
+        rows, slots = self.data.rows, np.arange(len(self.piece))
         relaxed = perturbation[rows:]
-        rhs = np.append(self._shifts @ perturbation[:rows], relaxed[self.envied * n + self.envier])
+        rhs = np.append(
+            self._shifts @ perturbation[:rows], relaxed[self._place(slots) - self.slacks.start]
+        )
         values = self._values(self.inverse.times(rhs), [])
         values[self.slacks] += relaxed
         return values
@@ -157,6 +194,7 @@ class PrimalSystem:
     def _rhs(self) -> Array:
         rhs = self.numbers.zeros(self.size)
         rhs[: self.data.rows] += np.array(self.data.polytope.rhs, dtype=rhs.dtype)
+        rhs[self.data.rows :] -= self.pieces.constant[self.piece]
         for c in self.full:
             rhs -= self._column(c) * self._caps[c]
         return rhs
@@ -166,8 +204,9 @@ class PrimalSystem:
         if variable < self.columns:
             column = data.column(variable, self.size)
             share = data.share[data.polytope.holder[variable]]
-            worth = data.worth[data.polytope.held[variable]]
-            column[data.rows :] = worth[self.envier] * (share[self.envied] - share[self.envier])
+            worth = self.pieces.worth[data.polytope.held[variable]]
+            column[data.rows :] = worth[self.piece] * share[self.envied]
+            column[data.rows :] -= worth[self.envier] * share[self.envier]
             return column
         column = self.numbers.zeros(self.size)
         if variable == self.z:
@@ -181,12 +220,12 @@ class PrimalSystem:
         is_column = self.basic < self.columns
         columns = np.append(self.basic[is_column], np.array(full, dtype=np.intp))
         x = np.append(basic_values[is_column], self.numbers.zeros(len(full)) + self._caps[full])
-        slack = basic_values[self.basic == self.z].sum() - self.data.envy(columns, x)
+        slack = basic_values[self.basic == self.z].sum() - self.pieces.envy(columns, x)
         return np.concatenate([basic_values, -basic_values, self.numbers.zeros(1), slack.ravel()])
 
     def _fill_rates(self, variable: int, sign: int, falls: Array) -> Array:
         """How fast each value falls, when the basic variables fall at the rates `falls`."""
-        rates, n = self._rates, self.data.agents
+        rates = self._rates
         zero = self.numbers.number(0)
         is_column = self.basic < self.columns
         rates[self.levels] = np.where(is_column, falls, zero)
@@ -199,11 +238,10 @@ class PrimalSystem:
         if variable < self.columns:
             columns, rises = np.append(columns, variable), np.append(rises, zero + sign)
         pairs = rates[self.slacks]
-        np.add(self.data.envy(columns, rises).ravel(), z_falls, out=pairs)
-        pairs[:: n + 1] = zero
+        np.add(self.pieces.envy(columns, rises).ravel(), z_falls, out=pairs)
+        pairs[:: self.pieces.count + 1] = zero  # nobody envies themselves
         if not self.numbers.exact:
-            in_use = list(self.tight.values())
-            pairs[self.envied[in_use] * n + self.envier[in_use]] = 0
+            rates[self._place(np.array([*self.tight.values()], dtype=np.intp))] = 0
         return rates
 
     def _tighten(self, index: int) -> tuple[Pair, int]:
@@ -213,16 +251,21 @@ class PrimalSystem:
         less the unit vector that this product must become.
         """
         data = self.data
-        envied, envier = divmod(index - self.slacks.start, data.agents)
+        envied, piece = divmod(index - self.slacks.start, self.pieces.count)
+        envier = self.pieces.envier.item(piece)
+        if (envier, envied) in self.tight:
+            self._kinked.append(self.tight[envier, envied])
+        if self._watch:
+            self._watch.mark(index, tight=True)
         slot = self.tight[envier, envied] = self._free.pop()
-        self.envier[slot], self.envied[slot] = envier, envied
+        self.piece[slot], self.envier[slot], self.envied[slot] = piece, envier, envied
         position = int((self.basic == self.columns + slot).argmax())
         is_column = self.basic < self.columns
         columns = self.basic[is_column]
         holder, held = data.polytope.holder[columns], data.polytope.held[columns]
-        shares = data.share[holder, envied] - data.share[holder, envier]
         row, unit = self.numbers.zeros(2, self.size)
-        row[is_column] = data.worth[held, envier] * shares
+        row[is_column] = self.pieces.worth[held, piece] * data.share[holder, envied]
+        row[is_column] -= data.worth[held, envier] * data.share[holder, envier]
         row[self.basic == self.z] -= 1
         row[position] += 1
         unit[position] += 1

@@ -19,8 +19,9 @@ class Answer(NamedTuple):
     prices: Sequence[Fraction]
     method: str
 
-    def checked(self, instance: Instance) -> Solution:
-        return Solution(Lottery(instance, self.shares), self.weights, self.prices, self.method)
+    def checked(self, instance: Instance, allow_envy: bool = False) -> Solution:
+        lottery = Lottery(instance, self.shares)
+        return Solution(lottery, self.weights, self.prices, self.method, allow_envy=allow_envy)
 
 
 class Reduction(ABC):

@@ -69,7 +69,13 @@ class ScaledProblem:
         return PathData(self.polytope, self.spreads, Floats(self.seed, self.budget))
 
     def certify(
-        self, x: Mapping[int, fmpq], w: Sequence[fmpq], y: Sequence[fmpq], method: str
+        self,
+        x: Mapping[int, fmpq],
+        w: Sequence[fmpq],
+        y: Sequence[fmpq],
+        method: str,
+        *,
+        allow_envy: bool = False,
     ) -> Solution | None:
         """The solution at these primal and dual points, unless the checker objects."""
         self.budget.check("checking the certificate")
@@ -84,7 +90,7 @@ class ScaledProblem:
         for step in reversed(self._steps):
             answer = step.invert(answer) or answer
         try:
-            return answer.checked(self.units.original)
+            return answer.checked(self.units.original, allow_envy)
         except Refuted:
             return None
 

@@ -1,13 +1,14 @@
-"""Does a solution file's "optimality" prove its bound on welfare?
+"""Does a proof bound the welfare of envy-free, Pareto-optimal lotteries, or show there is none?
 
 This file needs only the standard library and checker.py, and shares no code with the solvers.
-docs/spec/proofs.md specifies the proof. It is a tree of cases about *slacks*, the quantities that
-no lottery lets go below 0:
+docs/spec/proofs.md specifies the proofs. Each is a tree of cases about *slacks*, the quantities
+that no lottery lets go below 0:
 
 - A branching gives a direction in which somebody gains and nobody loses. A Pareto-optimal lottery
   cannot move that way, so one of the slacks that the direction uses up is 0. Those are the cases.
+- Where demands differ, a value is the least of some linear pieces. Those can be the cases too.
 - A leaf gives multipliers for envy and prices, from which weak duality bounds the welfare of every
-  envy-free lottery in its case.
+  envy-free lottery in its case, or shows that the case has none.
 """
 
 from collections import Counter
@@ -22,13 +23,14 @@ from exactfd.checker import (
     Malformed,
     Problem,
     Refuted,
+    check_lottery,
     common_denominator,
     field,
     listed,
     number,
     read_instance,
     read_lottery,
-    total_of,
+    read_problem,
     whole,
 )
 
@@ -37,7 +39,7 @@ MAX_WORK = 10**10  # nodes times the shares, or the allocations, that a leaf has
 MAX_BITS = 10**10  # a multiplier's bits, with the common denominator's, times the shares
 MAX_ALLOCATIONS = 100_000  # where the slacks are profiles
 
-Slack = tuple[Any, ...]  # ("share", i, o), ("rest", i, o), ("seats", o), ("hands", i); or a profile
+Slack = tuple[Any, ...]  # its name and its indices, such as ("share", i, o); or a profile
 Table = list[dict[int, int]]  # by agent and object, without the zeros
 
 
@@ -66,10 +68,6 @@ def require_improving(gains: Collection[int], place: str) -> None:
     require(any(gains), f"{place} makes nobody better off")
 
 
-def nonzero(sums: Counter[int]) -> dict[int, int]:
-    return {key: value for key, value in sums.items() if value}
-
-
 class Proof:
     """The rules of a proof whose slacks are shares. `u` is the utilities times `unit`."""
 
@@ -86,10 +84,12 @@ class Proof:
                 self.rooms.append(room | dict.fromkeys(blanks[:1], len(blanks)))
         self.size = self.shares = self.n * (sum(map(len, self.rooms)) or problem.objects)
         self.multiplier(1, "optimality")
-        self.u = [
-            {o: value * (self.unit // unit) for o, value in row.items()}
-            for row, unit in zip(problem.utilities, problem.units, strict=True)
-        ]
+        rows = zip(problem.utilities, (self.unit // unit for unit in problem.units), strict=True)
+        self.u = [{o: factor * value for o, value in row.items()} for row, factor in rows]
+        items = range(problem.objects)
+        self.allowed = [[j for j in items if j not in barred] for barred in problem.forbidden]
+        self.clash_of = {j: c for c, clash in enumerate(problem.clashes) for j in clash}
+        self.pieces: dict[tuple[int, int], int] = {}  # the threshold supposed for a pair
 
     def multiplier(self, value: Any, place: str) -> int:
         """An integer that is short enough for a table of its multiples to fit in memory."""
@@ -110,51 +110,61 @@ class Proof:
     def share(self, indices: list[Any], place: str) -> tuple[int, int]:
         """The agent and the object in [agent, item] or [agent, partition, bundle]."""
         o = self.thing(indices[1:], place)
-        return index(indices[0], self.n, place), o
+        i = index(indices[0], self.n, place)
+        allowed = bool(self.rooms) or o not in self.problem.forbidden[i]
+        require(allowed, f"{place} names a forbidden pair")
+        return i, o
 
     def slack(self, entry: Any, place: str) -> Slack:
+        """Any name will do here: a branching's cases must be those that `used_up` finds."""
         name, *indices = listed(entry, place) or [None]
-        assignment = self.problem.kind == "assignment"
-        if name == "share" or (name == "rest" and assignment):
+        if name in ("share", "rest"):
             return (name, *self.share(indices, place))
-        if name == "seats" and assignment and not self.problem.short:
-            return (name, self.thing(indices, place))
-        if name == "hands" and self.problem.short:
-            return (name, index(listed(indices, place, 1)[0], self.n, place))
-        raise Malformed(f"{place}: not a slack of this instance")
+        if name not in ("hands", "clash", "seats", "minimum"):
+            raise Malformed(f"{place}: not a slack")
+        return (name, *(whole(value, place, 0) for value in indices))
 
     def used_up(self, direction: Any, place: str) -> set[Slack]:
         """The slacks that fall along a direction, which must be an improving one."""
-        problem, used = self.problem, set[Slack]()
         delta: dict[tuple[int, int], int] = {}
         for entry in listed(direction, place):
             share = self.share(listed(entry, place)[:-1], place)
             require(share not in delta, f"{place} repeats a share")
             delta[share] = integer(entry[-1], place)
-        gains, held, taken = Counter[int](), Counter[int](), Counter[int]()
+        gains, taken = Counter[int](), Counter[int]()
         for (i, o), change in delta.items():
             gains[i] += change * self.u[i].get(o, 0)
-            held[i] += change
             taken[o] += change
-            if change < 0:
-                used.add(("share", i, o))
-            elif (
-                change > 0
-                and problem.kind == "assignment"
-                and min(problem.hands[i][1], problem.loads[o][1]) > 1
-            ):
-                used.add(("rest", i, o))
         require_improving(gains.values(), place)
-        if self.rooms:
-            balanced = self.keeps_partitions(delta, taken)
-        elif problem.kind == "division" or problem.short:
-            balanced = not nonzero(taken)
-            used |= {("hands", i) for i, change in held.items() if change > 0 and problem.short}
-        else:
-            balanced = not nonzero(held)
-            used |= {("seats", o) for o, change in taken.items() if change > 0}
+        used: set[Slack] = {("share", *share) for share, change in delta.items() if change < 0}
+        balanced = self.keeps_partitions(delta, taken) if self.rooms else True
+        for slack, change in ({} if self.rooms else self.quota_changes(delta)).items():
+            low, high = self.bounds(slack)
+            balanced &= not (change and 0 < low == high)
+            if change > 0:
+                used.add(slack)
+            elif change < 0 < low:
+                used.add(("minimum", slack[1]))
         require(balanced, f"{place} does not lead from lotteries to lotteries")
         return used
+
+    def quota_changes(self, delta: dict[tuple[int, int], int]) -> Counter[Slack]:
+        """How much fuller each quota gets, by the name of the slack below its upper bound."""
+        problem, changes = self.problem, Counter[Slack]()
+        for (i, j), change in delta.items():
+            quotas: list[Slack] = [("seats", k) for k in problem.loads_of[j]]
+            quotas += [("hands", i)] if problem.kind == "assignment" else []
+            if problem.hands[i][1] > 1:  # otherwise the hand blocks whenever these do
+                quotas += [("rest", i, j)] if problem.loads[j][1] > 1 else []
+                rivals = problem.clashes[self.clash_of[j]] if j in self.clash_of else []
+                if len(set(rivals) - problem.forbidden[i]) > 1:
+                    quotas.append(("clash", i, self.clash_of[j]))
+            changes.update(dict.fromkeys(quotas, change))
+        return changes
+
+    def bounds(self, slack: Slack) -> tuple[int, int]:
+        quotas = {"seats": self.problem.loads, "hands": self.problem.hands}
+        return quotas[slack[0]][slack[1]] if slack[0] in quotas else (0, 1)
 
     def keeps_partitions(self, delta: dict[tuple[int, int], int], taken: Counter[int]) -> bool:
         held: dict[int, Counter[int]] = {}
@@ -168,36 +178,60 @@ class Proof:
                 return False
         return sum(by_agent[0] for by_agent in held.values()) == 0
 
-    def check_leaf(self, leaf: Any, zero: set[Slack], bound: Fraction, place: str) -> None:
+    def is_concave(self, i: int, h: int) -> bool:
+        """Whether h can hold more than i counts."""
+        return not self.rooms and self.problem.hands[i][1] < self.problem.hands[h][1]
+
+    def each_piece(self, entry: Any, place: str) -> Iterator[bool]:
+        """Suppose in turn that each piece is the one that gives i's value for h's lottery."""
+        i, h = (index(agent, self.n, place) for agent in listed(entry, place, 2))
+        require(self.is_concave(i, h), f"{place} has no pieces")
+        require((i, h) not in self.pieces, f"{place} has its piece already")
+        goods = sorted((value for value in self.u[i].values() if value > 0), reverse=True)
+        for self.pieces[i, h] in sorted({0, *goods[max(self.problem.hands[i][1] - 1, 0) :]}):
+            yield True
+        del self.pieces[i, h]
+
+    def check_leaf(self, leaf: Any, zero: set[Slack], bound: Fraction | None, place: str) -> None:
         only(leaf, {"weight", "envy", "prices"}, place)
         weight = self.multiplier(field(leaf, "weight", place), f"{place}.weight")
         require(weight >= 0, f"{place} has a negative weight")
-        prices = Counter[int]()
-        where = f"{place}.prices"
-        for entry in listed(leaf.get("prices", []), where):
-            o = self.thing(listed(entry, where)[:-1], where)
-            prices[o] += self.unit * self.multiplier(entry[-1], where)
-        most = self.most(self.scores(weight, leaf.get("envy", []), place), prices, zero, place)
-        if most is not None and weight:
-            require(most <= weight * self.unit * bound, f"{place} does not prove the bound")
-        elif most is not None:
-            require(most < 0, f"{place} does not prove that its case has no envy-free lottery")
+        prices, loads = Counter[int](), len(self.problem.loads)
+        for entry in listed(leaf.get("prices", []), where := f"{place}.prices"):
+            name = listed(entry, where)[:-1]
+            k = index(listed(name, where, 1)[0], loads, where) if loads else self.thing(name, where)
+            prices[k] += self.unit * self.multiplier(entry[-1], where)
+        table, constant = self.scores(weight, leaf.get("envy", []), place)
+        if (most := self.most(table, prices, zero, place)) is None:
+            return
+        if weight and bound is not None:
+            holds = most + constant <= weight * self.unit * bound
+            require(holds, f"{place} does not prove the bound")
+        else:
+            holds = not weight and most + constant < 0
+            require(holds, f"{place} does not prove that its case has no envy-free lottery")
 
-    def scores(self, weight: int, envy: Any, place: str) -> Table:
-        """The coefficients of weight * welfare - sum of multiplier * envy."""
+    def scores(self, weight: int, envy: Any, place: str) -> tuple[Table, int]:
+        """The coefficients and the constant of weight * welfare - sum of multiplier * envy."""
         factors = Counter({(i, i): weight for i in range(self.n)})
         for entry in listed(envy, where := f"{place}.envy"):
             i, h = (index(agent, self.n, where) for agent in listed(entry, where, 3)[:2])
             multiplier = self.multiplier(entry[2], where)
             require(multiplier >= 0, f"{where} has a negative multiplier")
+            linear = (i, h) in self.pieces or not self.is_concave(i, h)
+            require(linear, f"{where} has a pair whose piece is not yet chosen")
             factors[i, i] += multiplier
             factors[i, h] -= multiplier
         table: Table = [{} for _ in self.u]
+        constant = 0
         for (i, h), factor in factors.items():
-            row = table[h]
-            for o, value in self.u[i].items():
+            row, u = table[h], self.u[i]
+            if threshold := self.pieces.get((i, h)):
+                u = {o: value - min(max(value, 0), threshold) for o, value in u.items()}
+                constant += factor * threshold * self.problem.hands[i][1]
+            for o, value in u.items() if factor else ():
                 row[o] = row.get(o, 0) + factor * value
-        return table
+        return table, constant
 
     def most(self, table: Table, prices: Counter[int], zero: set[Slack], place: str) -> int | None:
         """No lottery whose slacks in `zero` are 0 scores more. None if there is no such lottery."""
@@ -207,6 +241,7 @@ class Proof:
         rows = list(enumerate(table))
         if self.problem.kind == "division":
             require(not prices, f"{place} has prices, which a division does not take")
+            banned |= {(i, j) for i, barred in enumerate(self.problem.forbidden) for j in barred}
             offers = [
                 [row.get(o, 0) for i, row in rows if (i, o) not in banned]
                 for o in range(self.problem.objects)
@@ -227,39 +262,62 @@ class Proof:
         self, table: Table, prices: Counter[int], zero: set[Slack], place: str
     ) -> int | None:
         problem, total = self.problem, 0
-        for o, price in prices.items():
-            free = problem.short or ("seats", o) in zero
-            require(free or price >= 0, f"{place} has a negative price for item {o}")
-            total += problem.loads[o][1] * price
-        costs = [prices[o] for o in range(problem.objects)]
-        fixed: list[dict[str, set[int]]] = [{"share": set(), "rest": set()} for _ in table]
-        for slack in zero:
-            if slack[0] in ("share", "rest"):
-                fixed[slack[1]][slack[0]].add(slack[2])
+        for k, price in prices.items():
+            low, high = problem.loads[k]
+            least = high if ("seats", k) in zero else low
+            free = least > 0 or least == high
+            require(free or price >= 0, f"{place} has a negative price for load {k}")
+            total += price * (least if price < 0 else low if ("minimum", k) in zero else high)
+        if any(slack[0] == "minimum" and ("seats", slack[1]) in zero for slack in zero):
+            return None
+        costs = [sum(prices.get(k, 0) for k in loads) for loads in problem.loads_of]
+        own: list[set[Slack]] = [set() for _ in table]
+        for name, i, *rest in zero:
+            if name not in ("seats", "minimum"):
+                own[i].add((name, *rest))
         for i, row in enumerate(table):
-            banned, sure = fixed[i]["share"], fixed[i]["rest"]
-            gains = [row.get(o, 0) - cost for o, cost in enumerate(costs)]
-            others = [gain for o, gain in enumerate(gains) if o not in banned and o not in sure]
-            wanted = problem.hands[i][1] - len(sure)
-            exactly = not problem.short or ("hands", i) in zero
-            if wanted < 0 or banned & sure or (exactly and len(others) < wanted):
+            gains = {j: row.get(j, 0) - costs[j] for j in self.allowed[i]}
+            if (best := self.best_hand(i, gains, own[i])) is None:
                 return None
-            total += sum(gains[o] for o in sure)
-            total += sum(g for g in sorted(others, reverse=True)[:wanted] if exactly or g > 0)
+            total += best
         return total
 
-    def check_tree(self, tree: list[Any], bound: Fraction) -> None:
+    def best_hand(self, i: int, gains: dict[int, int], zero: set[Slack]) -> int | None:
+        """`zero` has the agent's own slacks, without the agent. A *slot* is a clash or an item."""
+        slots, (low, high) = self.problem.slots, self.problem.hands[i]
+        sure = [slack[1] for slack in zero if slack[0] == "rest"]
+        if len({slots[j] for j in sure}) < len(sure) or any(("share", j) in zero for j in sure):
+            return None
+        best: dict[int, int] = {}
+        for j, gain in gains.items():
+            if ("share", j) not in zero:
+                best[slots[j]] = max(gain, best.get(slots[j], gain))
+        best |= {slots[j]: gains[j] for j in sure}
+        filled = {slots[j] for j in sure}
+        filled |= {slots[self.problem.clashes[s[1]][0]] for s in zero if s[0] == "clash"}
+        low = high if ("hands",) in zero else low
+        if len(filled) > high or len(best) < low or not filled <= best.keys():
+            return None
+        hand = [best.pop(slot) for slot in filled]
+        hand += sorted(best.values(), reverse=True)[: high - len(filled)]
+        return sum(gain for k, gain in enumerate(hand) if gain > 0 or k < max(low, len(filled)))
+
+    def check_tree(self, tree: list[Any], bound: Fraction | None, name: str) -> None:
         """Walk the nodes, which are in preorder, with a stack of the branchings still open."""
         if len(tree) > MAX_NODES or (len(tree) - 1) * self.size > MAX_WORK:
             raise Malformed(
-                f"optimality.tree: past the limit of {MAX_NODES:,} nodes, "
+                f"{name}: past the limit of {MAX_NODES:,} nodes, "
                 f"or of {MAX_WORK:,} for nodes times shares or allocations"
             )
         zero, positive = set[Slack](), set[Slack]()
         stack: list[Iterator[bool]] = [iter([True])]
         for position, node in enumerate(tree):
-            place = f"optimality.tree[{position}]"
+            place = f"{name}[{position}]"
             require(advance(stack), f"{place} comes after the last case")
+            if isinstance(node, dict) and "pair" in node:
+                only(node, {"pair"}, place)
+                stack.append(self.each_piece(node["pair"], f"{place}.pair"))
+                continue
             if not isinstance(node, dict) or "direction" not in node:
                 self.check_leaf(node, zero, bound, place)
                 continue
@@ -354,13 +412,27 @@ def check(document: Any) -> None:
     if (slacks := field(claim, "slacks", "optimality")) not in ("shares", "profiles"):
         raise Malformed('optimality.slacks: expected "shares" or "profiles"')
     tree = listed(field(claim, "tree", "optimality"), "optimality.tree")
-    problem = read_instance(field(document, "instance", "the file"), 1)
+    problem = read_problem(document)
     lottery = read_lottery(problem, field(document, "lottery", "the file"))
     proof = Proof(problem) if slacks == "shares" else ProfileProof(problem)
+    one = common_denominator(chance.denominator for row in lottery for chance in row.values())
     pairs = zip(proof.u, lottery, strict=True)
-    terms = ((u.get(o, 0) * x.numerator, x.denominator) for u, row in pairs for o, x in row.items())
-    welfare = total_of(terms) / proof.unit
+    total = sum(u.get(o, 0) * int(chance * one) for u, x in pairs for o, chance in x.items())
+    welfare = Fraction(total, one * proof.unit)
     require(welfare <= bound, "the bound is below the lottery's own welfare")
     require(welfare == bound or not optimal, "it is called optimal, but is below the bound")
     require(welfare < bound or optimal, "it reaches the bound, but is not called optimal")
-    proof.check_tree(tree, bound)
+    proof.check_tree(tree, bound, "optimality.tree")
+
+
+def check_no_solution(document: Any) -> None:
+    """Return if no lottery is envy-free and Pareto-optimal; raise as `check` does."""
+    if field(document, "format", "the file") != "exactfd-no-solution":
+        raise Malformed('the format is not "exactfd-no-solution"')
+    if whole(field(document, "version", "the file"), "version", 1) > 1:
+        raise Malformed("this checker reads version 1; the file needs a newer one")
+    only(document, {"format", "version", "instance", "cut", "lottery", "tree"}, "the file")
+    problem = read_instance(field(document, "instance", "the file"), 2, document.get("cut"))
+    # The cut shows that no more places can be filled, and the lottery that so many can.
+    check_lottery(problem, read_lottery(problem, field(document, "lottery", "the file")))
+    Proof(problem).check_tree(listed(field(document, "tree", "the file"), "tree"), None, "tree")

@@ -5,7 +5,7 @@ A partition joins the program only when the duals call for it.
 """
 
 import heapq
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -14,7 +14,7 @@ from flint import fmpq
 from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fmpq, to_fraction
 from exactfd.engine.simplex.program import LinearProgram
-from exactfd.model.instances import Instance
+from exactfd.model.instances import Assignment, Instance
 from exactfd.model.partitions import Partitions
 from exactfd.polytope.base import Polytope
 from exactfd.polytope.items import ItemPolytope
@@ -48,13 +48,15 @@ class ShareProgram:
             budget.check("setting up the linear program")
             self.utilities[i] = {o: to_fmpq(v) for o, v in instance.nonzero(i).items()}
         self._total, self._zero = total, set[Slack]()
-        self._rhs: dict[int, Any] = {}
+        self.rhs: dict[int, Any] = {}
         self._parts: list[tuple[Polytope, list[int], dict[Slack, int]]] = []  # rows, columns
         self._pricer = PartitionPricer(instance) if isinstance(instance, Partitions) else None
-        if self._pricer is None:
+        if self._pricer:
+            self._add_row({}, total, total)  # row 0 adds up the partitions' probabilities
+        else:
             self._add(polytope_of(instance), [])
-        else:  # row 0 adds up the partitions' probabilities
-            self._rhs[self.lp.add_row({}, total, total)] = total
+        if isinstance(instance, Assignment):
+            self._add_open_hands(instance)
 
     def include(self, partitions: Iterable[int]) -> None:
         if new := [k for k in partitions if k not in self.partitions]:
@@ -65,8 +67,7 @@ class ShareProgram:
     def _add(self, polytope: Polytope, rows: list[int]) -> None:
         """Add a polytope, whose first `rows` are there already."""
         for rhs in polytope.rhs[len(rows) :]:
-            rows.append(self.lp.add_row({}, rhs * self._total, rhs * self._total))
-            self._rhs[rows[-1]] = rhs * self._total
+            rows.append(self._add_row({}, rhs * self._total, rhs * self._total))
         columns, objects = {}, set(polytope.objects)
         some = {i: {o: u[o] for o in objects & u.keys()} for i, u in self.utilities.items()}
         in_forms: dict[Slack, dict[int, fmpq]] = {}
@@ -88,13 +89,28 @@ class ShareProgram:
                 self.entries[slack], columns[slack] = entries, c
         self._parts.append((polytope, rows, columns))
 
-    def require(self, form: Form, least: int = 0) -> int:
-        """Add the row ``form >= least``."""
-        values = {s: v for s, v in _by_share(form, self.utilities).items() if s in self.columns}
-        row = self.lp.add_row({self.columns[s]: value for s, value in values.items()}, least)
+    def _add_open_hands(self, instance: Assignment) -> None:
+        """A hand that can never be full has no row in the polytope, but has a slack in a proof."""
+        for i, (_, high) in enumerate(instance.quotas.hands):
+            if high > instance.object_count:
+                shares = {("share", i, j): 1 for j in instance.quotas.allowed(i)}
+                row = self._add_row(shares, high * self._total, high * self._total)
+                self.entries["hands", i] = {row: 1}
+                self.columns["hands", i] = self.lp.add_column(entries={row: 1})
+
+    def _add_row(self, values: Mapping[Slack, Any], least: Any, most: int | None) -> int:
+        values = {slack: value for slack, value in values.items() if slack in self.columns}
+        row = self.lp.add_row({self.columns[s]: value for s, value in values.items()}, least, most)
         for slack, value in values.items():
             self.entries[slack][row] = value
-        self.forms[row], self._rhs[row] = form, least
+        self.rhs[row] = least
+        return row
+
+    def require(self, form: Form, least: Any = 0, plus: Point | None = None) -> int:
+        """Add the row ``form + Σ plus[share] * share >= least``."""
+        values = _by_share(form, self.utilities)
+        values |= {slack: values.get(slack, 0) + value for slack, value in (plus or {}).items()}
+        self.forms[row := self._add_row(values, least, None)] = form
         return row
 
     def hold_at_zero(self, zero: set[Slack]) -> None:
@@ -116,7 +132,7 @@ class ShareProgram:
 
     def shortfall(self, y: Sequence[fmpq]) -> fmpq:
         """``max y A x - y b`` within the columns' bounds, which a Farkas vector makes negative."""
-        value = -sum((y[row] * rhs for row, rhs in self._rhs.items() if rhs), fmpq())
+        value = -sum((y[row] * rhs for row, rhs in self.rhs.items() if rhs), fmpq())
         for slack in self.caps:
             low, high = self._bounds(slack)
             if low > high:
@@ -190,4 +206,6 @@ def _slacks(polytope: Polytope, c: int) -> tuple[Slack, Slack]:
     row = polytope.quota_rows[r := polytope.first.item(c)]
     if row.low == row.high:
         return (), ()
-    return ("hands", row.agent) if row.kind == "agent" else ("seats", r - polytope.first_load), ()
+    if row.kind in ("agent", "clash"):
+        return ("hands", row.agent) if row.kind == "agent" else ("clash", row.agent, row.number), ()
+    return ("seats", k := r - polytope.first_load), ("minimum", k) if row.low else ()

@@ -15,7 +15,7 @@ from exactfd.solvers import solve as solving
 from exactfd.solvers.hull.frontier import frontier
 from exactfd.solvers.hull.method import best_by_hull
 from exactfd.solvers.solve import reach_welfare
-from exactfd.solvers.welfare import branch_and_bound
+from exactfd.solvers.welfare import branch_and_bound, tree
 
 needs_ppl = pytest.mark.skipif(not find_spec("ppl"), reason="pplpy is not installed")
 TINY = Fraction(1, 10**50)
@@ -115,7 +115,7 @@ def test_time_running_out_in_the_hull_leaves_a_lottery_too():
 
 def test_the_search_stops_before_its_proof_is_too_large_to_read(monkeypatch):
     (best,) = branching("square")
-    monkeypatch.setattr(branch_and_bound, "_MOST_ENTRIES", 20)
+    monkeypatch.setattr(tree, "_MOST_ENTRIES", 20)
     with pytest.raises(TimeLimitError, match="limit on size") as stop:
         solve(best.instance, maximize_welfare=True)
     assert stop.value.solution.welfare_bound > best.welfare

@@ -1,16 +1,10 @@
 """Maximum welfare by branching on dominated supports.
 
-A node holds some slacks at 0 and supposes others positive. If the best envy-free lottery of a node
-is not Pareto-optimal, an improving direction uses up some of its slacks, c_1 to c_k besides those
-supposed positive. No Pareto-optimal lottery has all of them positive, so child t holds c_t at 0 and
-supposes c_1 to c_(t-1) positive. There is no big-M, and the tree is the proof.
-
 The node with the highest bound goes first; now and then a dive looks for a better lottery. At every
 moment the tree proves a bound, as a node gets its children only once each has a dual of its own.
 """
 
 import heapq
-from dataclasses import dataclass, field
 from fractions import Fraction
 from math import factorial
 
@@ -29,32 +23,10 @@ from exactfd.polytope.program import Point, Slack
 from exactfd.results.solution import Solution
 from exactfd.solvers.welfare.profile_relaxation import ProfileRelaxation
 from exactfd.solvers.welfare.share_relaxation import Multipliers, ShareRelaxation
+from exactfd.solvers.welfare.tree import Node, ProofSize, cases_of
 
-_MOST_ENTRIES = 3_000_000  # these two keep the proof within what the checker and the readers take
-_MOST_WORK = 10**10
 _NODES_BETWEEN_DIVES = 10  # dives find the lotteries that prune, but do not lower the bound
 _MOST_LISTED_ALLOCATIONS = 20_000  # each leaf of a proof by profiles looks at them all
-
-
-@dataclass(slots=True, eq=False)
-class Node:
-    dual: Multipliers
-    parent: "Node | None" = None
-    position: int = 0  # among the parent's cases
-    point: Point | None = None  # the relaxation's optimum, while the node is open
-    basis: Basis | None = None
-    direction: Point = field(default_factory=dict)
-    cases: list[Slack] = field(default_factory=list)
-    children: "list[Node] | None" = None
-
-    def suppositions(self) -> tuple[set[Slack], list[Slack]]:
-        """The slacks that are 0 here, and those that are positive."""
-        zero, positive, node = set(), [], self
-        while node.parent is not None:
-            zero.add(node.parent.cases[node.position])
-            positive += node.parent.cases[: node.position]
-            node = node.parent
-        return zero, positive
 
 
 class BranchAndBound:
@@ -72,7 +44,7 @@ class BranchAndBound:
         self._target = None if target is None else to_fmpq(target)
         self._propose = propose
         self._open: list[tuple[fmpq, int, Node]] = []
-        self._nodes = self._entries = self._pushed = 1
+        self._size, self._pushed = ProofSize(self.instance), 1
         self._ceiling = self.root.dual.value
 
     def run(self) -> None:
@@ -92,11 +64,15 @@ class BranchAndBound:
 
     def _choose_relaxation(self) -> ShareRelaxation | ProfileRelaxation:
         instance = self.instance
-        if not (isinstance(instance, Partitions) and _few_allocations(instance)):
-            return ShareRelaxation(self.best[0], self.budget, self._propose)
-        relaxation = ProfileRelaxation(instance, self.budget, self._propose)
-        self.banned = relaxation.banned
-        return relaxation
+        if isinstance(instance, Partitions) and _few_allocations(instance):
+            by_profiles = ProfileRelaxation(instance, self.budget, self._propose)
+            self.banned = by_profiles.banned
+            return by_profiles
+        by_shares = ShareRelaxation(instance, self.budget, self._propose)
+        if isinstance(instance, Partitions):
+            held = self.best[0].shares[0]
+            by_shares.program.include(sorted({o // len(instance.agents) for o in held}))
+        return by_shares
 
     def _settles(self, dual: Multipliers) -> bool:
         """Whether a node with this dual needs no more work."""
@@ -129,35 +105,24 @@ class BranchAndBound:
             self.best = self._relaxation.lottery(point), tuple(weights), tuple(prices)
             self.welfare = node.dual.value
             return []
-        used = {slack for slack, change in found.items() if change < 0}.difference(positive)
-        cases = {slack: Node(node.dual, node) for slack in sorted(used)}
+        cases = {slack: Node(node.dual) for slack in cases_of(found, positive)}
         for slack, child in cases.items():
             self.budget.check(self._status)
+            self.budget.steps["nodes"] += 1
             self._evaluate(child, zero | {slack}, node.basis)
-            self._count(len(child.dual.envy) + len(child.dual.prices))
-        self._count(len(found))
+        if not self._size.admits(found, cases):
+            raise TimeLimitError("the proof reached its limit on size")
         # The later a case, the more it may suppose positive. So the hardest come last.
-        node.cases = sorted(cases, key=lambda s: (cases[s].dual.feasible, cases[s].dual.value))
-        children = [cases[slack] for slack in node.cases]
-        for position, child in enumerate(children):
-            child.position = position
-        node.direction, node.children, node.basis = found, children, None
-        children = [child for child in children if not self._settles(child.dual)]
+        order = sorted(cases, key=lambda s: (cases[s].dual.feasible, cases[s].dual.value))
+        node.branch(found, {slack: cases[slack] for slack in order})
+        children = [child for child in node.children or () if not self._settles(child.dual)]
         for child in children:
             self._push(child)
         return children
 
-    def _count(self, entries: int) -> None:
-        """Note another leaf or branching of the proof."""
-        self._nodes += 1
-        self._entries += 10 + entries
-        work = self._nodes * len(self.instance.agents) * self.instance.object_count
-        if self._entries > _MOST_ENTRIES or work > _MOST_WORK:
-            raise TimeLimitError("the proof reached its limit on size")
-
     def _status(self) -> str:
         gap = (self._ceiling - self.welfare) / max(abs(self._ceiling), abs(self.welfare))
-        return f"welfare: {self._nodes:,} nodes, within {float(gap):.3%} of the bound"
+        return f"welfare: {self._size.nodes:,} nodes, within {float(gap):.3%} of the bound"
 
 
 def _few_allocations(instance: Partitions) -> bool:
@@ -172,9 +137,10 @@ def _first_choices(instance: Instance) -> Fraction:
         n = len(instance.agents)
         return Fraction(max(first_choices(block, n) for block in blocks_of(instance)))
     assert isinstance(instance, ItemInstance)
+    quotas = instance.quotas
+    rows = [{j: u[j] for j in quotas.allowed(i)} for i, u in enumerate(instance.utilities)]
     if isinstance(instance, Division):
-        return sum(map(max, zip(*instance.utilities, strict=True)), ZERO)
-    hands = zip(instance.utilities, instance.quotas.hands, strict=True)
-    return sum(
-        (v for u, hand in hands for v in heapq.nlargest(hand.high, u) if v > 0 or hand.low), ZERO
-    )
+        return sum((max(row[j] for row in rows if j in row) for j in range(quotas.items)), ZERO)
+    hands = zip(rows, quotas.hands, strict=True)
+    best = ((v, low) for row, (low, high) in hands for v in heapq.nlargest(high, row.values()))
+    return sum((v for v, low in best if v > 0 or low), ZERO)

@@ -12,12 +12,13 @@ from typing import Any
 from flint import fmpq
 
 from exactfd.engine.rational import to_fmpq, to_fraction
-from exactfd.model.instances import Assignment, Instance
+from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.numbers import ZERO, to_text
 from exactfd.model.partitions import Partitions
 from exactfd.polytope.program import Point, Slack
-from exactfd.solvers.welfare.branch_and_bound import BranchAndBound, Node
+from exactfd.solvers.welfare.branch_and_bound import BranchAndBound
 from exactfd.solvers.welfare.share_relaxation import Multipliers
+from exactfd.solvers.welfare.tree import Node
 
 
 def write_proof(search: BranchAndBound) -> dict[str, Any]:
@@ -27,9 +28,7 @@ def write_proof(search: BranchAndBound) -> dict[str, Any]:
     bound = max([welfare, *(dual.value for dual in leaves if dual.feasible)])
     writer = _Writer(search.instance, bound)
     tree = [writer.branching(way, [slack]) for slack, way in (search.banned or {}).items()]
-    for node in _preorder(root, bound):
-        branches = _branches(node, bound)
-        tree.append(writer.branching(node.direction, node.cases) if branches else writer.leaf(node))
+    tree += map(writer.node, _preorder(root, bound))
     return {
         "bound": to_text(to_fraction(bound)),
         "optimal": bound == welfare,
@@ -38,11 +37,16 @@ def write_proof(search: BranchAndBound) -> dict[str, Any]:
     }
 
 
-def _branches(node: Node, bound: fmpq) -> bool:
-    return node.children is not None and node.dual.value > bound
+def write_refutation(instance: Instance, root: Node) -> list[dict[str, Any]]:
+    """A tree in whose leaves no lottery is envy-free."""
+    return list(map(_Writer(instance, None).node, _preorder(root, None)))
 
 
-def _preorder(root: Node, bound: fmpq) -> Iterator[Node]:
+def _branches(node: Node, bound: fmpq | None) -> bool:
+    return node.children is not None and (bound is None or node.dual.value > bound)
+
+
+def _preorder(root: Node, bound: fmpq | None) -> Iterator[Node]:
     stack = [root]
     while stack:
         yield (node := stack.pop())
@@ -51,14 +55,13 @@ def _preorder(root: Node, bound: fmpq) -> Iterator[Node]:
 
 
 class _Writer:
-    def __init__(self, instance: Instance, bound: fmpq) -> None:
+    def __init__(self, instance: Instance, bound: fmpq | None) -> None:
         self._bound = bound
         n = len(instance.agents)
         self._bundles = n if isinstance(instance, Partitions) else 0
         # Moving each price by at most 1/2 moves a leaf's bound by less than this.
-        self._price_error = 1 + n * (
-            instance.object_count if isinstance(instance, Assignment) else 1
-        )
+        quotas = instance.quotas if isinstance(instance, ItemInstance) else None
+        self._price_error = 1 + n * (quotas.items + sum(map(len, quotas.groups)) if quotas else 1)
         # And moving one of an agent's envy multipliers by 1/2 moves it by at most this.
         self._reach = cache(lambda i: to_fmpq(sum(map(abs, instance.nonzero(i).values()), ZERO)))
 
@@ -67,6 +70,13 @@ class _Writer:
 
     def _slack(self, slack: Slack) -> list[Any]:
         return [*slack[:2], *self._object(slack[2])] if slack[0] == "share" else list(slack)
+
+    def node(self, node: Node) -> dict[str, Any]:
+        if not _branches(node, self._bound):
+            return self._leaf(node.dual)
+        if not node.direction:
+            return {"pair": list(node.cases[0][1:3])}
+        return self.branching(node.direction, node.cases)
 
     def branching(self, direction: Point, cases: list[Slack]) -> dict[str, Any]:
         """The changes in the other slacks follow from those in the shares."""
@@ -79,8 +89,8 @@ class _Writer:
             "cases": [self._slack(slack) for slack in cases],
         }
 
-    def leaf(self, node: Node) -> dict[str, Any]:
-        scale = self._scale(dual := node.dual)
+    def _leaf(self, dual: Multipliers) -> dict[str, Any]:
+        scale = self._scale(dual)
         envy = _rounded([(list(pair), v * scale) for pair, v in dual.envy.items()])
         prices = _rounded([(self._object(o), v * scale) for o, v in dual.prices.items()])
         leaf = {"weight": to_text(scale if dual.feasible else 0), "envy": envy}
@@ -89,7 +99,7 @@ class _Writer:
     def _scale(self, dual: Multipliers) -> int:
         """A factor after which the multipliers are whole, or may be rounded."""
         exact = lcm(*{int(v.q) for v in (*dual.envy.values(), *dual.prices.values())})
-        if not (room := (self._bound if dual.feasible else 0) - dual.value):
+        if not (room := ((self._bound or 0) if dual.feasible else 0) - dual.value):
             return exact
         error = self._price_error + sum(self._reach(i) for i, _ in dual.envy)
         return min(exact, int((error / room).ceil()))

@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from exactfd.engine.budget import Budget
-from exactfd.engine.rational import to_fraction
+from exactfd.engine.rational import to_fmpq, to_fraction
 from exactfd.engine.simplex.program import Basis, LinearProgram
 from exactfd.model.envy import Comparisons
-from exactfd.model.partitions import Partitions
+from exactfd.model.instances import Instance
 from exactfd.polytope.program import Point, ShareProgram, Slack
 from exactfd.results.lottery import Lottery
 
@@ -42,54 +42,84 @@ class Round(NamedTuple):
 
 
 class ShareRelaxation:
-    """Starts with no envy rows, and with only the partitions that the lottery `start` uses."""
+    """Starts with no envy rows and no partitions."""
 
-    def __init__(self, start: Lottery, budget: Budget, propose: bool) -> None:
-        instance, n = start.instance, len(start.shares)
-        welfare = {(i, i): _ONE for i in range(n)}
-        self._program = ShareProgram(instance, welfare, budget, total=1, propose=propose)
-        if isinstance(instance, Partitions):
-            self._program.include(sorted({o // n for o in start.shares[0]}))
+    def __init__(self, instance: Instance, budget: Budget, propose: bool) -> None:
+        welfare = {(i, i): _ONE for i in range(len(instance.agents))}
+        self.program = ShareProgram(instance, welfare, budget, total=1, propose=propose)
         self._propose = propose
         self._envy_rows: dict[tuple[int, int], int] = {}
+        self._piece_rows: dict[Slack, int] = {}
+        self.undecided: list[Slack] = []
+        """The pieces of a pair that is envious at the last optimum, if there is such a pair."""
 
     def rounds(self, zero: set[Slack], start: Basis | None) -> Iterator[Round]:
         """Maximise welfare, adding rows and columns as needed. Each round proves a bound."""
-        program = self._program
+        program = self.program
         program.hold_at_zero(zero)
+        chosen = self._choose_pieces(zero)
         while True:
             result, start = program.lp.solve(program.budget, start), None
             feasible = result.status == "optimal"
             y = result.duals if feasible else result.farkas
             point = program.point(result.x) if feasible else {}
-            envy = {pair: y[row] for pair, row in self._envy_rows.items() if y[row]}
+            envy = {pair: y[row] for pair, row in (self._envy_rows | chosen).items() if y[row]}
             value = -result.objective if feasible else program.shortfall(y)
             prices = program.prices(y)
             excess, other_prices = program.price_partitions(y, feasible)
             dual = Multipliers(feasible, value + excess, envy, prices | other_prices)
-            envious = self._envious(point) if feasible else []
-            done = not envious and not excess
+            envious = {pair: self._pieces(*pair) for pair in self._envious(point)}
+            self.undecided = min(filter(None, envious.values()), key=len, default=[])
+            linear = [pair for pair, pieces in envious.items() if not pieces]
+            done = not linear and not excess
             if feasible or dual.value < 0:
                 yield Round(dual, point if done and feasible else None, result.basis)
             if done:
                 return
-            for i, h in envious:
+            for i, h in linear:
                 program.budget.check()
                 self._envy_rows[i, h] = program.require({(i, i): _ONE, (i, h): -_ONE})
 
+    def _pieces(self, i: int, h: int) -> list[Slack]:
+        """The cases ("piece", i, h, threshold) of i's value for h's lottery; none if linear."""
+        instance = self.program.instance
+        mine, theirs = instance.envy_limit(i), instance.envy_limit(h)
+        if mine is None or (theirs is not None and theirs <= mine):
+            return []
+        return [("piece", i, h, to_fmpq(t)) for t in thresholds(instance.nonzero(i).values(), mine)]
+
+    def _choose_pieces(self, zero: set[Slack]) -> dict[tuple[int, int], int]:
+        """Switch on the rows ``own >= d t + Σ (u - min(t, max(u, 0))) x[h]`` of these pieces."""
+        program, chosen = self.program, sorted(slack for slack in zero if slack[0] == "piece")
+        for piece in chosen:
+            if piece not in self._piece_rows:
+                _, i, h, t = piece
+                plus = {
+                    ("share", h, j): min(t, u) for j, u in program.utilities[i].items() if u > 0
+                }
+                least = t * program.instance.envy_limit(i)
+                self._piece_rows[piece] = program.require(
+                    {(i, i): _ONE, (i, h): -_ONE}, least, plus
+                )
+        for piece, row in self._piece_rows.items():
+            program.lp.set_row_bounds(row, program.rhs[row] if piece in zero else None, None)
+        return {piece[1:3]: self._piece_rows[piece] for piece in chosen}
+
     def _envious(self, point: Point) -> list[tuple[int, int]]:
         """For each agent, the few whom that agent envies most."""
-        program, most = self._program, _ENVY_ROWS_PER_AGENT_AND_ROUND
+        program, most = self.program, _ENVY_ROWS_PER_AGENT_AND_ROUND
+        if not point:
+            return []
         among = Comparisons(program.instance, program.lottery(point).shares, program.budget.check)
         return [(i, h) for i in program.utilities for h in among.envied(i, most)[0]]
 
     def lottery(self, point: Point) -> Lottery:
-        return self._program.lottery(point)
+        return self.program.lottery(point)
 
     @cached_property
     def _changes(self) -> tuple[ShareProgram, "Falls"]:
         """The program of the changes in which nobody loses and somebody gains."""
-        instance, budget = self._program.instance, self._program.budget
+        instance, budget = self.program.instance, self.program.budget
         changes = ShareProgram(instance, {}, budget, total=0, propose=self._propose)
         for i in changes.utilities:
             budget.check()
@@ -103,7 +133,7 @@ class ShareRelaxation:
     def improve(self, point: Point, positive: Iterable[Slack]) -> Point | list[Fraction]:
         """A direction that uses up only slacks of `point` or `positive`, or else weights."""
         changes, falls = self._changes
-        changes.include(self._program.partitions)
+        changes.include(self.program.partitions)
         falls.allow(point, positive)
         while (result := changes.lp.solve(changes.budget)).status != "optimal":
             if not changes.price_partitions(result.farkas, False)[0]:
@@ -147,6 +177,12 @@ class Falls:
             change = direction.get(slack, fmpq()) - direction.get(rest, 0)
             direction[slack], direction[rest] = change, -change
         return {slack: change for slack, change in direction.items() if change}
+
+
+def thresholds(utilities: Iterable[Fraction], demand: int) -> list[Fraction]:
+    """Those of an agent's pieces that can be the least: 0, and goods from the demand-th best on."""
+    goods = sorted((value for value in utilities if value > 0), reverse=True)
+    return sorted({Fraction(0), *goods[max(demand - 1, 0) :]})
 
 
 def negated(entries: Mapping[int, Any]) -> dict[int, Any]:

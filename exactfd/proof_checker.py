@@ -188,7 +188,8 @@ class Proof:
         require(self.is_concave(i, h), f"{place} has no pieces")
         require((i, h) not in self.pieces, f"{place} has its piece already")
         goods = sorted((value for value in self.u[i].values() if value > 0), reverse=True)
-        for self.pieces[i, h] in sorted({0, *goods[max(self.problem.hands[i][1] - 1, 0) :]}):
+        for threshold in sorted({0, *goods[max(self.problem.hands[i][1] - 1, 0) :]}):
+            self.pieces[i, h] = threshold
             yield True
         del self.pieces[i, h]
 
@@ -412,7 +413,7 @@ def check(document: Any) -> None:
     if (slacks := field(claim, "slacks", "optimality")) not in ("shares", "profiles"):
         raise Malformed('optimality.slacks: expected "shares" or "profiles"')
     tree = listed(field(claim, "tree", "optimality"), "optimality.tree")
-    problem = read_problem(document)
+    problem = read_problem({"version": 1} | document)
     lottery = read_lottery(problem, field(document, "lottery", "the file"))
     proof = Proof(problem) if slacks == "shares" else ProfileProof(problem)
     one = common_denominator(chance.denominator for row in lottery for chance in row.values())

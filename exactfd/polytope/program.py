@@ -16,6 +16,7 @@ from exactfd.engine.rational import to_fmpq, to_fraction
 from exactfd.engine.simplex.program import LinearProgram
 from exactfd.model.instances import Assignment, Instance
 from exactfd.model.partitions import Partitions
+from exactfd.model.quotas import NONE
 from exactfd.polytope.base import Polytope
 from exactfd.polytope.items import ItemPolytope
 from exactfd.polytope.partitions import PartitionPolytope, polytope_of
@@ -142,14 +143,15 @@ class ShareProgram:
         return value
 
     def prices(self, y: Sequence[fmpq]) -> dict[int, fmpq]:
-        """By load, or by bundle."""
+        """By load, or by bundle. A load that is held full may have a negative price."""
         prices: dict[int, Any] = {}
         for polytope, rows, _ in self._parts:
             own: list[Any] = [-y[row] for row in rows]
             if isinstance(polytope, PartitionPolytope):
                 prices |= {o: own[row] for o, row in polytope.object_rows.items()}
-            else:
-                prices |= enumerate(polytope.prices((), own, self.budget))
+            elif isinstance(polytope, ItemPolytope) and isinstance(self.instance, Assignment):
+                own, parents = own[polytope.first_load :], enumerate(self.instance.quotas.parent)
+                prices |= {k: own[k] - (0 if up == NONE else own[up]) for k, up in parents}
         return {o: price for o, price in prices.items() if price}
 
     def combined(self, y: Sequence[fmpq], objective: bool) -> Form:

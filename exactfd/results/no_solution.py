@@ -1,4 +1,4 @@
-"""A proof that no lottery is envy-free and Pareto-optimal. None exists that has not been checked."""
+"""A proof that no lottery is envy-free and Pareto-optimal. It is checked when it is made."""
 
 import os
 from typing import Any

@@ -45,6 +45,12 @@ class Budget:
         later._start += seconds
         return later
 
+    def share(self, part: float) -> Self:
+        """A budget that runs out after this part of the time."""
+        sooner = copy(self)
+        sooner._seconds = self._seconds and self._seconds * part
+        return sooner
+
     def elapsed(self) -> float:
         return time.monotonic() - self._start
 

@@ -28,6 +28,10 @@ def _by_paths(instance: Instance, method: str, seed: int, budget: Budget) -> Sol
     from exactfd.solvers.presolve.twins import Twins
     from exactfd.solvers.presolve.units import Units
 
+    if instance.guarantee == "mixed":
+        from exactfd.solvers.mixed import decide
+
+        return decide(instance, method, seed, budget)
     step = next((step for step in (FewPartitions, Shortlist) if step.accepts(instance)), None)
     if step is None:
         return _race(ScaledProblem(instance, seed, budget), method, None)

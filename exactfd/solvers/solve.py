@@ -7,9 +7,10 @@ from fractions import Fraction
 from typing import Any
 
 from exactfd.engine.budget import Budget, seconds_of
-from exactfd.errors import InputError, TimeLimitError
+from exactfd.errors import InputError, NoSolution, TimeLimitError
 from exactfd.model.instances import Instance, require_instance
 from exactfd.model.numbers import number_at
+from exactfd.model.rules import flag
 from exactfd.model.text import quoted
 from exactfd.results.solution import Solution
 from exactfd.solvers.methods import METHODS
@@ -37,6 +38,7 @@ def solve(
     method: str = "auto",
     *,
     maximize_welfare: bool = False,
+    allow_envy: bool = False,
     time_limit: Any = None,
     seed: int = 0,
     progress: Callable[[str], None] | None = None,
@@ -46,11 +48,28 @@ def solve(
     With `maximize_welfare`, the best such lottery and a proof that it is. After `time_limit`
     seconds, TimeLimitError is raised. `seed` breaks ties between equally good pivots, and
     `progress` is called with a line of text a few times a second.
+
+    Some rules leave no such lottery. Then NoSolution has the proof, or TimeLimitError says that the
+    question is open; with `allow_envy`, a Pareto-optimal lottery with some envy takes their place.
     """
     budget = checked_budget(method, time_limit, seed, progress)
-    if not maximize_welfare:
-        return _with_effort(_find(instance, method, int(seed), budget), budget)
-    solution, stopped = _search(instance, None, method, int(seed), budget)
+    require_instance(instance)
+    if not (flag(allow_envy, "allow_envy") and instance.guarantee == "mixed"):
+        return _solve(instance, method, maximize_welfare, int(seed), budget)
+    try:  # half the time is kept for the way out
+        return _solve(instance, method, maximize_welfare, int(seed), budget.share(1 / 2))
+    except (NoSolution, TimeLimitError) as error:
+        if getattr(error, "solution", None):
+            raise
+    from exactfd.solvers.mixed import with_envy
+
+    return _finished(with_envy(instance, int(seed), budget.share(3 / 4)), budget)
+
+
+def _solve(instance: Instance, method: str, best: bool, seed: int, budget: Budget) -> Solution:
+    if not best:
+        return _finished(_find(instance, method, seed, budget), budget)
+    solution, stopped = _search(instance, None, method, seed, budget)
     if stopped and solution.welfare != solution.welfare_bound:
         raise TimeLimitError(f"{stopped} before the welfare was proved maximal", solution)
     return solution
@@ -93,10 +112,16 @@ def checked_budget(
 
 
 def _find(instance: Instance, method: str, seed: int, budget: Budget) -> Solution:
-    require_instance(instance)
     METHODS[method].require(instance)
-    budget.check()
-    return METHODS[method].run(instance, method, seed, budget)
+    try:
+        budget.check()
+        return METHODS[method].run(instance, method, seed, budget)
+    except (NoSolution, TimeLimitError) as error:
+        if instance.guarantee != "mixed":
+            raise
+        from exactfd.solvers.mixed import explained
+
+        raise explained(instance, error) from None
 
 
 def _search(
@@ -109,9 +134,14 @@ def _search(
     METHODS[method].require(instance)
     start = _find(instance, "auto" if method == "hull" else method, seed, budget.extended(_GRACE))
     solution, stopped = search_welfare(start, target, method, budget)
-    return _with_effort(solution, budget), stopped
+    return _finished(solution, budget), stopped
 
 
-def _with_effort(solution: Solution, budget: Budget) -> Solution:
+def _finished(solution: Solution, budget: Budget) -> Solution:
+    """Without worthless chances, if that causes no envy, and with what it took."""
+    if solution.instance.has_rules:
+        from exactfd.solvers.presolve.unwanted import without_spare
+
+        solution = without_spare(solution)
     solution.steps, solution.seconds = dict(budget.steps), budget.elapsed()
     return solution

@@ -13,6 +13,9 @@ from numpy.typing import NDArray
 
 from exactfd.model.instances import Assignment, Instance
 from exactfd.model.numbers import ZERO
+from exactfd.checker import Refuted
+from exactfd.results.lottery import Lottery
+from exactfd.results.solution import Solution
 
 Shares = Sequence[Mapping[int, Fraction]]
 
@@ -27,6 +30,17 @@ def wanted_cells(instance: Instance, rows: Sequence[Mapping[int, Any]]) -> NDArr
     for line, row in zip(mask, rows, strict=True):
         line[[j for j, value in row.items() if value > 0]] = True
     return mask
+
+
+def without_spare(solution: Solution) -> Solution:
+    """The `trimmed` solution, if the checker accepts it."""
+    if (shares := trimmed(solution.instance, solution.lottery.shares)) is None:
+        return solution
+    parts = solution.weights, solution.object_prices, solution.method, solution._optimality
+    try:
+        return Solution(Lottery(solution.instance, shares), *parts, allow_envy=not solution.envy_free)
+    except Refuted:
+        return solution
 
 
 def trimmed(instance: Instance, shares: Shares) -> Shares | None:

@@ -1,0 +1,92 @@
+"""Personal rules, and places that must be filled: a lottery, a proof of none, or neither.
+
+No method is sure to end well here, so the envy path, the market and branch and bound share the
+effort until one has an answer or all have given up.
+"""
+
+from contextlib import suppress
+from fractions import Fraction
+from math import inf
+from typing import TypeVar
+
+import numpy as np
+
+from exactfd.engine.budget import Budget
+from exactfd.errors import NoSolution, TimeLimitError
+from exactfd.model.instances import Assignment, Instance
+from exactfd.results.no_solution import NoSolutionProof
+from exactfd.results.solution import Solution
+from exactfd.solvers.least_envy import least_envy
+from exactfd.solvers.lemke import rays
+from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps
+from exactfd.solvers.welfare import existence
+
+T = TypeVar("T")
+
+_PATIENCE = 60e6  # about a minute, in the microseconds that the searches estimate
+_PATIENCE_WITH_ALLOWANCES = 10e6  # any weights will do, and these only make the envy smaller
+_HEAD_START = 20_000  # for the envy path, which settles most small instances at once
+
+
+def decide(instance: Instance, method: str, seed: int, budget: Budget) -> Solution:
+    """A solution; or else NoSolution, or TimeLimitError if the question stays open."""
+    problem = ScaledProblem(instance, seed, budget)
+    searches: list[Steps[Solution | NoSolutionProof | None]] = [
+        rays.restarts(problem, method),
+        existence.search(instance, budget, propose=method != "lemke-exact"),
+    ]
+    found = _first_answer(searches, _PATIENCE if budget.remaining() == inf else inf)
+    if isinstance(found, NoSolutionProof):
+        raise NoSolution("", found)
+    if found is None:
+        raise TimeLimitError("the search gave up")
+    return found
+
+
+def explained(instance: Instance, error: NoSolution | TimeLimitError) -> Exception:
+    """The same error, with what the user can do about it."""
+    envy = "--allow-envy (allow_envy=True) keeps every rule and Pareto optimality, and states the "
+    envy += "envy that is left"
+    if not isinstance(instance, Assignment):
+        ways = f"--optional is no way out for a division, but {envy}"
+    else:
+        lows = any(instance.minimums) or any(group.minimum for group in instance.groups)
+        ways = (
+            f"There are two ways out: --optional (optional=True){', without the minimums,' * lows} "
+            f"keeps envy-freeness and may leave somebody short; {envy}"
+        )
+    if isinstance(error, NoSolution):
+        claim = "no lottery that meets these rules is both envy-free and Pareto-optimal"
+        return NoSolution(f"proved: {claim}. {ways}", error.proof)
+    return TimeLimitError(
+        f"{error}, and it is undecided whether an envy-free, Pareto-optimal lottery meets these "
+        f"rules. {ways}"
+    )
+
+
+def with_envy(instance: Instance, seed: int, budget: Budget) -> Solution:
+    """A Pareto-optimal lottery, whatever the envy. The time limit only cuts the choice short."""
+    problem = ScaledProblem(instance, seed, budget)
+    reached: list[list[Fraction]] = []
+    with suppress(TimeLimitError):
+        _first_answer([rays.patient_weights(problem, reached)], _PATIENCE_WITH_ALLOWANCES)
+    problem.budget = budget.extended(inf)
+    equal = [Fraction(1, spread) for spread in problem.spreads]
+    return least_envy(problem, [*reached, equal], "least-envy")
+
+
+def _first_answer(searches: list[Steps[T | None]], patience: float) -> T | None:
+    """Give the next step to whichever has had the least effort, until `patience` is used up."""
+    spent = {search: float(_HEAD_START * bool(k)) for k, search in enumerate(searches)}
+    with np.errstate(all="ignore"):
+        while spent and (least := min(spent.values())) * len(spent) < patience:
+            search = min(spent, key=spent.__getitem__)
+            try:
+                spent[search] += next(search)
+            except StopIteration as end:
+                if end.value is not None:
+                    answer: T = end.value
+                    return answer
+                patience -= least
+                del spent[search]
+    return None

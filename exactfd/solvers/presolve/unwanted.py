@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from exactfd.checker import Refuted
 from exactfd.model.instances import Assignment, Instance
 from exactfd.model.numbers import ZERO
-from exactfd.checker import Refuted
 from exactfd.results.lottery import Lottery
 from exactfd.results.solution import Solution
 
@@ -38,7 +38,9 @@ def without_spare(solution: Solution) -> Solution:
         return solution
     parts = solution.weights, solution.object_prices, solution.method, solution._optimality
     try:
-        return Solution(Lottery(solution.instance, shares), *parts, allow_envy=not solution.envy_free)
+        return Solution(
+            Lottery(solution.instance, shares), *parts, allow_envy=not solution.envy_free
+        )
     except Refuted:
         return solution
 

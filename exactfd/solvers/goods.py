@@ -11,7 +11,7 @@ With the shares ``x_ij = (w_i u_ij / P_j)^(1/t)`` and the spending ``s_i = sum_j
     gradient = s - heads,        Hessian = (diag(s) - (1 - t) sum_j P_j x_j x_j') / t
 """
 
-from itertools import zip_longest
+from itertools import chain, repeat
 from math import lcm, log
 
 import numpy as np
@@ -122,7 +122,8 @@ class _Goods:
         firsts = np.unique(polytope.held, return_index=True)[1].tolist()
         columns += [c for c, price in zip(firsts, y, strict=True) if not price]
         weights = dict(zip(self.agents, w, strict=True))
-        x: dict[int, fmpq] | None = dict(zip_longest(columns, bought.values(), fillvalue=fmpq(1)))
+        chances = chain(bought.values(), repeat(fmpq(1)))
+        x: dict[int, fmpq] | None = dict(zip(columns, chances, strict=False))
         if len(self.goods) >= _GOODS_EACH * len(self.agents):
             x = envy_free_point(problem, FaceEquations(polytope, columns, []))
         everybody = [weights.get(a, w[0]) for a in range(len(problem.rows))]
@@ -164,7 +165,7 @@ class _Goods:
     def _spent(
         self, prices: list[fmpq], best_buys: list[tuple[int, int]]
     ) -> dict[tuple[int, int], fmpq] | None:
-        """Chances of best buys at which all the money is spent and all is sold, if there are any."""
+        """Chances of best buys that spend all the money and sell everything, if any do."""
         unit, network = lcm(*{int(price.q) for price in prices}), Network(self.problem.budget.check)
         costs = [int(price * unit) for price in prices]
         for surplus in [*(unit * heads for heads in self.heads.tolist()), *(-c for c in costs)]:

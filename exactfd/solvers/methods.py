@@ -12,6 +12,8 @@ from exactfd.results.solution import Solution
 if TYPE_CHECKING:
     from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 
+_FEW_CELLS = 500  # up to here, the envy path divides goods sooner than the convex program does
+
 
 class Method(NamedTuple):
     run: Callable[[Instance, str, int, Budget], Solution]
@@ -46,9 +48,17 @@ def _by_paths(instance: Instance, method: str, seed: int, budget: Budget) -> Sol
 
 
 def _race(problem: "ScaledProblem", method: str, weights: Sequence[Fraction] | None) -> Solution:
-    from exactfd.solvers import race
+    from exactfd.solvers import goods, race
+    from exactfd.solvers.presolve.scaled_problem import completed
     from exactfd.solvers.presolve.units import rounded_weights
 
+    instance = problem.polytope.instance
+    large = method == "auto" and problem.polytope.size > _FEW_CELLS
+    if (large or method == "market") and goods.is_of_goods(instance):
+        if solution := completed(goods.attempt(problem)):
+            return solution
+        method = "lemke"
+    method = "lemke" if method == "auto" and instance.has_rules else method
     start = problem.starting_weights(weights)
     return race.run(problem, method, rounded_weights(start) or start)
 
@@ -66,9 +76,12 @@ def _require_hull(instance: Instance) -> None:
 
 
 def _require_market(instance: Instance) -> None:
-    if not (isinstance(instance, Assignment) and instance.demand == 1 and not instance.has_rules):
+    from exactfd.solvers.goods import is_of_goods
+
+    single = isinstance(instance, Assignment) and instance.demand == 1 and not instance.has_rules
+    if not (single or is_of_goods(instance)):
         raise InputError(
-            'the method "market" is for assignments in which each agent gets one item; use "auto"'
+            'the method "market" is for assignments and divisions of goods; use "auto"'
         )
 
 

@@ -56,8 +56,8 @@ def explained(instance: Instance, error: NoSolution | TimeLimitError) -> Excepti
             f"keeps envy-freeness and may leave somebody short; {envy}"
         )
     if isinstance(error, NoSolution):
-        claim = "no lottery that meets these rules is both envy-free and Pareto-optimal"
-        return NoSolution(f"proved: {claim}. {ways}", error.proof)
+        claim = "no lottery is both envy-free and Pareto-optimal"
+        return NoSolution(f"{claim}. It is proved that {error.proof}. {ways}", error.proof)
     return TimeLimitError(
         f"{error}, and it is undecided whether an envy-free, Pareto-optimal lottery meets these "
         f"rules. {ways}"
@@ -66,11 +66,12 @@ def explained(instance: Instance, error: NoSolution | TimeLimitError) -> Excepti
 
 def with_envy(instance: Instance, seed: int, budget: Budget) -> Solution:
     """A Pareto-optimal lottery, whatever the envy. The time limit only cuts the choice short."""
-    problem = ScaledProblem(instance, seed, budget)
+    problem = ScaledProblem(instance, seed, unlimited := budget.extended(inf))
+    problem.budget = budget
     reached: list[list[Fraction]] = []
     with suppress(TimeLimitError):
         _first_answer([rays.patient_weights(problem, reached)], _PATIENCE_WITH_ALLOWANCES)
-    problem.budget = budget.extended(inf)
+    problem.budget = unlimited
     equal = [Fraction(1, spread) for spread in problem.spreads]
     return least_envy(problem, [*reached, equal], "least-envy")
 

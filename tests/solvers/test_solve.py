@@ -201,12 +201,12 @@ def test_the_first_example():
         ({"time_limit": "soon"}, "time_limit"),
         ({"progress": 3}, "progress"),
         ({"seed": "x"}, "seed"),
-        ({"method": "market"}, "one item"),
+        ({"method": "market"}, "divisions of goods"),
     ],
 )
 def test_bad_options(arguments, message):
     with pytest.raises(InputError, match=message):
-        solve(Division([[1]]), **arguments)
+        solve(Division([[-1]]), **arguments)
 
 
 def test_maximising_welfare_with_no_time_still_gives_a_lottery_and_a_bound(monkeypatch):

@@ -51,8 +51,8 @@ class DualSystem:
             released = self.columns + label[0]
         position = int((self.active == released).argmax())
         row = self.inverse.row(position)
-        rates = self._linear(row if at_cap else -row)
-        self.rising = np.flatnonzero(rates[self.columns :] < -self.numbers.negligible)
+        rates = self._linear(falls := row if at_cap else -row)
+        self.rising = np.flatnonzero(falls[self.data.rows :] < -self.numbers.negligible)
         index, length = self.numbers.step(self, rates)
         self.values[released] = length
         self.sign[released] = self.numbers.number(-1 if at_cap else 1)

@@ -12,11 +12,12 @@ from typing import Any, NoReturn
 
 from exactfd._version import __version__
 from exactfd.checker import Malformed, Refuted
-from exactfd.errors import InputError, InputWarning, TimeLimitError
+from exactfd.errors import InputError, InputWarning, NoSolution, TimeLimitError
 from exactfd.model.text import printable
 
 COMMANDS = {
     "solve": "find an envy-free and Pareto-optimal lottery, with its certificate",
+    "inspect": "show how a file is read, without solving",
     "verify": "check a solution file, or judge anyone's lottery",
     "outcomes": "list whole allocations whose probabilities add up to the lottery",
     "draw": "draw one allocation from a seed that can be announced in public",
@@ -43,12 +44,21 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Threads cost start-up time, gain little on our matrices, and make floats vary by machine.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     _prepare_streams()
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        code = _exit_code(list(sys.argv[1:] if argv is None else argv))
+    with suppress(OSError):  # Warnings come last, so that no table scrolls them out of sight.
+        for message in dict.fromkeys(str(warning.message) for warning in caught):
+            print(f"Warning: {printable(message)}.", file=sys.stderr)
+    return code
+
+
+def _exit_code(arguments: list[str]) -> int:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("always", InputWarning)
-            warnings.showwarning = _show_warning
-            code = _run(list(sys.argv[1:] if argv is None else argv))
+        code = _run(arguments)
         sys.stdout.flush()
+    except NoSolution as error:
+        return _fail(REFUTED, str(error))
     except TimeLimitError as error:
         return _fail(OUT_OF_TIME, str(error))
     except (InputError, Malformed) as error:
@@ -130,11 +140,9 @@ def _discard_output() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-def _show_warning(message: Warning | str, *where: Any, **more: Any) -> None:
-    print(f"Warning: {printable(str(message))}.", file=sys.stderr)
-
-
 def _fail(code: int, message: str) -> int:
+    with suppress(OSError):
+        sys.stdout.flush()
     with suppress(OSError):
         print(f"exactfd: {printable(message)}", file=sys.stderr)
     return code

@@ -4,20 +4,25 @@ import argparse
 import math
 import sys
 import warnings
-from typing import TYPE_CHECKING
+from itertools import takewhile
+from typing import TYPE_CHECKING, Any
 
 from exactfd.errors import InputError, InputWarning
-from exactfd.files.access import file_name
-from exactfd.model.instances import Instance
-from exactfd.model.text import printable, quoted
+from exactfd.files.access import file_name, located
+from exactfd.model.instances import Instance, ItemInstance
+from exactfd.model.text import listing, printable, quoted
 
 if TYPE_CHECKING:
     from exactfd.readers.read import Reading
 
+_LISTED_ITEMS = 50
+"""Of more items, `exactfd inspect` has the whole list."""
+_FILES = "capacities", "forbid", "demands", "groups", "clashes"
 INSTANCE_OPTIONS = (
-    *("kind", "capacity", "capacities", "demand", "ranks", "scoring", "format", "layout"),
-    *("header", "agent_column", "transpose", "skip_rows", "sheet", "capacities_sheet"),
-    *("separator", "decimal", "encoding"),
+    *("kind", "capacity", *_FILES, "demand", "ranks", "scoring", "scale", "unlisted"),
+    *("demand_column", "optional", "minimum", "merge_clashes", "format", "layout"),
+    *("header", "agent_column", "name", "items", "ignore", "repeats", "transpose", "skip_rows"),
+    *("sheet", "capacities_sheet", "separator", "decimal", "encoding"),
 )
 """Their names in the parsed arguments. Each is None unless it was given."""
 
@@ -35,7 +40,7 @@ def add_instance_options(parser: argparse.ArgumentParser) -> None:
     )
     seats = group.add_mutually_exclusive_group().add_argument
     seats("--capacity", type=whole_number, metavar="N", help="seats of every item (default 1)")
-    seats("--capacities", metavar="FILE", help="a table with two columns: item and seats")
+    seats("--capacities", metavar="FILE", help="each item's seats; also min and group columns")
     add("--demand", type=whole_number, metavar="N", help="items for each agent (default 1)")
     add("--ranks", action=either, help="the table holds ranks (1 = best), not utilities")
     add(
@@ -43,12 +48,33 @@ def add_instance_options(parser: argparse.ArgumentParser) -> None:
         metavar="RULE",
         help="utilities for rankings: classes (default), borda, harmonic, top:K, or 5,3,1",
     )
+    add("--scale", metavar="WORDS", help='utilities for words: "yes=2,maybe=1,never=forbidden"')
+    add = parser.add_argument_group("rules").add_argument
+    flag: dict[str, Any] = {"action": "store_true", "default": None}
+    add("--forbid", metavar="FILE", help="forbidden pairs, in two columns: agent and item")
+    add("--unlisted", choices=("zero", "forbidden"), help="what an agent left empty (default zero)")
+    add("--demands", metavar="FILE", help="each agent's own demand, in two columns")
+    add("--demand-column", metavar="NAME", help="the same, from a column of FILE")
+    add("--optional", **flag, help="demands are upper limits")
+    add("--minimum", type=whole_number, metavar="N", help="the fewest agents for every item")
+    add("--groups", metavar="FILE", help="items that share seats: name, capacity and items")
+    add("--clashes", metavar="FILE", help="item and time slot, or a row for each clash")
+    add("--merge-clashes", **flag, help="make one clash of those that cross, which is stricter")
     add = parser.add_argument_group("reading the file (detected unless given)").add_argument
-    add("--format", choices=("csv", "xlsx", "json", "preflib"))
-    add("--layout", choices=("wide", "long"), help="a row per agent, or per (agent, item, value)")
+    add("--format", choices=("csv", "xlsx", "json", "preflib", "spliddit"))
+    add(
+        "--layout",
+        choices=("wide", "long", "choices"),
+        help="a column per item; a row per (agent, item, value); or cells that name the items",
+    )
+    columns: dict[str, Any] = {"action": "append", "metavar": "COLUMN"}
+    add("--name", **columns, help="the column that identifies the agent")
+    add("--items", **columns, help="only these columns are items; repeat it, or use *")
+    add("--ignore", **columns, help="leave this column out; repeat it, or use *")
+    add("--repeats", choices=("last", "first"), help="which answer counts if somebody gave two")
     add("--header", action=either, help="the first row names the items")
     add("--agent-column", action=either, help="the first column names the agents")
-    add("--transpose", action="store_true", default=None, help="rows are items, columns agents")
+    add("--transpose", **flag, help="rows are items, columns agents")
     add("--skip-rows", type=whole_number, metavar="N", help="lines above the table")
     add("--sheet", metavar="NAME", help="the workbook's sheet, by name or number")
     add("--capacities-sheet", metavar="NAME", help="the same for --capacities")
@@ -75,13 +101,25 @@ def seconds(text: str) -> float:
     return value
 
 
+def input_files(args: argparse.Namespace) -> list[str]:
+    """Every file that `read_instance` reads, so that no output replaces one."""
+    return [path for name in ("file", *_FILES) if (path := getattr(args, name, None)) is not None]
+
+
 def read_instance(args: argparse.Namespace) -> Instance:
     """Read ``args.file``, and say on standard error what was read."""
     return read_aloud(args).instance
 
 
 def read_aloud(args: argparse.Namespace, state_rule: bool = True) -> "Reading":
-    """`read_instance` in full. Warnings wait until the reading succeeds: an error stands alone."""
+    """`read_instance` in full."""
+    reading = read_silently(args)
+    print(*account(reading, args.file, state_rule), sep="\n", file=sys.stderr)
+    return reading
+
+
+def read_silently(args: argparse.Namespace) -> "Reading":
+    """Warnings are passed on only if the reading succeeds: an error stands alone."""
     from exactfd.readers.read import read_with_notes
 
     options = {name: getattr(args, name, None) for name in INSTANCE_OPTIONS}
@@ -94,9 +132,31 @@ def read_aloud(args: argparse.Namespace, state_rule: bool = True) -> "Reading":
         except InputError as error:
             guesses = [str(w.message) for w in caught if "--encoding" in str(w.message)]
             raise InputError(". Also, ".join([str(error), *guesses[:1]])) from None
-    lines = [f"Read {file_name(args.file)} as {reading.instance.describe()}."]
-    lines += [f"  {note}" for note in reading.notes]
-    lines += [f"  {reading.rule}"] if reading.rule and state_rule else []
-    lines += [f"Warning: {warning.message}." for warning in caught]
-    print(*map(printable, lines), sep="\n", file=sys.stderr)
+    for warning in caught:
+        warnings.warn(warning.message, stacklevel=1)
     return reading
+
+
+def account(reading: "Reading", path: str, state_rule: bool = True) -> list[str]:
+    """The lines that say what was read, from which a misreading should be plain."""
+    instance, notes = reading.instance, list(reading.notes)
+    notes += [reading.rule] if reading.rule and state_rule else []
+    if isinstance(instance, ItemInstance):
+        notes += [f"Items: {listing(instance.items, _LISTED_ITEMS)}.", _favourite(instance)]
+        with located(path):
+            notes += instance.rule_lines()
+    lines = [f"Read {file_name(path)} as {instance.describe()}.", *(f"  {note}" for note in notes)]
+    return list(map(printable, lines))
+
+
+def _favourite(instance: ItemInstance) -> str:
+    barred = {j for _, j in takewhile(lambda pair: pair[0] == 0, instance.forbidden)}
+    values = {j: u for j, u in enumerate(instance.utilities[0]) if j not in barred}
+    most, agent = max(values.values(), default=0), quoted(instance.agents[0])[1:-1]
+    best = [instance.items[j] for j, value in values.items() if value == most]
+    if not best or len(best) == len(values) > 1:
+        return f"{agent} {'likes all items equally' if best else 'may take no item'}."
+    *parts, last = [*(quoted(name)[1:-1] for name in best[:3]), f"{len(best) - 3:,} more"][
+        : len(best)
+    ]
+    return f"{agent} likes {', '.join(parts)}{' and ' * bool(parts)}{last} best."

@@ -8,7 +8,7 @@ import textwrap
 from fractions import Fraction
 
 from exactfd.cli.deadline import Deadline
-from exactfd.cli.options import add_instance_options, read_aloud, seconds
+from exactfd.cli.options import add_instance_options, input_files, read_aloud, seconds
 from exactfd.cli.progress import progress_line
 from exactfd.errors import InputError, TimeLimitError
 from exactfd.files.access import (
@@ -77,7 +77,7 @@ def run(args: argparse.Namespace) -> int:
 def _check_outputs(args: argparse.Namespace) -> None:
     outputs = [path for path in (args.output, args.csv) if path is not None]
     for path in outputs:
-        check_writable(path, [args.file, args.capacities])
+        check_writable(path, input_files(args))
     if len(outputs) == 2 and os.path.realpath(args.output) == os.path.realpath(args.csv):
         raise InputError("-o and --csv name the same file")
     if is_standard_output(args.csv) and (args.json or is_standard_output(args.output)):

@@ -6,7 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 from exactfd.checker import Refuted
-from exactfd.cli.options import INSTANCE_OPTIONS, add_instance_options, read_instance, seconds
+from exactfd.cli.options import (
+    INSTANCE_OPTIONS,
+    add_instance_options,
+    input_files,
+    read_instance,
+    seconds,
+)
 from exactfd.cli.progress import progress_line
 from exactfd.errors import InputError, TimeLimitError
 from exactfd.files.access import check_writable, file_name, is_standard_output, located, warn
@@ -43,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
     if args.output is not None:
         if args.json and is_standard_output(args.output):
             raise InputError("--json and -o cannot both write to standard output")
-        check_writable(args.output, (args.file, args.claim, args.capacities))
+        check_writable(args.output, [args.claim, *input_files(args)])
     verdict = _check_solution(args) if args.claim is None else _judge_claim(args)
     shown = sys.stderr if is_standard_output(args.output) else sys.stdout
     print(dumps(verdict.to_dict()) if args.json else f"{verdict}\n", end="", file=shown)

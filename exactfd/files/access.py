@@ -95,13 +95,13 @@ def check_writable(path: Path, inputs: Iterable[Path | None] = ()) -> None:
         os.unlink(temporary)
 
 
-def write_atomically(path: Path, text: str) -> None:
-    """Write UTF-8 so that the file is either whole or untouched.
+def write_atomically(path: Path, text: str | bytes) -> None:
+    """Write bytes, or text as UTF-8, so that the file is either whole or untouched.
 
     A link is followed and an existing file keeps its permissions. Devices and pipes, which
     cannot be replaced, are written to directly, and "-" is standard output.
     """
-    data = text.encode("utf-8", "backslashreplace")
+    data = text if isinstance(text, bytes) else text.encode("utf-8", "backslashreplace")
     with _writing(path):
         if number := _STREAMS.get(os.fspath(path)):
             stream = sys.stdout if number == 1 else sys.stderr

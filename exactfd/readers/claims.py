@@ -16,9 +16,10 @@ from exactfd.model.partitions import Partitions
 from exactfd.model.tables import Names, Table
 from exactfd.model.text import quoted
 from exactfd.readers.tables.delimited import read_delimited
-from exactfd.readers.tables.grid import OLD_EXCEL, ZIP, open_sheet, parse_grid, with_zeros
+from exactfd.readers.tables.grid import is_workbook, open_sheet, parse_grid
 from exactfd.readers.tables.numerals import plain_numbers
 from exactfd.readers.tables.sheet import Sheet, TableOptions, clean
+from exactfd.readers.utilities import with_value
 from exactfd.writers.csv import guarded
 
 _COLUMNS = ("agent", "partition", "item", "probability")
@@ -35,8 +36,8 @@ def read_claim(
     file is not UTF-8.
     """
     with located(path):
-        data, options = read_bytes(path), TableOptions(sheet=sheet, max_digits=MAX_SOLUTION_DIGITS)
-        if not data.startswith((ZIP, OLD_EXCEL)):
+        data, options = read_bytes(path), TableOptions(sheet=sheet, chances=True)
+        if not is_workbook(data):
             if sheet is not None:
                 raise InputError("--claim-sheet applies only to a workbook")
             text, is_json = _text(data, encoding), os.fspath(path).lower().endswith(".json")
@@ -105,7 +106,7 @@ def _by_cell(names: Collection[str]) -> dict[str, str]:
 
 def _table(data: bytes, options: TableOptions, instance: Instance, items: Names) -> Table:
     shape = len(instance.agents), len(items)
-    grid = with_zeros(parse_grid(data, options, shape), quietly=True)
+    grid = with_value(parse_grid(data, options, shape), "0", quietly=True)
     return Table(
         list(grid.rows),
         grid.row_labels and _unguarded(grid.row_labels, instance.agents),

@@ -23,6 +23,7 @@ TYPES = ("soc", "soi", "toc", "toi", "cat")
 
 _SLOT = re.compile(r"\s*+(?:\{([0-9,\s]*+)\}|([0-9]++))\s*+(?:,|$)")
 _ALTERNATIVE_NAME = re.compile(r"ALTERNATIVE NAME (\d+)")
+_CONFLICT = re.compile(r"conflict|forbidden|coi\b", re.IGNORECASE)
 Line = tuple[int, str]
 
 
@@ -32,12 +33,14 @@ class _Header(NamedTuple):
     voters: int | None
     data_type: str
     categories: int | None = None
+    conflicts: tuple[int, ...] = ()
+    """The categories, from 0, that forbid their items."""
 
 
 def read_preflib(
-    text: str, suffix: str, scoring: Scoring
-) -> tuple[list[list[Score]], list[str], str]:
-    """The utilities, the items' names, and the scoring rule in a sentence."""
+    text: str, suffix: str, scoring: Scoring, forbid_unlisted: bool
+) -> tuple[list[list[Score | str]], dict[str, int], str]:
+    """The utilities, the items' names with their numbers, and the scoring rule in a sentence."""
     count_lines(text)
     lines = ((n, s) for n, line in enumerate(split_lines(text), 1) if (s := line.strip()))
     if (first := next(lines, None)) is None:
@@ -51,8 +54,14 @@ def read_preflib(
     categories = header.categories
     if header.data_type == "cat":
         categories = categories or max(map(len, rankings))
-    _report_oddities(header, counts, rankings)
-    rows, rule = scoring.score(rankings, len(header.names), categories)
+    _report_oddities(header, counts, rankings, forbid_unlisted)
+    barred = [
+        [j for c in header.conflicts for members in r[c : c + 1] for j in members] for r in rankings
+    ]
+    if categories and header.conflicts:
+        rankings = [[m for c, m in enumerate(r) if c not in header.conflicts] for r in rankings]
+        categories = max(1, categories - len(header.conflicts))
+    rows, rule = scoring.score(rankings, len(header.names), barred, forbid_unlisted, categories)
     utilities = [row for row, count in zip(rows, counts, strict=True) for _ in range(count)]
     return utilities, _distinct(header.names), rule
 
@@ -70,7 +79,7 @@ def _header(lines: Iterator[Line], suffix: str) -> tuple[_Header, Iterator[Line]
     """The header, and the lines after it."""
     numbers: dict[str, int] = {}
     names: dict[int, str] = {}
-    data_type = suffix
+    data_type, conflicts = suffix, set[int]()
     for line, text in lines:
         if not text.startswith("#"):
             lines = chain([(line, text)], lines)
@@ -84,6 +93,8 @@ def _header(lines: Iterator[Line], suffix: str) -> tuple[_Header, Iterator[Line]
             check_limit(len(names), MAX_ITEMS, "alternatives")
         elif key in ("NUMBER ALTERNATIVES", "NUMBER VOTERS", "NUMBER CATEGORIES"):
             numbers[key] = _count(value, line, f"the {key.lower().replace(' ', ' of ')}")
+        elif key.startswith("CATEGORY NAME ") and _CONFLICT.match(value.strip()):
+            conflicts.add(_count(key.rpartition(" ")[2], line, "a category's number") - 1)
         elif key == "DATA TYPE":
             data_type = value.strip().lower() or suffix
     if data_type and data_type not in TYPES:
@@ -91,7 +102,8 @@ def _header(lines: Iterator[Line], suffix: str) -> tuple[_Header, Iterator[Line]
     categories = numbers.get("NUMBER CATEGORIES")
     names = _all_names(names, numbers.get("NUMBER ALTERNATIVES"))
     data_type = "cat" if categories else data_type
-    return _Header(names, numbers.get("NUMBER VOTERS"), data_type, categories), lines
+    barring = tuple(conflicts) if data_type == "cat" else ()
+    return _Header(names, numbers.get("NUMBER VOTERS"), data_type, categories, barring), lines
 
 
 def _all_names(names: dict[int, str], stated: int | None) -> dict[int, str]:
@@ -178,25 +190,30 @@ def _checked(ranking: Ranking, header: _Header) -> Ranking:
     return ranking if header.data_type == "cat" else [members for members in ranking if members]
 
 
-def _report_oddities(header: _Header, counts: list[int], rankings: list[Ranking]) -> None:
+def _report_oddities(
+    header: _Header, counts: list[int], rankings: list[Ranking], forbid_unlisted: bool
+) -> None:
     if header.voters not in (None, sum(counts)):
         warn(f"the header counts {header.voters:,} voters, but the rows have {sum(counts):,}")
     omitted = sum(
         count * (len(header.names) - sum(map(len, ranking)))
         for count, ranking in zip(counts, rankings, strict=True)
     )
-    if omitted and header.data_type == "cat":
+    if omitted and header.data_type == "cat" and not forbid_unlisted:
         warn(
-            f"{counted(omitted, 'omitted item')} scored 0. An omission may mark a conflict of "
-            "interest, but the model has no bans: the agent can still get that item"
+            f"{counted(omitted, 'omitted item')} scored 0. If an omission marks a conflict of "
+            "interest, pass --unlisted forbidden"
         )
     elif omitted and header.data_type in ("soc", "toc"):
         warn(f"the rankings should be complete, but leave {counted(omitted, 'item')} unranked")
 
 
-def _distinct(names: dict[int, str]) -> list[str]:
+def _distinct(names: dict[int, str]) -> dict[str, int]:
     """Rows refer to alternatives by number, so a repeated name is no ambiguity."""
     uses = Counter(names.values())
     if repeated := [name for name, count in uses.items() if count > 1]:
         warn(f"the name {quoted(repeated[0])} is repeated; such names get their number added")
-    return [name if uses[name] == 1 else f"{name} ({number})" for number, name in names.items()]
+    distinct = {name if uses[name] == 1 else f"{name} ({k})": k for k, name in names.items()}
+    if len(distinct) < len(names):
+        raise InputError(f"the name {quoted(repeated[0])} is repeated")
+    return distinct

@@ -14,6 +14,7 @@ from exactfd.errors import InputError
 from exactfd.model.memo import Memo
 from exactfd.model.numbers import to_count, to_number, to_text
 from exactfd.model.text import quoted
+from exactfd.readers.tables.scales import FORBIDDEN
 
 Ranking = list[Sequence[int]]
 Score = int | Fraction
@@ -53,17 +54,25 @@ class Scoring:
             raise InputError("--scoring: scores run from best to worst, and none is below 0")
 
     def score(
-        self, rankings: Sequence[Ranking], items: int, categories: int | None = None
-    ) -> tuple[list[list[Score]], str]:
+        self,
+        rankings: Sequence[Ranking],
+        items: int,
+        barred: Sequence[Sequence[int]],
+        forbid_unlisted: bool,
+        categories: int | None = None,
+    ) -> tuple[list[list[Score | str]], str]:
         """A row of utilities for each ranking, and the rule in a sentence.
 
-        With `categories`, each ranking has that many classes, which may be empty.
+        `barred` has each ranking's forbidden items. With `categories`, each ranking has that many
+        classes, which may be empty.
         """
         counts = [categories or len(r) + (sum(map(len, r)) < items) for r in rankings]
         most = max(counts)
         rows = []
-        for ranking, classes in zip(rankings, counts, strict=True):
-            row: list[Score] = [0] * items
+        for ranking, classes, forbidden in zip(rankings, counts, barred, strict=True):
+            row: list[Score | str] = [FORBIDDEN if forbid_unlisted else 0] * items
+            for item in forbidden:
+                row[item] = FORBIDDEN
             above = 0
             for r, members in enumerate(ranking):
                 score = self._value(r, classes, most, above, items - above - len(members))
@@ -71,7 +80,7 @@ class Scoring:
                     row[item] = score
                 above += len(members)
             rows.append(row)
-        return rows, self._sentence(most, categories is not None)
+        return rows, self._sentence(most, categories is not None, forbid_unlisted)
 
     def _value(self, r: int, classes: int, most: int, above: int, below: int) -> Score:
         if self.name == "list":
@@ -84,7 +93,7 @@ class Scoring:
             return int(above < self._top)
         return below if self.name == "borda" else most - 1 - r
 
-    def _sentence(self, most: int, categories: bool) -> str:
+    def _sentence(self, most: int, categories: bool, forbid_unlisted: bool) -> str:
         name = f"top:{to_text(self._top)}" if self.name == "top" else self.name
         text = _SENTENCES[self.name].format(
             best=most - 1,
@@ -93,6 +102,9 @@ class Scoring:
             place="category" if categories else "choice",
         )
         last = "the last category" if categories else "an agent's last class of items"
+        if forbid_unlisted:
+            zero = f"; {last} scores 0" * (categories and self.name != "list")
+            return f'Scoring rule "{name}": {text}{zero}; unranked items are forbidden.'
         zero = "unranked items" if self.name == "list" else f"unranked items and {last}"
         return f'Scoring rule "{name}": {text}; {zero} score 0.'
 
@@ -104,15 +116,15 @@ def _rises(scores: list[Fraction]) -> bool:
 def rankings_from_ranks(
     rows: Sequence[Sequence[str]], agents: Sequence[str], items: Sequence[str]
 ) -> list[Ranking]:
-    """Equal ranks are ties, an empty cell is unranked, and only the order of the ranks counts."""
+    """Equal ranks are ties, 0 and an empty cell are unranked, and only the order counts."""
     rank_of = Memo(_rank)
     rankings: list[Ranking] = []
     for agent, row in zip(agents, rows, strict=True):
         classes: dict[Score, list[int]] = {}
         for j, cell in enumerate(row):
             try:
-                if cell:
-                    classes.setdefault(rank_of[cell], []).append(j)
+                if cell and (rank := rank_of[cell]):
+                    classes.setdefault(rank, []).append(j)
             except InputError as error:
                 place = f"the rank of {quoted(agent)} for {quoted(items[j])}"
                 raise InputError(f"{place}: {error}") from None
@@ -121,8 +133,8 @@ def rankings_from_ranks(
 
 
 def _rank(cell: str) -> Score:
-    rank = to_number(cell)
-    if not 1 <= rank <= 10**9:
+    rank = to_number(0 if cell == FORBIDDEN else cell)
+    if rank and not 1 <= rank <= 10**9:
         raise InputError(
             f"{quoted(cell)} is not a rank. The best is 1; leave an unranked item's cell empty"
         )

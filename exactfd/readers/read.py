@@ -2,36 +2,46 @@
 
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from exactfd.errors import InputError
-from exactfd.files.access import Path, located, read_bytes, warn
+from exactfd.files.access import Path, located, read_bytes
 from exactfd.files.encoding import decode
 from exactfd.files.jsonio import parse_json
 from exactfd.model.instances import Instance
-from exactfd.model.numbers import NotFiniteError
-from exactfd.model.tables import NO_BANS, Names, default_names
 from exactfd.model.text import quoted
-from exactfd.readers.capacities import read_capacities
-from exactfd.readers.json_instance import instance_from_document
+from exactfd.readers import spliddit
+from exactfd.readers.json_instance import instance_from_fields
+from exactfd.readers.json_keys import document_fields
 from exactfd.readers.preflib import TYPES, read_preflib
-from exactfd.readers.rankings import Scoring, rankings_from_ranks
-from exactfd.readers.tables import headings
-from exactfd.readers.tables.grid import LAYOUTS, OLD_EXCEL, ZIP, parse_grid, with_zeros
+from exactfd.readers.rankings import Scoring
+from exactfd.readers.rules.options import FILE_OPTIONS, RULE_OPTIONS, RuleOptions, is_path
+from exactfd.readers.tables.choices import grid_from_lists
+from exactfd.readers.tables.grid import LAYOUTS, is_workbook, parse_grid
 from exactfd.readers.tables.numerals import MARKS
-from exactfd.readers.tables.sheet import Grid, TableOptions
+from exactfd.readers.tables.scales import parse_scale
+from exactfd.readers.tables.sheet import TableOptions
+from exactfd.readers.utilities import grid_fields
 
-_FORMATS = {"csv": "csv", "tsv": "csv", "xlsx": "xlsx", "json": "json"}
-_FORMATS |= dict.fromkeys(("preflib", *TYPES), "preflib")
+_FORMATS = {"csv": "csv", "tsv": "csv", "json": "json", "instance": "spliddit", "xlsx": "xlsx"}
+_FORMATS |= dict.fromkeys(TYPES, "preflib") | {"preflib": "preflib", "ods": "xlsx"}
 _PREFLIB = re.compile(r"^#\s*(NUMBER ALTERNATIVES|DATA TYPE)\s*:|\A\d+\s+[01],[^\d\s]", re.M)
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
+_FLAGS = "header", "agent_column", "transpose", "ranks", "optional", "merge_clashes"
 _CHOICES = {
     "kind": ("assignment", "division", "partitions"),
-    "format": ("csv", "xlsx", "json", "preflib"),
+    "format": ("csv", "xlsx", "json", "preflib", "spliddit"),
     "layout": tuple(LAYOUTS),
-    **dict.fromkeys(("header", "agent_column", "transpose", "ranks"), (True, False)),
+    "unlisted": ("zero", "forbidden"),
+    "repeats": ("last", "first"),
+    "decimal": tuple(MARKS),
+    **dict.fromkeys(_FLAGS, (True, False)),
 }
+
+Columns = str | Sequence[str] | None
+Draft = tuple[dict[str, Any], list[str], str | None]
+"""An instance's fields, the notes on its file, and the sentence on its scoring."""
 
 
 class Reading(NamedTuple):
@@ -40,7 +50,7 @@ class Reading(NamedTuple):
     instance: Instance
     notes: list[str]
     rule: str | None = None
-    """The scoring rule, if the file held rankings."""
+    """How ranks or words became utilities."""
 
 
 def read(
@@ -51,10 +61,24 @@ def read(
     demand: int | None = None,
     ranks: bool | None = None,
     scoring: str | Sequence[Any] | None = None,
+    scale: str | Mapping[str, Any] | None = None,
+    forbid: Any = None,
+    unlisted: str | None = None,
+    demands: Any = None,
+    demand_column: str | None = None,
+    optional: bool | None = None,
+    minimum: Any = None,
+    groups: Any = None,
+    clashes: Any = None,
+    merge_clashes: bool | None = None,
     format: str | None = None,
     layout: str | None = None,
     header: bool | None = None,
     agent_column: bool | None = None,
+    name: Columns = None,
+    items: Columns = None,
+    ignore: Columns = None,
+    repeats: str | None = None,
     transpose: bool | None = None,
     skip_rows: int | None = None,
     sheet: str | int | None = None,
@@ -63,11 +87,12 @@ def read(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Instance:
-    """Read an instance from CSV, TSV, XLSX, JSON or PrefLib; "-" is standard input.
+    """Read an instance from CSV, TSV, a workbook, JSON or PrefLib; "-" is standard input.
 
-    The options are those of ``exactfd solve``, and None means: detect it. `capacities` is one
-    number, a list, a mapping by name, or the path of a capacities file. An assumption is reported
-    as an InputWarning; what cannot be read, or is ambiguous, raises InputError.
+    The options are those of ``exactfd solve``, and None means: detect it. `capacities`, `forbid`,
+    `demands`, `groups` and `clashes` are each a path, or a value as `Assignment` takes it. An
+    assumption is reported as an InputWarning; what cannot be read, or is ambiguous, raises
+    InputError.
     """
     return read_with_notes(**locals()).instance
 
@@ -76,112 +101,119 @@ def read_with_notes(path: Path, **options: Any) -> Reading:
     """`read`, with the account of the file that the command line prints."""
     options = {name: value for name, value in options.items() if value is not None}
     _check_options(path, options)
-    model = {name: options.pop(name, None) for name in ("kind", "capacities", "demand")}
-    if isinstance(model["capacities"], str | os.PathLike):
-        model["capacities"] = _capacities_reader(model["capacities"], options)
+    kind, forbid_unlisted = options.pop("kind", None), options.pop("unlisted", "") == "forbidden"
+    rules = RuleOptions(
+        {name: value for name in RULE_OPTIONS if (value := options.pop(name, False)) is not False},
+        TableOptions(
+            sheet=options.pop("capacities_sheet", None),
+            decimal=MARKS.get(options.get("decimal", "")),
+            encoding=options.get("encoding"),
+        ),
+    )
     with located(path):
         data = read_bytes(path)
         suffix = os.path.splitext(path)[1][1:].lower()
         form = options.pop("format", None) or _format(data, suffix)
+        if kind == "partitions" and form != "json":
+            raise InputError("only JSON can hold partitions")
+        if form == "xlsx" and not is_workbook(data):
+            raise InputError("this is not a workbook. If it is text, pass --format csv")
         if form in ("csv", "xlsx"):
-            document, notes, rule = _table(data, form, options)
+            fields, notes, rule = _table(data, options, kind, forbid_unlisted, rules)
         else:
             text = decode(data, options.pop("encoding", None))
-            document, notes, rule = _document(text, form, suffix, options)
+            if form == "json":
+                fields, notes, rule = _json(text, options, forbid_unlisted, rules)
+            elif form == "preflib":
+                fields, notes, rule = _preflib(text, suffix, options, forbid_unlisted, rules)
+            else:
+                _refuse_other_options(options, "Spliddit")
+                (fields, notes), rule = spliddit.read_spliddit(text, kind or "division"), None
         del data
-        if model["kind"] == "partitions" and form != "json":
-            raise InputError("only JSON can hold partitions")
-        return Reading(instance_from_document(document, **model), notes, rule)
+        instance = instance_from_fields(fields, kind, rules, forbid_unlisted and form == "json")
+    if rule:
+        instance.scoring = rule
+    return Reading(instance, notes, rule)
 
 
 def _check_options(path: Path, options: dict[str, Any]) -> None:
     for name, choices in _CHOICES.items():
         if name in options and options[name] not in choices:
-            expected = " or ".join(map(str, choices))
+            expected = " or ".join(str(c) for c in choices if c not in (".", ","))
             raise InputError(f"{name}: expected {expected}, found {quoted(str(options[name]))}")
     skipped = options.get("skip_rows", 0)
     if not isinstance(skipped, int) or skipped < 0:
         raise InputError("skip_rows: expected a whole number")
-    capacities = options.get("capacities")
-    if "capacities_sheet" in options and not isinstance(capacities, str | os.PathLike):
+    if "capacities_sheet" in options and not is_path(options.get("capacities")):
         raise InputError("--capacities-sheet needs --capacities")
-    if isinstance(capacities, str) and path == capacities == "-":
-        raise InputError("standard input cannot be both the instance and the capacities")
-
-
-def _capacities_reader(path: Path, options: dict[str, Any]) -> Callable[[Names], Sequence[int]]:
-    own = TableOptions(
-        sheet=options.pop("capacities_sheet", None),
-        decimal=MARKS.get(options.get("decimal", "")),
-        encoding=options.get("encoding"),
-    )
-    return lambda items: read_capacities(path, items, own)
+    if "demands" in options and "demand_column" in options:
+        raise InputError("--demands and --demand-column both give the demands; keep one")
+    files = {"instance": path} | {name: options.get(name) for name in FILE_OPTIONS}
+    if len(piped := [name for name, file in files.items() if is_path(file) and file == "-"]) > 1:
+        raise InputError(f"standard input cannot be both the {piped[0]} and the {piped[1]}")
 
 
 def _format(data: bytes, suffix: str) -> str:
     """By the content where it is unmistakable, else by the file's name, else by its start."""
-    if data.startswith((ZIP, OLD_EXCEL)):
+    if is_workbook(data):
         return "xlsx"
     if suffix in _FORMATS:
         return _FORMATS[suffix]
     start = data[:4096].replace(b"\0", b"").decode("ascii", "ignore")
-    return "json" if _JSON.match(start) else "preflib" if _PREFLIB.search(start) else "csv"
+    tests = {"json": _JSON.match, "preflib": _PREFLIB.search, "spliddit": spliddit.START.match}
+    return next((form for form, test in tests.items() if test(start)), "csv")
 
 
-def _document(
-    text: str, form: str, suffix: str, options: dict[str, Any]
-) -> tuple[Any, list[str], str | None]:
-    scoring = Scoring(options.pop("scoring", None)) if form == "preflib" else None
-    if scoring and options.get("ranks"):
-        del options["ranks"]
-    if options:
-        option = next(iter(options)).replace("_", "-")
-        raise InputError(f"--{option} does not apply to {'PrefLib' if scoring else 'JSON'} files")
-    if scoring is None:
-        return parse_json(text), [], None
-    utilities, items, rule = read_preflib(text, suffix if suffix in TYPES else "", scoring)
+def _refuse_other_options(options: dict[str, Any], form: str, **implied: Any) -> None:
+    for option, value in options.items():
+        if value != implied.get(option):
+            raise InputError(f"--{option.replace('_', '-')} does not apply to {form} files")
+
+
+def _json(text: str, options: dict[str, Any], forbid_unlisted: bool, rules: RuleOptions) -> Draft:
+    fields = document_fields(parse_json(text))
+    if options.get("layout") == "choices" and "utilities" in fields:
+        fields["rankings"] = fields.pop("utilities")
+    if "rankings" not in fields:
+        _refuse_other_options(options, "JSON")
+        return fields, [], None
+    scoring = options.pop("scoring", None)
+    _refuse_other_options(options, "JSON", layout="choices", ranks=True)
+    grid = grid_from_lists(fields.pop("rankings"), fields.pop("items", None))
+    if "capacities" not in rules.given and isinstance(fields.get("capacities"), dict):
+        rules.given["capacities"] = fields.pop("capacities")
+    scored, rule = grid_fields(grid, True, scoring, forbid_unlisted, rules)
+    return scored | fields, grid.notes, rule
+
+
+def _preflib(
+    text: str, suffix: str, options: dict[str, Any], forbid_unlisted: bool, rules: RuleOptions
+) -> Draft:
+    scoring = Scoring(options.pop("scoring", None))
+    _refuse_other_options(options, "PrefLib", ranks=True)
+    suffix = suffix if suffix in TYPES else ""
+    utilities, items, rule = read_preflib(text, suffix, scoring, forbid_unlisted)
+    if not any(name[-1].isdigit() and name.rstrip("0123456789").endswith(" ") for name in items):
+        rules.item_aliases = [[str(number) for number in items.values()]]
     note = "Each voter is an agent, numbered in the file's order."
-    return {"utilities": utilities, "items": items}, [note], rule
+    return {"utilities": utilities, "items": list(items)}, [note], rule
 
 
-def _table(data: bytes, form: str, options: dict[str, Any]) -> tuple[Any, list[str], str | None]:
-    if form == "xlsx" and not data.startswith((ZIP, OLD_EXCEL)):
-        raise InputError("this is not an XLSX workbook. If it is text, pass --format csv")
-    ranks, rule = options.pop("ranks", None), options.pop("scoring", None)
-    if rule is not None and not ranks:
-        raise InputError("--scoring applies to rankings. If the table holds ranks, add --ranks")
-    scoring = Scoring(rule)
-    try:
-        grid = parse_grid(data, TableOptions(**options))
-    except NotFiniteError as error:
-        raise InputError(f"{error}. {NO_BANS}") from None
-    names = {"agents": grid.row_labels, "items": grid.column_labels}
-    if not ranks:
-        if ranks is None:
-            _doubt_utilities(grid)
-        return {"utilities": with_zeros(grid).rows, **names}, grid.notes, None
-    agents = grid.row_labels or default_names("agent", len(grid.rows))
-    items = grid.column_labels or default_names("item", len(grid.rows[0]))
-    utilities, rule = scoring.score(rankings_from_ranks(grid.rows, agents, items), len(items))
-    return {"utilities": utilities, **names}, grid.notes, rule
-
-
-def _doubt_utilities(grid: Grid) -> None:
-    """Ranks read as utilities would give everybody what they want least."""
-    if headings.names_ranks(grid.value_heading or ""):
-        raise InputError(
-            f"the values are headed {quoted(grid.value_heading or '')}. Pass --ranks if 1 is "
-            "best, or --no-ranks if higher is better"
+def _table(
+    data: bytes,
+    options: dict[str, Any],
+    kind: str | None,
+    forbid_unlisted: bool,
+    rules: RuleOptions,
+) -> Draft:
+    ranks, scoring = options.pop("ranks", None), options.pop("scoring", None)
+    if "scale" in options:
+        options["scale"] = parse_scale(options["scale"])
+    for name in options.keys() & {"name", "items", "ignore"}:
+        given = options[name]
+        options[name] = (
+            [*map(str, given)] if isinstance(given, list | tuple | set) else [str(given)]
         )
-    if len(grid.rows) > 1 and all(map(_could_be_ranks, grid.rows)):
-        warn(
-            "each row numbers its items 1, 2, 3 and so on. Higher is taken as better; "
-            "if 1 is best, pass --ranks"
-        )
-    else:
-        grid.notes.append("Higher numbers are better.")
-
-
-def _could_be_ranks(row: Sequence[str]) -> bool:
-    filled = [cell.removesuffix(".0") for cell in row if cell]
-    return len(filled) > 2 and set(filled) == {str(rank + 1) for rank in range(len(filled))}
+    grid = parse_grid(data, TableOptions(**options, division=kind == "division", ranks=ranks))
+    fields, rule = grid_fields(grid, ranks, scoring, forbid_unlisted, rules)
+    return fields, grid.notes, rule

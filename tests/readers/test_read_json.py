@@ -76,8 +76,8 @@ def test_decimals_never_pass_through_a_float(tmp_path):
         ("[]", "at least one agent"),
         ("[[1, 2], [3]]", r"utilities\[1\] has 1 value"),
         ("[[1, 2],\n [3, 4],]", "line 2, column .*comma"),
-        ("[[1, -Infinity]]", '"item 2".*existence theorem.*low utility'),
-        ("[[NaN]]", "existence theorem"),
+        ("[[1, Infinity]]", '"item 2".*not a finite number.*write "forbidden"'),
+        ("[[NaN]]", "not a finite number"),
         ("[[true]]", "not a number"),
         ("[[null]]", "not a number"),
         ('{"Ann": {"x": 1}, "Ann": {"x": 2}}', '"Ann" is repeated'),
@@ -86,8 +86,11 @@ def test_decimals_never_pass_through_a_float(tmp_path):
         ('{"utilities": [[1]], "valuations": [[1]]}', "twice"),
         ('{"kind": "division", "utilities": [[1]], "demand": 1}', '"demand" is not a key'),
         ('{"kind": ["a"], "utilities": [[1]]}', "kind: expected"),
-        ('{"utilities": [[1], [2]], "demand": [1, 2]}', "per-agent demands.*need not exist"),
-        ('{"utilities": [[1]], "item_conflicts": {"a": ["b"]}}', "item_conflicts.*outside"),
+        ('{"utilities": [[1], [2]], "demand": [1, 2, 3]}', "3 values for 2 agents"),
+        (
+            '{"utilities": [[1]], "item_conflicts": {"a": ["b"]}}',
+            'item_conflicts: there is no item "a"',
+        ),
         ('{"shape": [1, 1], "sparse_utilities": [[0, 1, 1]]}', r"sparse_utilities\[0\]"),
         ('{"shape": [1, 1], "sparse_utilities": [[0, 0, 1], [0, 0, 1]]}', "twice"),
         ('{"sparse_utilities": []}', "go together"),
@@ -162,5 +165,5 @@ def test_loading_checks(tmp_path, change, error, message):
 
 def test_equal_demands_must_name_the_agents(tmp_path):
     text = '{"utilities": {"A": {"x": 1}, "B": {"x": 2}}, "demand": {"A": 1, "C": 1}}'
-    with pytest.raises(InputError, match="per-agent demands"):
+    with pytest.raises(InputError, match='no agent "C"'):
         read(saved(tmp_path, text, "instance.json"))

@@ -94,8 +94,9 @@ def test_bad_rows(tmp_path, row, message):
 
 
 def test_ranks_start_at_one_and_scoring_needs_them(tmp_path):
-    with pytest.raises(InputError, match='"Ann" for "b": "0" is not a rank'):
-        read(saved(tmp_path, "name,a,b\nAnn,1,0\n"), ranks=True)
+    with pytest.raises(InputError, match='"Ann" for "b": "-1" is not a rank'):
+        read(saved(tmp_path, "name,a,b\nAnn,1,-1\n"), ranks=True)
+    assert read_quietly(tmp_path, "name,a,b\nAnn,0,1\n", ranks=True).utilities == ((0, 1),)
     with pytest.raises(InputError, match="--ranks"):
         read(saved(tmp_path, RANKS), scoring="borda")
 
@@ -126,8 +127,3 @@ def test_real_preflib_files(real_data):
     with pytest.warns(InputWarning, match="conflict of interest"):
         bids = read(folder / "00039-00000001.cat")
     assert {value for row in bids.utilities for value in row} == {0, 1, 2}
-
-
-def test_real_per_agent_rules_are_refused(real_data):
-    with pytest.raises(InputError, match="per-agent demands.*conflicts.*need not exist"):
-        read(real_data / "ariel" / "ariel_5783_input.json")

@@ -11,8 +11,9 @@ from saved_files import EXAMPLES, read_quietly, saved
 
 from exactfd import Assignment, InputError, InputWarning
 from exactfd.readers.read import read, read_with_notes
-from exactfd.readers.tables.grid import parse_grid, with_zeros
+from exactfd.readers.tables.grid import parse_grid
 from exactfd.readers.tables.sheet import TableOptions
+from exactfd.readers.utilities import with_value
 
 CLEAN = "name,attic,café\nAnn,5,1.5\nZoë,-3,1200\n"
 VALUES = [[5, Fraction(3, 2)], [-3, 1200]]
@@ -198,10 +199,10 @@ def test_bad_tables_are_refused_with_place_and_cause(tmp_path, text, message, re
         read(saved(tmp_path, text))
 
 
-@pytest.mark.parametrize("cell", ["-inf", "nan", "Infinity", "-∞"])
+@pytest.mark.parametrize("cell", ["nan", "Infinity"])
 @pytest.mark.parametrize("layout", ["name,a,b\nAnn,1,{}\n", "1,2\n3,{}\n", "1,{}\n3,4\n"])
-def test_a_forbidden_pair_is_refused_with_the_reason(tmp_path, cell, layout):
-    with pytest.raises(InputError, match="line ., column .*existence theorem.*low utility"):
+def test_what_is_not_finite_is_refused(tmp_path, cell, layout):
+    with pytest.raises(InputError, match='line ., column .*write "forbidden"'):
         read(saved(tmp_path, layout.format(cell)))
 
 
@@ -309,7 +310,7 @@ def test_a_known_shape_settles_the_names(tmp_path):
     path = saved(tmp_path, "9,1,2\n1,50%,\n")
 
     def read_grid(path, shape):
-        return with_zeros(parse_grid(path.read_bytes(), TableOptions(), shape), quietly=True)
+        return with_value(parse_grid(path.read_bytes(), TableOptions(), shape), "0", quietly=True)
 
     assert read_grid(path, shape=(1, 2))[:3] == ([("50e-2", "0")], ["1"], ["1", "2"])
     assert read_grid(path, shape=(2, 3)).row_labels is None

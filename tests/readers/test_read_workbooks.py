@@ -134,8 +134,8 @@ def test_capacities_by_number_and_in_json(tmp_path):
     assert with_seats(tmp_path, "id,n\n9.0,4\n20,5\n", "id,20,9\n1,0,0\n") == (5, 4)
     assert with_seats(tmp_path, "2,4\n1,5\n", "7,8\n") == (5, 4)
     assert with_seats(tmp_path, '{"Big cellar": 0, "attic": 3}', name="seats.json") == (3, 0)
-    with pytest.warns(InputWarning, match='not "minimum"'):
-        assert with_seats(tmp_path, "room,minimum,seats\nattic,1,3\nBig cellar,0,0\n") == (3, 0)
+    with pytest.warns(InputWarning, match='not "floor"'):
+        assert with_seats(tmp_path, "room,floor,seats\nattic,1,3\nBig cellar,0,0\n") == (3, 0)
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,9 @@
-"""CSV and its relatives. The separator is the one under which most rows end in a number."""
+"""CSV and its relatives. The separator is the one that makes a rectangle, ending in numbers."""
 
 import csv
 import re
 from array import array
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
@@ -92,9 +93,23 @@ def _detect(text: str) -> str:
         for line in islice(_FILLED_LINE.finditer(text), _SAMPLE_LINES)
     ]
     scores = {separator: _score(sample, separator) for separator in _NAMES.values()}
-    if not any(scores.values()):
-        scores = {separator: sum(separator in line for line in sample) for separator in ",\t;|"}
-    return max(scores, key=scores.__getitem__)
+    best = max(scores, key=scores.__getitem__)
+    shapes = {separator: _shape(sample, separator) for separator in ",\t;|"}
+    evenest = max(shapes, key=shapes.__getitem__)
+    if not scores[best] or (shapes[evenest][0] == 1 and shapes.get(best, (0,))[0] < 1):
+        return evenest
+    return best
+
+
+def _shape(sample: list[str], separator: str) -> tuple[float, int]:
+    """The share of the rows that have the commonest number of cells beyond one, and that number."""
+    try:
+        rows = list(csv.reader(sample, delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return 0, 0
+    rows = rows[: -1 if len(sample) == _SAMPLE_LINES else None]  # which may end inside a cell
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    return max(((count / len(rows), width) for width, count in widths.items()), default=(0, 0))
 
 
 def _score(sample: Iterable[str], separator: str) -> int:

@@ -1,9 +1,7 @@
 """A table of numbers with its names, from its cells, by the layout that they have."""
 
 from exactfd.errors import InputError
-from exactfd.files.access import warn
 from exactfd.files.encoding import decode
-from exactfd.model.text import counted, quoted
 from exactfd.readers.tables import long, wide
 from exactfd.readers.tables.delimited import read_delimited
 from exactfd.readers.tables.numerals import MARKS, is_word
@@ -15,7 +13,11 @@ LAYOUTS = {"long": (long.is_long, long.read_long), "wide": (lambda sheet: True, 
 """How to detect each layout, and how to read it. The first that fits is taken."""
 
 
-def open_sheet(data: bytes, options: TableOptions, tall: bool = True) -> Sheet:
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((ZIP, OLD_EXCEL))
+
+
+def open_sheet(data: bytes, options: TableOptions, tall: bool, ragged: bool = False) -> Sheet:
     """The rectangle of cells in a workbook or a text file; `tall` unless rows are agents."""
     if data.startswith(OLD_EXCEL):
         raise InputError("this is an old or password-protected Excel file; save it as XLSX or CSV")
@@ -29,7 +31,7 @@ def open_sheet(data: bytes, options: TableOptions, tall: bool = True) -> Sheet:
         raise InputError("--sheet applies only to a workbook")
     else:
         sheet = read_delimited(decode(data, options.encoding), options.separator, tall)
-    trim(sheet, options.skip_rows)
+    trim(sheet, options.skip_rows, ragged)
     return sheet
 
 
@@ -38,8 +40,6 @@ def parse_grid(data: bytes, options: TableOptions, shape: tuple[int, int] | None
 
     If the numbers of agents and items are known, `shape` settles whether there are names.
     """
-    if options.decimal is not None and options.decimal not in MARKS:
-        raise InputError(f"--decimal: expected point or comma, found {quoted(options.decimal)}")
     options = options._replace(decimal=MARKS.get(options.decimal or ""))
     sheet = open_sheet(data, options, tall=options.layout == "long" or bool(options.transpose))
     if options.layout != "wide":
@@ -73,21 +73,3 @@ def _fitted(sheet: Sheet, options: TableOptions, shape: tuple[int, int]) -> Tabl
         header=bool(extra[0]) if options.header is None else options.header,
         agent_column=bool(extra[1]) if options.agent_column is None else options.agent_column,
     )
-
-
-def with_zeros(grid: Grid, quietly: bool = False) -> Grid:
-    """Count empty cells as 0, with a warning that counts them."""
-    empty = sum(row.count("") for row in grid.rows)
-    if not empty:
-        return grid
-    if not quietly:
-        i = next(i for i, row in enumerate(grid.rows) if "" in row)
-        j = grid.rows[i].index("")
-        agent = quoted(grid.row_labels[i]) if grid.row_labels else f"agent {i + 1}"
-        item = quoted(grid.column_labels[j]) if grid.column_labels else f"item {j + 1}"
-        noun = "empty cell" if grid.value_heading is None else "missing value"
-        message = f"{counted(empty, noun)} counted as 0 (first: {agent} for {item})"
-        if any(cell.startswith("-") for row in grid.rows[:100] for cell in row):
-            message += "; note that 0 is better than any negative utility"
-        warn(message)
-    return grid._replace(rows=[tuple([cell or "0" for cell in row]) for row in grid.rows])

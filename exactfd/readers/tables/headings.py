@@ -1,86 +1,153 @@
 """What a heading says about its column. Only whole headings count: "Guest room" is an item."""
 
 import re
+import unicodedata
+from enum import Enum, auto
+from functools import lru_cache
 
+from exactfd.readers.tables import vocabulary as v
 
-def _vocabulary(words: str) -> frozenset[str]:
-    return frozenset(words.split())
-
-
-_AGENTS = _vocabulary(
-    "agent applicant attendee bidder candidate child employee family guest heir household kid "
-    "member participant people person player pupil resident respondent reviewer roommate staff "
-    "student teacher team tenant user voter who worker "
-    "buyer client customer doctor faculty group intern nurse partner professor researcher "
-    "sibling trainee tutor volunteer "
-    "kunde mitarbeiter alumno eleve élève estudiante etudiant étudiant schüler teilnehmer"
-)
-_ITEMS = _vocabulary(
-    "alternative chore course good house item job object option paper project room school seminar "
-    "shift slot task topic"
-)
-_NAMES = _vocabulary(
-    "id name surname email username uid matrikel matrikelnummer matricola matricule "
-    "naam nom nombre nome navn namn имя 姓名 名前 氏名"
-)
-_NUMBERS = _vocabulary("index label mail no nr number")
-_QUALIFIERS = _NUMBERS | _vocabulary("address code e first full given key last")
-_VALUES = _vocabulary(
-    "bid chance points preference probability rating score utilities utility valuation value "
-    "values weight"
-)
+_LONGEST = 300
+"""Characters of a heading that are looked at."""
 _WORD = re.compile(r"[^\W\d_]+|\d+")
-_CHOICE = re.compile(
-    r"(first|second|third|\d+(st|nd|rd|th|\.)) (choice|preference)|(choice|preference|rank) ?\d+"
-)
+_CAPITAL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _INDEX = re.compile(r"|index|unnamed: ?\d+|\.\.\.1", re.IGNORECASE)
+_DIGITS = re.compile(r"\d+")
+_IDENTIFYING = v.NAMES | v.IDS
+_NOUNS = v.AGENTS | v.ITEMS | _IDENTIFYING | v.REMARKS | v.CHOICES | v.CONFLICTS | v.DEMANDS
+_DESCRIBING = v.AGENTS | _IDENTIFYING | v.NUMBERS | v.QUALIFIERS
+_OF_ITEMS = v.ITEMS | _IDENTIFYING | v.NUMBERS | v.QUALIFIERS | {"title"}
 
 
-def _words(heading: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200]).lower()
-    words = []
-    for word in _WORD.findall(spaced):
+class Role(Enum):
+    """What a column holds, by its heading alone. The first that fits is taken."""
+
+    TIMESTAMP = auto()
+    RESPONSE_ID = auto()
+    METADATA = auto()
+    LIKELY_METADATA = auto()
+    DEMAND = auto()
+    CONFLICTS = auto()
+    AGENT = auto()
+    PERSONAL = auto()
+    REMARK = auto()
+    NONE = auto()
+
+
+def folded(text: str) -> str:
+    """In lower case and without accents."""
+    if not text.isascii():
+        letters = unicodedata.normalize("NFKD", text)
+        text = unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", letters))
+    return text.casefold()
+
+
+@lru_cache(4096)
+def words(heading: str) -> tuple[str, ...]:
+    """Known nouns lose an ending: "StudentIDs" has "student" and "id"."""
+    found = []
+    for word in _WORD.findall(folded(_CAPITAL.sub(" ", heading[:_LONGEST]))):
         stem = word.removesuffix("id").removesuffix("name").removesuffix("s")
-        words.append(stem if stem in _AGENTS or stem in _ITEMS or stem in _NAMES else word)
-    return words
+        found.append(stem if stem in _NOUNS and word not in _NOUNS else word)
+    return tuple(found)
+
+
+def has(heading: str, vocabulary: frozenset[str]) -> bool:
+    return not vocabulary.isdisjoint(words(heading))
+
+
+def _only(heading: str, needed: frozenset[str], *allowed: frozenset[str]) -> bool:
+    """Whether there is a needed word, and all others are allowed."""
+    return has(heading, needed) and not set(words(heading)).difference(needed, *allowed)
+
+
+def role(heading: str) -> Role:
+    return _role(_DIGITS.sub("0", heading[:_LONGEST]))  # so that numbered items are judged once
+
+
+@lru_cache(4096)
+def _role(heading: str) -> Role:
+    phrase = "".join(_WORD.findall(folded(heading)))
+    tests = (
+        phrase in v.TIMESTAMPS,
+        phrase in v.RESPONSE_IDS,
+        phrase in v.METADATA or "displayorder" in phrase or heading.startswith("Timing - "),
+        phrase in v.LIKELY_METADATA,
+        names_demand(heading),
+        _only(heading, v.CONFLICTS, v.ITEMS, v.FILLERS, frozenset({"interest", "with", "any"})),
+        bool(heading) and names_agents(heading),
+        _only(heading, v.PERSONAL, v.PERSONAL_QUALIFIERS, v.FILLERS),
+        has(heading, v.REMARKS) and not heading.endswith("]"),
+        True,
+    )
+    return list(Role)[tests.index(True)]
 
 
 def names_agents(heading: str) -> bool:
     """Such as "name", "Student ID" or "StudentID \\ ProjectID"."""
     if "\\" in heading or heading == "#" or (heading and is_index(heading)):
         return True
-    words = _words(heading)
-    if not words or names_items(heading):
+    if not words(heading) or names_items(heading):
         return False
-    known = _AGENTS | _NAMES | _QUALIFIERS | (_ITEMS if "/" in heading else frozenset())
-    if set(words) <= known:
-        return not (_AGENTS | _NAMES | _NUMBERS).isdisjoint(words)
-    return words[-1] in ("id", "name")
+    if _only(heading, _DESCRIBING, v.ITEMS if "/" in heading else frozenset()):
+        return not _only(heading, v.QUALIFIERS)
+    if _only(heading, _IDENTIFYING | v.NUMBERS - {"no", "label"}, _DESCRIBING, v.FILLERS):
+        return not names_demand(heading)
+    return words(heading)[-1] in ("id", "name") or words(heading) == ("roll", "no")
 
 
 def names_ids(heading: str) -> bool:
     """Whether numbers beside this heading can only be ids. "Guest" or "Mail" might be an item."""
     if not names_agents(heading):
         return False
-    return heading.lower().removesuffix("s") not in _AGENTS | {"label", "mail", "no"}
+    return folded(heading).removesuffix("s") not in v.AGENTS | {"label", "mail", "no"}
+
+
+def names_people(heading: str) -> bool:
+    """Whether it asks for the agent's own name, or a part of it."""
+    if has(heading, v.OTHER_PEOPLE | v.IDS | v.ITEMS) or "user" in words(heading):
+        return False
+    return has(heading, v.NAMES) or folded(heading) in ("first", "last")
 
 
 def names_items(heading: str) -> bool:
-    words = set(_words(heading))
-    return bool(words & _ITEMS) and words <= _ITEMS | _NAMES | _QUALIFIERS
+    return _only(heading, v.ITEMS, _OF_ITEMS)
 
 
 def names_values(heading: str) -> bool:
-    return heading.lower() in _VALUES or names_ranks(heading)
+    return folded(heading) in v.VALUES or names_ranks(heading)
 
 
 def names_ranks(heading: str) -> bool:
-    return heading.lower() in ("rank", "ranks", "ranking", "choice", "position", "priority")
+    return folded(heading) in v.RANKS | {"choice", "position", "priority"}
 
 
-def names_choice(heading: str) -> bool:
-    """Such as "1st choice" or "preference_2"."""
-    return bool(_CHOICE.fullmatch(heading.lower().replace("_", " ")))
+def names_demand(heading: str) -> bool:
+    """Such as "demand", "Number of courses" or "How many papers can you review?"."""
+    if _only(heading, v.DEMANDS, v.MOST, frozenset({"review", "course"})):
+        return True
+    many = v.PLURALS.union(w for w in _WORD.findall(folded(heading)) if w[:-1] in v.ITEMS)
+    plural = has(heading, v.PLURALS) or any(word.endswith("s") for word in many - v.PLURALS)
+    if not plural or not _only(heading, v.ITEMS | v.PLURALS, v.AMOUNTS, v.WANTING):
+        return False
+    return "#" in heading or len(words(heading)) > 1
+
+
+def names_seats(heading: str) -> bool:
+    """Such as "capacity", "max_students" or "Number of places"."""
+    return _only(heading, v.SEATS | v.MOST, v.COUNTING, v.AGENTS, v.ITEMS)
+
+
+def names_minimum(heading: str) -> bool:
+    return _only(heading, v.LEAST, v.SEATS, v.COUNTING, v.AGENTS, v.ITEMS)
+
+
+def names_group(heading: str) -> bool:
+    return _only(heading, v.GROUPS, _IDENTIFYING, v.NUMBERS, v.ITEMS)
+
+
+def names_slot(heading: str) -> bool:
+    return _only(heading, v.SLOTS, _IDENTIFYING, v.NUMBERS, frozenset({"group", "start"}))
 
 
 def is_index(heading: str) -> bool:
@@ -88,25 +155,55 @@ def is_index(heading: str) -> bool:
     return bool(_INDEX.fullmatch(heading))
 
 
-def is_timestamp(heading: str) -> bool:
-    return heading.lower() in ("timestamp", "start time", "completion time", "submitted")
-
-
-def is_remark(heading: str) -> bool:
-    return heading.lower().removesuffix("s") in ("comment", "note", "remark")
-
-
 def is_total(heading: str) -> bool:
-    return heading.lower().rstrip(":") in ("total", "totals", "grand total", "sum", "summe")
+    return _only(heading, v.TOTALS, v.VALUES, v.LEFTOVERS, frozenset({"grand", "of", "all"}))
 
 
-def is_summary(heading: str) -> bool:
-    return is_total(heading) or heading.lower() in ("average", "mean")
+def is_average(heading: str) -> bool:
+    return _only(heading, v.AVERAGES, v.VALUES, v.RANKS)
 
 
-def names_seats(heading: str) -> bool:
-    return heading.lower() in ("capacity", "capacities", "seats")
+def is_question(heading: str) -> bool:
+    return "?" in heading or heading.endswith(":") or words(heading)[:1] in (("i",), ("please",))
 
 
-def names_agent_rule(heading: str) -> bool:
-    return heading.lower().removesuffix("s") in ("demand", "conflict", "quota", "capacity")
+def choice_number(heading: str) -> tuple[int, bool] | None:
+    """Which choice a heading asks for, and whether it could mean nothing else.
+
+    "2nd choice" and "Zweitwunsch" could not. "Choice 2" and "second" could be items.
+    """
+    label = re.split(r" \[| - ", heading)[-1]
+    if not (found := words(label)) or role(heading) is Role.REMARK:
+        return None
+    if len(found) == 1 and (compound := _COMPOUND.fullmatch(found[0])):
+        number = v.ORDINALS.get(compound[1] or compound[2])
+        return (number, True) if number else None
+    named = has(heading, v.CHOICES) or bool(_EASTERN.search(heading))
+    numbers = []
+    for word, after in zip(found, (*found[1:], ""), strict=True):
+        is_digits = word.isdecimal() and len(word) < 3
+        if word in v.ORDINALS or (is_digits and after in v.ORDINAL_ENDINGS | v.CHOICES):
+            alone = len(found) == 1 + is_digits
+            if named or alone:
+                return v.ORDINALS.get(word) or int(word), named
+        numbers += [int(word)] if is_digits else []
+    is_short = has(label, v.CHOICES) or len(found) == 1 and "choice" in words(heading)
+    if numbers and (is_short or _EASTERN.search(label)):
+        return numbers[-1], False
+    return None
+
+
+_COMPOUND = re.compile(r"(.+?)(?:wunsch|wahl|handsval|valg)|第(.)(?:希望|志愿|志願)")
+_EASTERN = re.compile("希望|志愿|志願|지망")
+
+
+def choice_columns(top: tuple[str, ...]) -> dict[int, tuple[int, bool]]:
+    """`choice_number` for the columns that have one, if a first and a second are among them."""
+    found = {j: number for j, h in enumerate(top[:_MOST_COLUMNS]) if (number := choice_number(h))}
+    if any(sure for _, sure in found.values()):
+        found = {j: n for j, n in found.items() if has(top[j], v.CHOICES) or n[1]} or found
+    return found if {1, 2} <= {number for number, _ in found.values()} else {}
+
+
+_MOST_COLUMNS = 120
+"""A form has no more questions."""

@@ -15,7 +15,8 @@ from exactfd.files.access import warn
 from exactfd.model.text import quoted
 from exactfd.readers.tables import headings
 from exactfd.readers.tables.numerals import is_number, is_word, rough_value
-from exactfd.readers.tables.sheet import Sheet
+from exactfd.readers.tables.scales import is_ban
+from exactfd.readers.tables.sheet import Sheet, clean
 
 _WHOLE = re.compile(r"([0-9]{1,18})(?:[.,]0{1,2})?")
 _SAMPLE = 60
@@ -74,7 +75,7 @@ def find_labels(sheet: Sheet, header: bool | None, named: bool | None) -> tuple[
 def _has_words(edge: _Edge, place: Callable[[int], str], corner_counts: bool) -> bool | None:
     """True if the edge holds names, None if it has no words. One typo does not make a header."""
     corner, *rest = edge.cells
-    words = [k for k, cell in enumerate(rest, 1) if is_word(cell)]
+    words = [k for k, cell in enumerate(rest, 1) if is_word(cell) and not is_ban(cell)]
     if not words:
         return None
     numbers = sum(map(is_number, edge.cells))
@@ -175,6 +176,12 @@ def _id_likelihood(cells: Sequence[str], inner: list[str]) -> _Ids:
     if len(ids) >= _SORTED and ids == sorted(ids):
         return _Ids.PROBABLE if len(ids) >= _MANY and ids[-1] > largest else _Ids.SUSPECT
     return _Ids.SUSPECT if len(ids) >= _MANY and max(ids) > _FAR * largest else _Ids.POSSIBLE
+
+
+def name_key(name: str) -> str:
+    """Equal for names that differ only in case, spacing or the way a number is written."""
+    number = _WHOLE.fullmatch(name)
+    return str(int(number[1])) if number else " ".join(clean(name).casefold().split())
 
 
 def tidy_names(names: Sequence[str]) -> list[str]:

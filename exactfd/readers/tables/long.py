@@ -10,8 +10,9 @@ from exactfd.model.limits import MAX_ITEMS, check_limit, check_size
 from exactfd.model.text import quoted
 from exactfd.readers.tables import headings
 from exactfd.readers.tables.labels import tidy_names, whole_numbers
-from exactfd.readers.tables.numerals import is_number, is_word, plain_numbers
+from exactfd.readers.tables.numerals import is_number, is_word
 from exactfd.readers.tables.sheet import Grid, Row, Sheet, TableOptions
+from exactfd.readers.tables.values import read_values
 
 _SAMPLE = 200
 """Rows that are looked at to tell the layout."""
@@ -33,8 +34,11 @@ def read_long(sheet: Sheet, options: TableOptions) -> Grid:
     def describe(i: int, j: int) -> str:
         return f"{quoted(sheet.rows[i][0])} for {quoted(sheet.rows[i][1])}"
 
-    numbers = plain_numbers(values, options.decimal, describe, options.max_digits)
-    return Grid(*_spread(sheet, numbers), sheet.notes, heading)
+    numbers = read_values(values, options, describe)
+    rows, agents, items = _spread(sheet, numbers.rows)
+    return numbers._replace(
+        rows=rows, row_labels=agents, column_labels=items, value_heading=heading, by_mention=True
+    )
 
 
 def drop_other_columns(sheet: Sheet) -> None:
@@ -45,7 +49,7 @@ def drop_other_columns(sheet: Sheet) -> None:
     if len(top) <= 3 or len(items) != 1 or len(values) != 1:
         return
     repeating = [j for j in agents if len(set(sheet.column(j))) < len(sheet.rows)]
-    if not repeating or any(map(headings.names_agent_rule, top)):
+    if not repeating or any(headings.role(h).name in ("DEMAND", "CONFLICTS") for h in top):
         return
     agent = max(repeating, key=lambda j: len(set(sheet.column(j))))
     kept = [agent, *items, *values]

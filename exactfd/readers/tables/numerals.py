@@ -5,7 +5,7 @@ needs. Where no cell decides and the readings differ, as for 1,234, the user has
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 
 from exactfd.errors import InputError
@@ -36,6 +36,7 @@ _NO_VALUE = re.compile(r"[-+−]?(?:inf|infinity|nan|∞)|n/?a|null|none|[-–�
 _DATE = re.compile(r"\d{1,4}([-./])\d\d?\1\d{1,4}\b.*|\d\d?-[A-Z][a-z]{2}|\d\d?:\d\d(?::\d\d)?")
 
 Readings = tuple[str | None, str | None]
+Describe = Callable[[int, int], str]
 
 
 def readings(cell: str) -> Readings:
@@ -74,6 +75,10 @@ def is_word(cell: str) -> bool:
     return bool(cell) and not is_number(cell) and not _NO_VALUE.fullmatch(cell)
 
 
+def is_date(cell: str) -> bool:
+    return bool(_DATE.fullmatch(cell))
+
+
 def rough_value(cell: str) -> Fraction:
     """A cell's value, or 0: for telling ids and totals from utilities, never for an answer."""
     point, comma = readings(cell)
@@ -86,17 +91,18 @@ def rough_value(cell: str) -> Fraction:
 def plain_numbers(
     sheet: Sheet,
     mark: str | None,
-    describe: Callable[[int, int], str],
+    describe: Describe,
     max_digits: int = MAX_INPUT_DIGITS,
+    words: Mapping[str, str] | None = None,
 ) -> list[Row]:
     """The sheet's rows in the syntax of `to_number`; empty cells stay empty.
 
-    `describe` says what the cell at a row and column stands for, for messages.
+    `describe` says what the cell at a row and column stands for, for messages. `words` has the
+    cells whose meaning is known already.
     """
-    point_is_usual = sheet.separator in (",", None) and mark != "comma"
-    if point_is_usual and _all_simple(sheet.rows):
+    if words is None and is_plain(sheet, mark):
         return sheet.rows
-    firsts = _survey(sheet, describe, max_digits)
+    firsts = _survey(sheet, describe, max_digits, words or {})
     side = (mark or _decimal_mark(sheet, firsts)) == "comma"
     if (other := "point" if side else "comma") in firsts:
         i, j = firsts[other]
@@ -107,10 +113,15 @@ def plain_numbers(
     if side:
         sheet.notes.append("Numbers have a decimal comma.")
     plain = Memo[str, str](lambda cell: _readings_in(sheet, cell)[side] or "")
+    plain.update(words or {})
     return [tuple(map(plain.__getitem__, row)) for row in sheet.rows]
 
 
-def _all_simple(rows: list[Row]) -> bool:
+def is_plain(sheet: Sheet, mark: str | None) -> bool:
+    """Whether all cells are empty, or in the syntax of `to_number` as they stand."""
+    if sheet.separator not in (",", None) or mark == "comma":
+        return False
+    rows = sheet.rows
     batches = (set().union(*rows[start : start + 64]) for start in range(0, len(rows), 64))
     return all(_SIMPLE_CELLS.fullmatch("\0".join(cells) + "\0") for cells in batches)
 
@@ -123,10 +134,11 @@ def _readings_in(sheet: Sheet, cell: str) -> Readings:
 
 
 def _survey(
-    sheet: Sheet, describe: Callable[[int, int], str], max_digits: int
+    sheet: Sheet, describe: Describe, max_digits: int, words: Mapping[str, str]
 ) -> dict[str, tuple[int, int]]:
     """The first cell with each trait: needing a mark, being ambiguous, having a currency."""
     traits = Memo[str, tuple[str, ...]](lambda cell: _traits(sheet, cell, max_digits))
+    traits.update(dict.fromkeys(words, ()))
     firsts: dict[str, tuple[int, int]] = {}
     seen: set[tuple[str, ...]] = set()
     for i, row in enumerate(sheet.rows):

@@ -5,13 +5,15 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from exactfd.errors import InputError
-from exactfd.model.limits import MAX_AGENTS, MAX_INPUT_DIGITS
+from exactfd.model.limits import MAX_AGENTS
 
 Row = tuple[str, ...]
 
 TALL = MAX_AGENTS + 1000
 """More rows than a row per agent can account for, with any titles and footers."""
 
+_TYPED = 30
+"""Characters from each end of a long heading that advice repeats."""
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
 
 
@@ -27,7 +29,17 @@ class TableOptions(NamedTuple):
     separator: str | None = None
     decimal: str | None = None
     encoding: str | None = None
-    max_digits: int = MAX_INPUT_DIGITS
+    scale: dict[str, str] | None = None
+    ignore: Sequence[str] = ()
+    items: Sequence[str] = ()
+    name: Sequence[str] = ()
+    demand_column: str | None = None
+    repeats: str | None = None
+    ranks: bool | None = None
+    division: bool = False
+    """The items are goods or chores, whose values may be of any size."""
+    chances: bool = False
+    """The table is a lottery, and no form: it has long numbers, no words and no rules."""
 
 
 class Grid(NamedTuple):
@@ -40,6 +52,24 @@ class Grid(NamedTuple):
     """How the file was taken, in sentences."""
     value_heading: str | None = None
     """None unless the file had one row per (agent, item, value)."""
+    ranks: bool = False
+    """Whether the file says that 1 is best."""
+    scale: str | None = None
+    """How words became numbers, in a sentence."""
+    ticks: bool = False
+    """Whether an empty cell is an answer."""
+    by_mention: bool = False
+    """Whether items are known only because somebody names them."""
+    row_aliases: Sequence[Sequence[str]] = ()
+    column_aliases: Sequence[Sequence[str]] = ()
+    """Other names, such as ids, e-mail addresses and whole headings: a list for each kind."""
+    row_counts: list[int | None] | None = None
+    """Demands."""
+    column_counts: list[int | None] | None = None
+    """Seats."""
+    minimums: list[int | None] | None = None
+    conflicts: Sequence[tuple[int, str, str]] = ()
+    """The agent, the place and the text of each cell that lists forbidden items."""
 
 
 class Sheet:
@@ -54,6 +84,9 @@ class Sheet:
         self.separator = separator
         """None for a worksheet."""
         self.notes: list[str] = []
+        self.headings: dict[int, str] = {}
+        """By position in the file, once the header is known."""
+        self.title = ""
         self.margins = 0, 0
         """How many empty columns were cut from the left and from the right."""
 
@@ -100,6 +133,14 @@ def check_tall(rows: list[Row]) -> None:
             f"the table is past the limit of {MAX_AGENTS:,} agents. "
             "If its rows are not agents, see --layout and --transpose"
         )
+
+
+def pattern(heading: str) -> str:
+    """A heading as it can be typed after --ignore in any shell: * stands for what cannot."""
+    if len(heading) > 2 * _TYPED:
+        heading = f"{heading[:_TYPED]}*{heading[-_TYPED:]}"
+    safe = "".join(c if c.isprintable() and c not in '"$`\\!%' else "*" for c in heading)
+    return f'"*{safe[1:]}"' if safe.startswith("-") else f'"{safe}"'
 
 
 def column_letters(position: int) -> str:

@@ -15,13 +15,17 @@ _SAMPLE = 60
 """Rows in which to look for the header: no title is longer."""
 
 
-def trim(sheet: Sheet, skip_rows: int | None) -> None:
+def trim(sheet: Sheet, skip_rows: int | None, ragged: bool) -> None:
+    """`ragged` says that rows are lists, which may have any length."""
     sheet.keep_rows(bisect_right(sheet.lines, skip_rows or 0))
     if not sheet.rows:
         raise InputError("nothing is left after --skip-rows" if skip_rows else "the file is empty")
     if skip_rows is None:
-        _cut_titles(sheet)
+        _cut_titles(sheet, ragged)
     _cut_footers(sheet)
+    if ragged or headings.choice_columns(sheet.rows[0]):
+        width = max(map(len, sheet.rows)) if ragged else len(sheet.rows[0])
+        sheet.rows = [row + ("",) * (width - len(row)) for row in sheet.rows]
     _make_rectangular(sheet)
     _drop_spare_columns(sheet)
 
@@ -43,12 +47,17 @@ def _is_header(row: Row) -> bool:
     return len(cells) > 1 and (headings.names_agents(cells[0]) or all(map(is_word, cells)))
 
 
-def _cut_titles(sheet: Sheet) -> None:
+def _cut_titles(sheet: Sheet, ragged: bool) -> None:
     rows = sheet.rows[:_SAMPLE]
     data = [row for row in rows if any(map(is_number, row))]
     left, width = min(map(_start, data), default=0), max(map(extent, data), default=0)
-    if width - left < 2 or not (count := _count_titles(rows, sheet.lines, left, width)):
+    if data and not ragged:
+        count = width - left > 1 and _count_titles(rows, sheet.lines, left, width)
+    else:
+        count = _count_lone_titles(rows)
+    if not count:
         return
+    sheet.title = " ".join(cell for row in rows[:count] for cell in row)
     first, last = sheet.row_place(0), sheet.lines[count - 1]
     span = f"{first} is" if count == 1 else f"{first} to {last} are"
     report = f"{span} skipped as a title: {quoted(' '.join(_filled(rows[0])))}"
@@ -58,6 +67,11 @@ def _cut_titles(sheet: Sheet) -> None:
     else:
         sheet.notes.append(f"{report[0].upper()}{report[1:]}.")
     sheet.keep_rows(count)
+
+
+def _count_lone_titles(rows: list[Row]) -> int:
+    """Where there are no numbers to show the table's width: lone texts above a wider row."""
+    return next((i for i, row in enumerate(rows) if not _is_lone_text(row)), 0)
 
 
 def _count_titles(rows: list[Row], lines: Sequence[int], left: int, width: int) -> int:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from exactfd.errors import InputError
 from exactfd.files.access import warn
 from exactfd.model.text import counted, quoted
-from exactfd.readers.json_instance import NO_PER_AGENT_RULES
 from exactfd.readers.tables import headings
 from exactfd.readers.tables.labels import distinct_names, find_labels, whole_numbers
-from exactfd.readers.tables.numerals import is_number, is_word, plain_numbers, rough_value
+from exactfd.readers.tables.numerals import is_number, is_word, rough_value
 from exactfd.readers.tables.sheet import Grid, Sheet, TableOptions
+from exactfd.readers.tables.values import read_values
 
 
 def read_wide(sheet: Sheet, options: TableOptions) -> Grid:
@@ -32,8 +32,7 @@ def read_wide(sheet: Sheet, options: TableOptions) -> Grid:
         agent = quoted(agents[i]) if agents else f"agent {i + 1}"
         return f"{agent} for {quoted(items[j]) if items else f'item {j + 1}'}"
 
-    rows = plain_numbers(sheet, options.decimal, describe, options.max_digits)
-    return Grid(rows, agents, items, sheet.notes)
+    return read_values(sheet, options, describe)._replace(row_labels=agents, column_labels=items)
 
 
 def _doubt_margins(sheet: Sheet, named: bool) -> None:
@@ -84,7 +83,7 @@ def _merge_name_columns(sheet: Sheet) -> None:
         count = 2
     if count == 1 or not (_describes_agents(top[0]) or whole_numbers(sheet.column(0, 1))):
         return
-    usable = [j for j in range(count) if not headings.is_timestamp(top[j])]
+    usable = [j for j in range(count) if headings.role(top[j]).name != "TIMESTAMP"]
     spelled = [j for j in usable if all(is_word(c) and "@" not in c for c in sheet.column(j, 1))]
     for chosen in (spelled, usable):
         names = [" ".join(filter(None, (row[j] for j in chosen))) for row in sheet.rows]
@@ -114,7 +113,9 @@ def _is_name_column(sheet: Sheet, j: int) -> bool:
 
 
 def _describes_agents(heading: str) -> bool:
-    return headings.is_timestamp(heading) or (is_word(heading) and headings.names_agents(heading))
+    return (headings.role(heading).name == "TIMESTAMP") or (
+        is_word(heading) and headings.names_agents(heading)
+    )
 
 
 def _has_ids_then_names(sheet: Sheet) -> bool:
@@ -144,7 +145,7 @@ def _refuse_second_header(sheet: Sheet) -> None:
 def doubt_choice_columns(sheet: Sheet) -> None:
     """Under "1st choice" and "2nd choice" stand items, and their ids must not pass for scores."""
     top = sheet.rows[0]
-    choices = [j for j, heading in enumerate(top) if headings.names_choice(heading)]
+    choices = [j for j, heading in enumerate(top) if headings.choice_number(heading)]
     if len(choices) < 2 or len(sheet.rows) < 2:
         return
     j = choices[0]
@@ -158,7 +159,7 @@ def _drop_summaries(sheet: Sheet, header: bool, named: bool) -> None:
     """Skip totals and remarks, and refuse what would change the problem if it were skipped."""
     if named:
         _refuse_seats_row(sheet, header)
-        if len(sheet.rows) > header + 1 and headings.is_summary(name := sheet.rows[-1][0]):
+        if len(sheet.rows) > header + 1 and headings.is_total(name := sheet.rows[-1][0]):
             column = sheet.column(1, header)
             if _is_skipped(name, sheet.row_place(-1), "agent", column):
                 sheet.keep_rows(0, -1)
@@ -166,14 +167,16 @@ def _drop_summaries(sheet: Sheet, header: bool, named: bool) -> None:
         return
     top, kept = sheet.rows[0], list(range(named))
     for j, name in enumerate(top[named:], named):
-        if headings.names_agent_rule(name):
+        if headings.role(name).name in ("DEMAND", "CONFLICTS"):
             cause = f"{quoted(name)} is no item, and per-agent demands and conflicts"
-            raise sheet.error(0, j, f"{cause} {NO_PER_AGENT_RULES}. Give one --demand for all")
-        if headings.is_remark(name) and all(is_word(c) or not c for c in sheet.column(j, 1)):
+            raise sheet.error(0, j, f"{cause} go in --demands and --forbid")
+        if name.lower().removesuffix("s") in ("comment", "note", "remark") and all(
+            is_word(c) or not c for c in sheet.column(j, 1)
+        ):
             warn(f"{sheet.column_place(j)} ({quoted(name)}) is skipped")
         elif not (
             j == len(top) - 1
-            and headings.is_summary(name)
+            and headings.is_total(name)
             and _is_skipped(name, sheet.column_place(j), "item", sheet.rows[-1][named:])
         ):
             kept.append(j)
@@ -183,7 +186,7 @@ def _drop_summaries(sheet: Sheet, header: bool, named: bool) -> None:
 
 def _refuse_seats_row(sheet: Sheet, header: bool) -> None:
     for i, name in enumerate(sheet.column(0, header), header):
-        if headings.names_seats(name):
+        if name.lower() in ("capacity", "capacities", "seats"):
             raise InputError(
                 f"{sheet.row_place(i)}: {quoted(name)} is not an agent. Put the seats in a file "
                 "with two columns, item and seats, and pass it with --capacities"

@@ -1,0 +1,1 @@
+"""Rules from options and from the small files that they name."""

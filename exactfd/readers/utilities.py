@@ -1,0 +1,135 @@
+"""From a table's answers, be they scores or ranks, to the fields of an instance."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from exactfd.errors import InputError
+from exactfd.files.access import warn
+from exactfd.model.limits import check_size
+from exactfd.model.tables import default_names
+from exactfd.model.text import counted, listing, quoted
+from exactfd.readers.rankings import Scoring, rankings_from_ranks
+from exactfd.readers.rules.names import Matcher
+from exactfd.readers.rules.options import DemandColumn, RuleOptions
+from exactfd.readers.tables import headings
+from exactfd.readers.tables.scales import FORBIDDEN
+from exactfd.readers.tables.sheet import Grid
+
+_SAMPLE = 300
+"""Rows that show whether the numbers look like ranks."""
+_FEWEST_RANKS = 3
+"""Fewer numbers in a row count up from 1 by chance."""
+
+
+def grid_fields(
+    grid: Grid, ranks: bool | None, scoring: Any, forbid_unlisted: bool, options: RuleOptions
+) -> tuple[dict[str, Any], str | None]:
+    """The fields, and the sentence on how ranks or words became utilities."""
+    if ranks is None and not grid.ranks and headings.names_ranks(grid.value_heading or ""):
+        raise InputError(
+            f"the values are headed {quoted(grid.value_heading or '')}. Pass --ranks if 1 is "
+            "best, or --no-ranks if higher is better"
+        )
+    if scoring is not None and not (grid.ranks if ranks is None else ranks):
+        raise InputError("--scoring applies to rankings. If the table holds ranks, add --ranks")
+    options.agent_aliases, options.item_aliases = grid.row_aliases, grid.column_aliases
+    if grid.by_mention:
+        grid = _with_items(grid, options.unlisted_items(grid.column_labels or ()))
+    agents = grid.row_labels or default_names("agent", len(grid.rows))
+    items = grid.column_labels or default_names("item", len(grid.rows[0]))
+    fields = _own_rules(grid, items) | {"agents": grid.row_labels, "items": grid.column_labels}
+    if grid.ranks if ranks is None else ranks:
+        rankings = rankings_from_ranks(grid.rows, agents, items)
+        if silent := [
+            agent for agent, ranking in zip(agents, rankings, strict=True) if not ranking
+        ]:
+            warn(f"nothing is ranked by {listing(silent)}")
+        barred = (
+            [()] * len(agents)
+            if not any(FORBIDDEN in row for row in grid.rows)
+            else [[j for j, cell in enumerate(row) if cell == FORBIDDEN] for row in grid.rows]
+        )
+        rows, rule = Scoring(scoring).score(rankings, len(items), barred, forbid_unlisted)
+        return fields | {"utilities": rows}, rule
+    filled = with_value(grid, FORBIDDEN if forbid_unlisted else "0", forbid_unlisted or grid.ticks)
+    if ranks is None and not grid.scale:
+        _doubt_utilities(grid)
+    return fields | {"utilities": filled.rows}, grid.scale
+
+
+def _with_items(grid: Grid, names: list[str]) -> Grid:
+    if not names:
+        return grid
+    check_size(len(grid.rows), len(grid.rows) * (len(grid.rows[0]) + len(names)))
+    grid.notes.append(f"Nobody lists {listing(names)}, which only the capacities name.")
+    blanks = ("",) * len(names)
+    labels = [*(grid.column_labels or ()), *names]
+    return grid._replace(rows=[row + blanks for row in grid.rows], column_labels=labels)
+
+
+def _own_rules(grid: Grid, items: Sequence[str]) -> dict[str, Any]:
+    """What the table's further rows and columns say."""
+    fields: dict[str, Any] = {}
+    if grid.row_counts is not None:
+        fields["demand"] = DemandColumn(grid.row_counts)
+    if grid.minimums is not None:
+        fields["minimums"] = [minimum or 0 for minimum in grid.minimums]
+    if grid.column_counts is not None:
+        if None in (seats := grid.column_counts):
+            raise InputError(f"no seats are given for {quoted(items[seats.index(None)])}")
+        fields["capacities"] = seats
+    if grid.conflicts:
+        matcher = Matcher(items, "item", grid.column_aliases)
+        fields["forbidden"] = [
+            (i, j) for i, place, cell in grid.conflicts for j in matcher.indices(cell, place)
+        ]
+    return fields
+
+
+def with_value(grid: Grid, value: str, quietly: bool) -> Grid:
+    """Put a value in the empty cells, with a warning that counts them."""
+    if not (empty := sum(row.count("") for row in grid.rows)):
+        return grid
+    if not quietly:
+        i = next(i for i, row in enumerate(grid.rows) if "" in row)
+        j = grid.rows[i].index("")
+        agent = quoted(grid.row_labels[i]) if grid.row_labels else f"agent {i + 1}"
+        item = quoted(grid.column_labels[j]) if grid.column_labels else f"item {j + 1}"
+        noun = "empty cell" if grid.value_heading is None else "missing value"
+        message = f"{counted(empty, noun)} counted as 0 (first: {agent} for {item})"
+        if any(cell.startswith("-") for row in grid.rows[:100] for cell in row):
+            message += "; note that 0 is better than any negative utility"
+        warn(message)
+    return grid._replace(rows=[tuple([cell or value for cell in row]) for row in grid.rows])
+
+
+def _doubt_utilities(grid: Grid) -> None:
+    """Ranks read as utilities would give everybody what they want least."""
+    rows = [row for row in grid.rows[:: 1 + len(grid.rows) // _SAMPLE] if any(row)]
+    alike = sum(map(_could_be_ranks, rows))
+    if alike > 1 and 2 * alike >= len(rows):
+        which = "each row numbers its" if alike == len(rows) else "many rows number their"
+        warn(
+            f"{which} items 1, 2, 3 and so on. Higher is taken as better; if 1 is best, pass "
+            "--ranks, and otherwise --no-ranks"
+        )
+    else:
+        grid.notes.append("Higher numbers are better.")
+
+
+def _could_be_ranks(row: Sequence[str]) -> bool:
+    """Whether it counts 1, 2, 3, or with ties 1, 2, 2, 4 or 1, 2, 2, 3, or 1, 2, 3, 9, 9."""
+    if "1" not in row and "1.0" not in row:
+        return False
+    cells = [cell.removesuffix(".0") for cell in row if cell not in ("", "0", "0.0", FORBIDDEN)]
+    if not all(cell.isdigit() and len(cell) < 7 for cell in cells):
+        return False
+    ranks = sorted(map(int, cells))
+    if len(levels := sorted(set(ranks))) < _FEWEST_RANKS:  # a top two of several
+        return ranks == [1, 2] and ("" in row or len(row) > _FEWEST_RANKS)
+    if all(ranks[rank - 1 : rank] == [rank] and ranks.index(rank) == rank - 1 for rank in levels):
+        return True
+    top = ranks[: ranks.index(ranks[-1])]
+    if top == list(range(1, len(top) + 1)) and len(ranks) - len(top) > 1:
+        return len(top) >= _FEWEST_RANKS
+    return len(ranks) - 1 == len(levels) == levels[-1]

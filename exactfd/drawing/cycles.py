@@ -1,19 +1,19 @@
-"""Rounding a table of chances to 0s and 1s along cycles (dependent rounding).
+"""Rounding a circulation to whole numbers along cycles (dependent rounding).
 
-A spare row and a spare column bring every row's and column's sum up to a whole number. A line
-with one fractional cell then has another, so the fractional cells hold a cycle that turns in a
-row and in a column by turns. Adding and subtracting one amount around it keeps all sums. The
-rounded table thus has each of the original sums rounded up or down, and is admissible.
+As much flows into each node as out of it, so a node with one fractional arc has another, and the
+fractional arcs hold a cycle. Sending an amount round it keeps that balance. In the end each arc has
+its first flow rounded up or down, so every quota that is an arc is still met.
 
 The draw is made of this. docs/spec/draw.md fixes every choice made here: none may change.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from math import lcm
 from typing import NamedTuple
 
 from exactfd.model.chances import Chances
 from exactfd.model.partitions import Partitions
+from exactfd.model.quotas import Bundles, Cell
 
 Below = Callable[[int], int]
 """Given N, one of 0, ..., N - 1."""
@@ -56,79 +56,105 @@ def blocks(lottery: Chances) -> list[Block]:
 
 
 class Graph:
-    """A block's non-zero cells, the spare ones included, as the edges of a bipartite graph.
+    """The fractional arcs of a circulation. Arc a leads from ``ends[a][0]`` to ``ends[a][1]``.
 
-    With n agents, vertices 0 to n are the rows, and vertex n + 1 + j is column j. Cell c joins
-    the row and column ``ends[c]``. ``open[v]`` maps a neighbour to the fractional cell that leads
-    there, in increasing order of neighbours.
+    `amounts` are the flows' fractional parts, in multiples of 1/`unit`.
     """
 
-    def __init__(self, block: Block) -> None:
-        self.unit, self.agents, self.width = block.unit, len(block.rows), block.width
+    def __init__(self, unit: int, agents: int, nodes: int) -> None:
+        self.unit, self.nodes = unit, nodes
         self.ends: list[tuple[int, int]] = []
         self.amounts: list[int] = []
-        self.open: list[dict[int, int]] = [{} for _ in range(self.agents + self.width + 2)]
-        totals = [0] * self.width
-        for row in block.rows:
-            for j, amount in row.items():
-                totals[j] += amount
-        spare_row = {j: -total % self.unit for j, total in enumerate(totals)}
-        for i, row in enumerate([*block.rows, spare_row]):
-            for j, amount in [*sorted(row.items()), (self.width, -sum(row.values()) % self.unit)]:
-                if amount:
-                    self._add(i, self.agents + 1 + j, amount)
+        self.cells: dict[int, Cell] = {}
+        """The arcs that are an agent's chance of an item."""
+        self.certain: list[list[int]] = [[] for _ in range(agents)]
 
-    def _add(self, row: int, column: int, amount: int) -> None:
-        if amount < self.unit:
-            self.open[row][column] = self.open[column][row] = len(self.ends)
-        self.ends.append((row, column))
-        self.amounts.append(amount)
+    def node(self) -> int:
+        self.nodes += 1
+        return self.nodes - 1
 
-    def close(self, cell: int) -> None:
-        row, column = self.ends[cell]
-        del self.open[row][column], self.open[column][row]
+    def add(self, tail: int, head: int, flow: int, cell: Cell | None = None) -> None:
+        if amount := flow % self.unit:
+            if cell:
+                self.cells[len(self.ends)] = cell
+            self.ends.append((tail, head))
+            self.amounts.append(amount)
 
-    def pair(self, cell: int) -> tuple[int, int] | None:
-        """The agent and item of a cell, or None for a spare one."""
-        row, column = self.ends[cell]
-        item = column - self.agents - 1
-        return (row, item) if row < self.agents and item < self.width else None
-
-    def bundles(self) -> list[tuple[int, ...]]:
-        """Each agent's items, once the table is rounded."""
-        hands: list[list[int]] = [[] for _ in range(self.agents)]
-        for cell, amount in enumerate(self.amounts):
-            if amount and (pair := self.pair(cell)):
-                hands[pair[0]].append(pair[1])
-        return [tuple(hand) for hand in hands]
+    def bundles(self) -> Bundles:
+        """Each agent's items, once the flow is rounded."""
+        hands = [hand.copy() for hand in self.certain]
+        for arc, (i, j) in self.cells.items():
+            if self.amounts[arc]:
+                hands[i].append(j)
+        return tuple(tuple(sorted(hand)) for hand in hands)
 
 
-def round_table(graph: Graph, below: Below) -> None:
-    """Round in place. If `below` is uniform, no step changes any cell's expected amount."""
+def table_graph(block: Block) -> Graph:
+    """The plain draw's arcs, from rows to columns. A spare row and column make the sums whole."""
+    unit, width = block.unit, block.width
+    graph = Graph(unit, len(block.rows), width + 1)
+    totals = [0] * width
+    for i, row in enumerate(block.rows):
+        node = graph.node()
+        graph.certain[i] += [j for j, amount in row.items() if amount == unit]
+        for j, amount in row.items():
+            graph.add(node, j, amount, (i, j))
+            totals[j] += amount
+        graph.add(node, width, -sum(row.values()))
+    node = graph.node()
+    for j, total in enumerate(totals):
+        graph.add(node, j, -total)
+    graph.add(node, width, sum(totals))
+    return graph
+
+
+def round_flow(graph: Graph, below: Below) -> None:
+    """Round in place. If `below` is uniform, no step changes any arc's expected amount."""
     amounts, unit = graph.amounts, graph.unit
-    for start in range(graph.agents + 1):
-        while graph.open[start]:
-            cycle = _cycle(graph, start)
-            odd, even = [amounts[c] for c in cycle[::2]], [amounts[c] for c in cycle[1::2]]
-            up, down = min(unit - max(odd), min(even)), min(min(odd), unit - max(even))
-            step = up if below(up + down) < down else -down
-            for cell in cycle:
-                amounts[cell] += step
-                step = -step
-                if amounts[cell] in (0, unit):
-                    graph.close(cell)
+    for along, against in _cycles(graph):
+        odd, even = [amounts[a] for a in along], [amounts[a] for a in against]
+        up = min(unit - max(odd), min(even, default=unit))
+        down = min(min(odd), unit - max(even, default=0))
+        step = up if below(up + down) < down else -down
+        for arc in along:
+            amounts[arc] += step
+        for arc in against:
+            amounts[arc] -= step
 
 
-def _cycle(graph: Graph, start: int) -> list[int]:
-    """Walk to the lowest neighbour, never straight back, until a vertex comes up again."""
-    cells: list[int] = []
-    position: dict[int, int] = {}
-    previous, vertex = -1, start
-    while vertex not in position:
-        position[vertex] = len(cells)
-        neighbours = iter(graph.open[vertex])
-        if (following := next(neighbours)) == previous:
-            following = next(neighbours)
-        cells.append(graph.open[vertex][following])
-        previous, vertex = vertex, following
-    return cells[position[vertex] :]
+def _cycles(graph: Graph) -> Iterator[tuple[list[int], list[int]]]:
+    """Each cycle's arcs that point the way of its first, and the others.
+
+    Walk from the tail of the lowest open arc, along the lowest open arcs and never straight back,
+    until a node comes up again. The next walk would repeat this one up to the cycle, so keep that.
+    """
+    ends, amounts, unit = graph.ends, graph.amounts, graph.unit
+    stacks: list[list[int]] = [[] for _ in range(graph.nodes)]  # lowest on top; cleared lazily
+    for arc in reversed(range(len(ends))):
+        for node in ends[arc]:
+            stacks[node].append(arc)
+    for first, (node, _) in enumerate(ends):
+        walk: list[tuple[int, int, bool]] = []
+        position: dict[int, int] = {}
+        while 0 < amounts[first] < unit:
+            arc = walk[-1][1] if walk else -1
+            while node not in position:
+                position[node], stack = len(walk), stacks[node]
+                while not 0 < amounts[stack[-1]] < unit:
+                    stack.pop()
+                if stack[-1] == arc:
+                    while not 0 < amounts[stack[-2]] < unit:
+                        del stack[-2]
+                    arc = stack[-2]
+                else:
+                    arc = stack[-1]
+                tail, head = ends[arc]
+                walk.append((node, arc, node == tail))
+                node = head if node == tail else tail
+            cycle = walk[position[node] :]
+            del walk[position[node] :]
+            sides: tuple[list[int], list[int]] = [], []
+            for passed, arc, forwards in cycle:
+                del position[passed]
+                sides[forwards != cycle[0][2]].append(arc)
+            yield sides

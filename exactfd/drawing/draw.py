@@ -1,7 +1,7 @@
 """One allocation with exactly the lottery's probabilities, from a seed that can be made public.
 
-Choose a partition with its probability, if there are partitions; then round the table of chances
-along cycles. Random integers come from SHAKE256 by rejection, so none is favoured.
+Choose a partition with its probability, if there are partitions; then round the chances along
+cycles. Random integers come from SHAKE256 by rejection, so none is favoured.
 
 docs/spec/draw.md specifies the procedure. Announced draws depend on it: it must never change.
 """
@@ -10,21 +10,26 @@ from hashlib import shake_256
 from itertools import count
 from numbers import Integral
 
-from exactfd.drawing.cycles import Below, Graph, blocks, round_table
+from exactfd.drawing.balanced import nested_graph
+from exactfd.drawing.cycles import Below, blocks, round_flow, table_graph
 from exactfd.errors import InputError
 from exactfd.model.chances import Chances, Deal
+from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.numbers import to_text
 
 _LABEL = b"exactfd-draw-1"
 
 
-def draw(lottery: Chances, seed: str | int) -> Deal:
+def draw(lottery: Chances, seed: str | int, balanced: bool = False) -> Deal:
     """The allocation that `seed` selects. A whole number stands for its decimal digits."""
-    return draw_with(lottery, random_integers(seed_bytes(seed)))
+    return draw_with(lottery, random_integers(seed_bytes(seed)), balanced)
 
 
-def draw_with(lottery: Chances, below: Below) -> Deal:
+def draw_with(lottery: Chances, below: Below, balanced: bool = False) -> Deal:
     """The allocation that these random choices select."""
+    if is_nested(lottery.instance, balanced):
+        round_flow(graph := nested_graph(lottery), below)
+        return None, graph.bundles()
     parts = blocks(lottery)
     block = parts[0]
     if block.partition is not None:
@@ -33,9 +38,13 @@ def draw_with(lottery: Chances, below: Below) -> Deal:
             if ticket < block.unit:
                 break
             ticket -= block.unit
-    graph = Graph(block)
-    round_table(graph, below)
-    return block.partition, tuple(graph.bundles())
+    round_flow(graph := table_graph(block), below)
+    return block.partition, graph.bundles()
+
+
+def is_nested(instance: Instance, balanced: bool) -> bool:
+    """Only the balanced draw keeps rules. Partitions give one bundle each: nothing to balance."""
+    return isinstance(instance, ItemInstance) and (balanced or instance.has_rules)
 
 
 def seed_bytes(seed: object) -> bytes:

@@ -1,10 +1,10 @@
 """A lottery as a short list of whole allocations (Birkhoff-von Neumann, with any margins).
 
-Think of time running from 0 to 1 with one allocation in force at each moment. A cell with chance
-x must be held for time x and left for time 1 - x. When a cell has used up one of the two, it
-changes sides for good, and an alternating cycle restores its row's and column's counts. That
-cycle exists because what is left of the lottery is still a fractional allocation. Each change
-settles a fractional cell, so there is at most one more outcome than there are such cells.
+Think of time running from 0 to 1 with one allocation in force at each moment. An arc whose flow has
+the fractional part x must be *held*, that is rounded up, for time x, and left for time 1 - x. When
+it has used up one of the two, it changes sides for good, and a cycle restores the balance. That
+cycle exists because what is left of the lottery is still a circulation. Each change moves what is
+left to a smaller face, so there is at most one more outcome than there are fractional chances.
 """
 
 import heapq
@@ -12,20 +12,26 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from exactfd.drawing.cycles import Block, Graph, blocks, in_integers, round_table
+from exactfd.drawing.balanced import nested_graph
+from exactfd.drawing.cycles import Graph, blocks, in_integers, round_flow, table_graph
+from exactfd.drawing.draw import is_nested
 from exactfd.model.chances import Chances, Deal
 from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.quotas import NONE, Bounds, Bundles, Quotas
 
 
-def outcomes(lottery: Chances) -> list[tuple[Fraction, Deal]]:
+def outcomes(lottery: Chances, balanced: bool = False) -> list[tuple[Fraction, Deal]]:
     """Distinct admissible allocations that add up to the lottery exactly, the likeliest first."""
-    parts = blocks(lottery)
-    unit = sum(block.unit for block in parts)
+    parts: Sequence[tuple[int | None, Graph]]
+    if is_nested(lottery.instance, balanced):
+        parts = [(None, nested_graph(lottery))]
+    else:
+        parts = [(block.partition, table_graph(block)) for block in blocks(lottery)]
+    unit = sum(graph.unit for _, graph in parts)
     timed = [
-        (duration, (block.partition, bundles))
-        for block in parts
-        for duration, bundles in _Schedule(block).run()
+        (duration, (partition, bundles))
+        for partition, graph in parts
+        for duration, bundles in _Schedule(graph).run()
     ]
     check_outcomes(lottery, timed)
     timed.sort(key=lambda entry: entry[0], reverse=True)
@@ -33,64 +39,63 @@ def outcomes(lottery: Chances) -> list[tuple[Fraction, Deal]]:
 
 
 class _Schedule:
-    """The allocation in force, and for each open cell the time by which it must change sides.
+    """The allocation in force, and for each open arc the time by which it must change sides.
 
-    ``arcs[v]`` holds the open cells as arcs: a cell that is left leads from its row to its
-    column, and a held one leads back. Directed cycles are then the alternating ones.
+    ``arcs[v]`` holds the open arcs that can take flow from v: those that are left lead forwards,
+    and held ones lead back.
     """
 
-    def __init__(self, block: Block) -> None:
-        self.graph = graph = Graph(block)
-        self.unit = block.unit
+    def __init__(self, graph: Graph) -> None:
+        self.graph, self.unit = graph, graph.unit
         chances = graph.amounts.copy()
-        round_table(graph, lambda bound: 0)
-        self.bundles = graph.bundles()
+        round_flow(graph, lambda bound: 0)
+        self.bundles = list(graph.bundles())
         self.held = [amount > 0 for amount in graph.amounts]
         self.due = [
             x if held else self.unit - x for x, held in zip(chances, self.held, strict=True)
         ]
-        self.arcs: list[dict[int, int]] = [{} for _ in graph.open]
+        self.arcs: list[dict[int, int]] = [{} for _ in range(graph.nodes)]
         self.queue: list[tuple[int, int]] = []
-        for cell in range(len(chances)):
-            self._enter(cell)
+        for arc in range(len(chances)):
+            self._enter(arc)
 
     def run(self) -> Iterator[tuple[int, Bundles]]:
         """Each allocation, with the time for which it is in force."""
         now = 0
         while self.queue:
-            due, cell = heapq.heappop(self.queue)
-            if due != self.due[cell]:
+            due, arc = heapq.heappop(self.queue)
+            if due != self.due[arc]:
                 continue
             if due > now:
                 yield due - now, tuple(self.bundles)
                 now = due
-            for other in self._cycle_through(cell):
+            for other in self._cycle_through(arc):
                 self._flip(other, now)
         yield self.unit - now, tuple(self.bundles)
 
-    def _arc(self, cell: int) -> tuple[int, int]:
-        row, column = self.graph.ends[cell]
-        return (column, row) if self.held[cell] else (row, column)
+    def _residual(self, arc: int) -> tuple[int, int]:
+        tail, head = self.graph.ends[arc]
+        return (head, tail) if self.held[arc] else (tail, head)
 
-    def _enter(self, cell: int) -> None:
-        if self.due[cell] < self.unit:
-            tail, head = self._arc(cell)
-            self.arcs[tail][head] = cell
-            heapq.heappush(self.queue, (self.due[cell], cell))
+    def _enter(self, arc: int) -> None:
+        if self.due[arc] < self.unit:
+            tail, head = self._residual(arc)
+            self.arcs[tail][head] = arc
+            heapq.heappush(self.queue, (self.due[arc], arc))
 
-    def _flip(self, cell: int, now: int) -> None:
-        tail, head = self._arc(cell)
+    def _flip(self, arc: int, now: int) -> None:
+        tail, head = self._residual(arc)
         del self.arcs[tail][head]
-        self.held[cell] = not self.held[cell]
-        self.due[cell] = now + self.unit - self.due[cell]
-        self._enter(cell)
-        if pair := self.graph.pair(cell):
+        self.held[arc] = not self.held[arc]
+        self.due[arc] = now + self.unit - self.due[arc]
+        self._enter(arc)
+        if pair := self.graph.cells.get(arc):
             agent, item = pair
             self.bundles[agent] = tuple(sorted({item}.symmetric_difference(self.bundles[agent])))
 
-    def _cycle_through(self, cell: int) -> list[int]:
+    def _cycle_through(self, arc: int) -> list[int]:
         """A shortest one, by breadth-first search."""
-        goal, start = self._arc(cell)
+        goal, start = self._residual(arc)
         before, waiting = {start: goal}, [start]
         for tail in waiting:
             for vertex in self.arcs[tail]:
@@ -103,7 +108,7 @@ class _Schedule:
                     while tail != start:
                         cycle.append(self.arcs[before[tail]][tail])
                         tail = before[tail]
-                    return [*cycle, cell]
+                    return [*cycle, arc]
         raise AssertionError("the table is not a lottery")
 
 

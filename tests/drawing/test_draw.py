@@ -1,39 +1,21 @@
 import json
 import re
 from collections import Counter
-from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 import pytest
 from draw_from_doc import Source, specified_draw
-from mixed_lotteries import draw, in_objects, mixture, named, random_lottery
+from mixed_lotteries import draw, every_draw, mixture, random_lottery
 from small_instances import allocations
 
 from exactfd import Assignment, Division, InputError, Lottery, Partitions
 from exactfd.drawing import draw as draw_module
-from exactfd.drawing.draw import draw_with, random_integers
+from exactfd.drawing.draw import random_integers
 
 DOC = (Path(__file__).resolve().parents[2] / "docs/spec/draw.md").read_text(encoding="utf-8")
 CALLS = re.findall(r"^\| `below\((\d+)\)` \| (\d+) \| (\d+) \|$", DOC, re.M)
 DRAWS = re.findall(r"^\| (\w+) \| `(\[.*)` \| `(.*)` \| `(\{.*)` \|$", DOC, re.M)
-
-
-def every_draw(lottery):
-    """Each sequence of random choices: its probability, and the allocation it leads to."""
-    pending = [()]
-    while pending:
-        script, made, bounds = pending.pop(), [], []
-
-        def below(bound, script=script, made=made, bounds=bounds):
-            if len(made) >= len(script):
-                pending.extend((*made, other) for other in range(1, bound))
-            made.append(script[len(made)] if len(made) < len(script) else 0)
-            bounds.append(bound)
-            return made[-1]
-
-        allocation = named(lottery, draw_with(lottery, below))
-        yield Fraction(1, int(np.prod(bounds, dtype=object))), in_objects(allocation)
 
 
 def test_all_random_choices_together_give_exactly_the_lottery():

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from fractions import Fraction
+from math import prod
 from random import Random
 
 from small_instances import KINDS, allocations, random_instance
@@ -53,6 +54,23 @@ def in_objects(allocation):
     """An Allocation in the form that `allocations` yields."""
     offset = len(allocation) * (allocation.partition or 0)
     return tuple(tuple(offset + j for j in bundle) for bundle in allocation.bundles)
+
+
+def every_draw(lottery, balanced=False):
+    """Each sequence of random choices: its probability, and the allocation it leads to."""
+    pending = [()]
+    while pending:
+        script, made, bounds = pending.pop(), [], []
+
+        def below(bound, script=script, made=made, bounds=bounds):
+            if len(made) >= len(script):
+                pending.extend((*made, other) for other in range(1, bound))
+            made.append(script[len(made)] if len(made) < len(script) else 0)
+            bounds.append(bound)
+            return made[-1]
+
+        allocation = named(lottery, drawing.draw_with(lottery, below, balanced))
+        yield Fraction(1, prod(bounds)), in_objects(allocation)
 
 
 def large_solution(n, m):

@@ -4,13 +4,14 @@ import argparse
 import json
 from collections.abc import Iterator
 from functools import cache
+from itertools import chain
+from typing import Any
 
 from exactfd.cli import stored
-from exactfd.cli.draw import allocation_table, listed
+from exactfd.cli.draw import allocation_table, json_promises, listed, promises
 from exactfd.files.access import is_standard_output, write_atomically
 from exactfd.model.numbers import ZERO, to_text
 from exactfd.model.text import counted
-from exactfd.readers.solutions import load
 from exactfd.results.allocation import Outcome
 from exactfd.writers.csv import outcomes_csv
 from exactfd.writers.numbers import percent, short_fraction
@@ -22,25 +23,31 @@ _MOST_LINES = 300
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    stored.add_solution_argument(parser)
+    stored.add_solution_arguments(parser)
     parser.add_argument("--all", action="store_true", help="do not cut a long list short")
     stored.add_output_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     stored.check_output_options(args)
-    solution = load(args.solution)
-    outcomes = solution.outcomes()
+    solution, _ = stored.load_with_sha256(args)
+    outcomes = solution.outcomes(balanced=args.balanced)
     if args.csv is not None:
         deals = ((p, (a.partition, a.bundles)) for p, a in outcomes)
         write_atomically(args.csv, outcomes_csv(solution.instance, deals))
-    if not is_standard_output(args.csv):
-        for text in _json_lines(outcomes) if args.json else _screen(outcomes, args.all):
+        stored.warn_of_ids(solution.instance.agents)
+    if args.json:
+        for line in _json_lines(outcomes, json_promises(solution, args)):
+            print(line)
+    elif not is_standard_output(args.csv):
+        for text in chain(
+            _screen(outcomes, args.all), map("\n{}".format, promises(solution, args))
+        ):
             print(text)
     return 0
 
 
-def _json_lines(outcomes: list[Outcome]) -> Iterator[str]:
+def _json_lines(outcomes: list[Outcome], more: dict[str, Any]) -> Iterator[str]:
     """An outcome to a line. There can be millions of bundles, but few distinct ones."""
     as_json = cache(json.dumps)
     yield '{"outcomes": ['
@@ -49,7 +56,7 @@ def _json_lines(outcomes: list[Outcome]) -> Iterator[str]:
         bundles = ", ".join(map(as_json, allocation.bundles))
         line = f'  {{"probability": "{to_text(probability)}", {partition}"bundles": [{bundles}]}}'
         yield line + "," * (number < len(outcomes))
-    yield "]}"
+    yield f"], {json.dumps(more)[1:]}" if more else "]}"
 
 
 def _screen(outcomes: list[Outcome], everything: bool) -> Iterator[str]:

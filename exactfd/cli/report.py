@@ -6,23 +6,34 @@ import sys
 
 from exactfd.cli import stored
 from exactfd.files.access import check_writable, file_name, is_standard_output, write_atomically
-from exactfd.writers.html.report import report_html
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    stored.add_solution_argument(parser)
+    stored.add_solution_arguments(parser)
     parser.add_argument(
         "-o", "--output", required=True, metavar="REPORT.html", help='the page to write, or "-"'
     )
     parser.add_argument("--title", metavar="TEXT", help="the page's heading")
+    add = parser.add_argument
+    add("--nouns", metavar="AGENT,ITEM", help='your own words, such as "student,project"')
+    add("--no-scores", action="store_true", help="leave out everybody's scores and values")
+    add("--seed", metavar="TEXT", help="also show the result of the draw with this seed")
 
 
 def run(args: argparse.Namespace) -> int:
     check_writable(args.output, [args.solution])
-    solution, sha256 = stored.load_with_sha256(args.solution)
+    solution, sha256 = stored.load_with_sha256(args)
     name = "solution.json" if args.solution == "-" else os.path.basename(args.solution)
-    proof = solution.lottery, solution.weights, solution.object_prices, solution.welfare_bound
-    write_atomically(args.output, report_html(*proof, args.title, name, sha256))
+    page = solution._report(
+        args.nouns,
+        title=args.title,
+        scores=not args.no_scores,
+        seed=args.seed,
+        balanced=args.balanced,
+        file_name=name,
+        sha256=sha256,
+    )
+    write_atomically(args.output, page)
     if not is_standard_output(args.output):
         print(f"Wrote {file_name(args.output)}. Open it in a browser.", file=sys.stderr)
     return 0

@@ -10,7 +10,8 @@ from fractions import Fraction
 from exactfd.cli.deadline import Deadline
 from exactfd.cli.options import add_instance_options, input_files, read_aloud, seconds
 from exactfd.cli.progress import progress_line
-from exactfd.errors import InputError, TimeLimitError
+from exactfd.cli.stored import warn_of_ids
+from exactfd.errors import InputError, NoSolution, TimeLimitError
 from exactfd.files.access import (
     check_writable,
     file_name,
@@ -25,13 +26,18 @@ from exactfd.model.numbers import to_number
 from exactfd.results.solution import Solution
 from exactfd.solvers.methods import METHODS
 from exactfd.solvers.solve import reach_welfare, solve
+from exactfd.writers.choices import takes_several
 from exactfd.writers.numbers import short_decimal, short_fraction
-from exactfd.writers.terminal import lottery_table
+from exactfd.writers.terminal import choice_table, envy_table, lottery_table
 
 _GUARANTEES = """\
 Checked in exact arithmetic. Both hold in expectation, that is, before the draw:
   Envy-free       Nobody values anyone else's chances above their own.
   Pareto-optimal  No other lottery is better for somebody and worse for nobody."""
+_WITH_ENVY = """\
+Checked in exact arithmetic. The lottery keeps every rule, and before the draw it is
+  Pareto-optimal  No other lottery is better for somebody and worse for nobody.
+Its envy, listed above, need not be the least possible."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,6 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     goal = group.add_mutually_exclusive_group().add_argument
     goal("--maximize-welfare", action="store_true", help="the largest sum of utilities (NP-hard)")
     goal("--welfare-at-least", type=_target, metavar="K", help="is welfare K reachable? 1 if not")
+    goal("--allow-envy", action="store_true", help="if need be, keep the rules and list the envy")
     group.add_argument("--time-limit", type=seconds, metavar="SECONDS", help="then exit with 3")
     group.add_argument("--seed", type=int, default=0, metavar="N", help="breaks ties (default 0)")
     add_instance_options(parser)
@@ -70,6 +77,8 @@ def run(args: argparse.Namespace) -> int:
         if error.solution is not None:
             _deliver(error.solution, reading.rule, args)
         raise deadline.reworded(error) from None
+    except NoSolution as error:
+        raise _with_proof_delivered(error, args) from None
     _deliver(solution, reading.rule, args)
     return int(args.welfare_at_least is not None and solution.welfare < args.welfare_at_least)
 
@@ -91,19 +100,38 @@ def _shows_table(args: argparse.Namespace) -> bool:
 def _find(instance: Instance, args: argparse.Namespace, deadline: Deadline) -> Solution:
     """A search for welfare stops by itself: an interruption would lose its best lottery."""
     with progress_line() as progress:
-        options = {"time_limit": deadline.remaining(), "seed": args.seed, "progress": progress}
+        options = {
+            "time_limit": deadline.remaining(),
+            "seed": args.seed,
+            "progress": progress,
+        }
         if args.welfare_at_least is not None:
             decision = reach_welfare(instance, args.welfare_at_least, method=args.method, **options)
             return decision.solution
         if args.maximize_welfare:
             return solve(instance, args.method, maximize_welfare=True, **options)
         with deadline.enforced():
-            return solve(instance, args.method, **options)
+            return solve(instance, args.method, allow_envy=args.allow_envy, **options)
+
+
+def _with_proof_delivered(error: NoSolution, args: argparse.Namespace) -> NoSolution:
+    """The proof goes wherever the solution file would have gone."""
+    advice = "Add -o PROOF.json to save the proof, which anyone can check"
+    if args.output is not None:
+        error.proof.save(args.output)
+        advice = (
+            f"The proof is saved, and anyone can check it: exactfd verify {_typed(args.output)}"
+        )
+    if args.json and not is_standard_output(args.output):
+        sys.stdout.write(dumps(error.proof.to_dict()))
+    if is_standard_output(args.output) or (args.json and args.output is None):
+        return error
+    return NoSolution(f"{str(error).rstrip('.')}. {advice}", error.proof)
 
 
 def _deliver(solution: Solution, rule: str | None, args: argparse.Namespace) -> None:
     """Files first, so that a closed pipe loses nothing; and show the result even if they fail."""
-    text = dumps(solution._document()) if args.json or args.output is not None else ""
+    text = solution._text() if args.json or args.output is not None else ""
     saved = False
     try:
         if args.output is not None:
@@ -111,22 +139,29 @@ def _deliver(solution: Solution, rule: str | None, args: argparse.Namespace) -> 
             saved = True
         if args.csv is not None:
             write_atomically(args.csv, solution.to_csv())
+            warn_of_ids(solution.instance.agents)
     finally:
         if _shows_table(args):
-            print(_summary(solution, rule, args), _next_steps(args.output, saved), sep="\n\n")
+            print(_summary(solution, rule, args), end="\n\n")
+            print(_next_steps(solution, args.output if saved else None))
         else:
             if args.json and not is_standard_output(args.output):
                 sys.stdout.write(text)
             if solution.welfare_bound is not None:
                 print(*_welfare_lines(solution, args.welfare_at_least), sep="\n", file=sys.stderr)
+            if not solution.envy_free:
+                print(envy_table(solution.envy, solution.envious_pairs), file=sys.stderr)
         sys.stdout.flush()
 
 
 def _summary(solution: Solution, rule: str | None, args: argparse.Namespace) -> str:
     heading = [f"Lottery for the {solution.instance.describe()}", *textwrap.wrap(rule or "", 88)]
     welfare = _welfare_lines(solution, args.welfare_at_least)
-    parts = "\n".join(heading), lottery_table(solution.lottery), "\n".join([_GUARANTEES, *welfare])
-    return "\n\n".join(parts)
+    parts = ["\n".join(heading), lottery_table(solution.lottery)]
+    if not solution.envy_free:
+        parts.append(envy_table(solution.envy, solution.envious_pairs))
+    parts.append("\n".join([_GUARANTEES if solution.envy_free else _WITH_ENVY, *welfare]))
+    return "\n\n".join([*parts, choice_table(solution.lottery)])
 
 
 def _welfare_lines(solution: Solution, target: Fraction | None) -> list[str]:
@@ -150,13 +185,23 @@ def _amount(value: Fraction) -> str:
     return f"{text} ({short_decimal(value)})" if "/" in text else text
 
 
-def _next_steps(output: str | None, saved: bool) -> str:
-    if output is None or not saved:
-        return "Add -o SOLUTION.json to save it. Anyone can then check it with `exactfd verify`."
-    name = file_name(output)
-    typed = name if re.fullmatch(r"[\w./\\:-]+", name) else f'"{name}"'
-    return (
-        f"Saved, with its certificate, to {name}\n"
-        f"  Anyone can check it:  exactfd verify {typed}\n"
-        f"  Draw one allocation:  exactfd draw {typed} --seed TEXT"
+def _next_steps(solution: Solution, output: str | None) -> str:
+    several = takes_several(solution.instance)
+    options = " --balanced" * several + " --allow-envy" * (not solution.envy_free)
+    if output is None:
+        text = "Add -o SOLUTION.json to save it. Anyone can then check it with `exactfd verify`."
+    else:
+        text = (
+            f"Saved, with its certificate, to {file_name(output)}\n"
+            f"  Anyone can check it:  exactfd verify {_typed(output)}\n"
+            f"  Draw one allocation:  exactfd draw {_typed(output)} --seed TEXT{options}"
+        )
+    why = (
+        "\nAgents take several items: `draw --balanced` keeps each close to their expected utility."
     )
+    return text + why * several
+
+
+def _typed(path: str) -> str:
+    name = file_name(path)
+    return name if re.fullmatch(r"[\w./\\:-]+", name) else f'"{name}"'

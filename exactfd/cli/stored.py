@@ -2,17 +2,29 @@
 
 import argparse
 import hashlib
+import sys
+from collections.abc import Iterable
 
+from exactfd.checker import Refuted
 from exactfd.errors import InputError
 from exactfd.files.access import check_writable, is_standard_output, located, read_bytes
 from exactfd.files.encoding import decode
 from exactfd.files.jsonio import parse_json
+from exactfd.model.text import quoted
 from exactfd.readers.solutions import solution_from_document
 from exactfd.results.solution import Solution
+from exactfd.writers.csv import taken_for_number
 
 
-def add_solution_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("solution", metavar="SOLUTION.json", help="as `exactfd solve -o` wrote it")
+def add_solution_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("solution", metavar="SOLUTION.json", help="as `exactfd solve -o` wrote it")
+    add(
+        "--balanced",
+        action="store_true",
+        help="keep what each agent gets close to its expected worth (always so under rules)",
+    )
+    add("--allow-envy", action="store_true", help="accept a lottery from `solve --allow-envy`")
 
 
 def add_output_options(parser: argparse.ArgumentParser) -> None:
@@ -27,8 +39,25 @@ def check_output_options(args: argparse.Namespace) -> None:
         raise InputError("--json and --csv cannot both go to standard output")
 
 
-def load_with_sha256(path: str) -> tuple[Solution, str]:
+def load_with_sha256(args: argparse.Namespace) -> tuple[Solution, str]:
     """The checked solution, and the hash of the very bytes that it was read from."""
-    with located(path):
-        data = read_bytes(path)
-        return solution_from_document(parse_json(decode(data))), hashlib.sha256(data).hexdigest()
+    with located(args.solution):
+        data = read_bytes(args.solution)
+        try:
+            solution = solution_from_document(parse_json(decode(data)), allow_envy=args.allow_envy)
+        except Refuted as error:
+            if error.part != "envy":
+                raise
+            advice = "A lottery from `solve --allow-envy` needs --allow-envy here too"
+            raise Refuted(error.part, f"{error.reason}. {advice}") from None
+        return solution, hashlib.sha256(data).hexdigest()
+
+
+def warn_of_ids(names: Iterable[str], advice: str = "") -> None:
+    """CSV cannot mark a cell as text without changing it for the programs that read it."""
+    if name := next(filter(taken_for_number, names), None):
+        print(
+            f"Note: a spreadsheet that opens the CSV will turn names such as {quoted(name)} into "
+            f"numbers. Import the names as text{advice}.",
+            file=sys.stderr,
+        )

@@ -6,7 +6,7 @@ from functools import cached_property
 from math import lcm
 from typing import Any
 
-from exactfd.model.instances import Instance
+from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.numbers import ZERO
 from exactfd.model.partitions import Partitions
 from exactfd.model.quotas import Bundles
@@ -35,9 +35,14 @@ class Chances:
     @cached_property
     def utilities(self) -> tuple[Fraction, ...]:
         """Each agent's expected utility, in the order of ``instance.agents``."""
-        return tuple(
-            _dot(self.instance.nonzero(agent), row) for agent, row in enumerate(self.shares)
-        )
+        return tuple(_dot(self._held(agent), row) for agent, row in enumerate(self.shares))
+
+    def _held(self, agent: int) -> Mapping[int, Fraction]:
+        """Utilities for the agent's own objects, without a pass over all the others."""
+        instance, row = self.instance, self.shares[agent]
+        if isinstance(instance, ItemInstance) and instance._barred[agent].isdisjoint(row):
+            return {j: instance.utilities[agent][j] for j in row}
+        return instance.nonzero(agent)
 
     @property
     def welfare(self) -> Fraction:

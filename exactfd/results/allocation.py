@@ -28,7 +28,7 @@ class Allocation(Mapping[str, tuple[str, ...]]):
         return next(iter(partition_names(self.instance, self.partition)), None)
 
     def to_dict(self) -> dict[str, Any]:
-        """What ``exactfd draw --json`` prints."""
+        """The allocation as ``exactfd draw --json`` prints it."""
         chosen = {} if self.partition is None else {"partition": self.partition}
         return chosen | {"bundles": [list(bundle) for bundle in self.bundles]}
 

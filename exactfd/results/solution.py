@@ -1,46 +1,76 @@
 """A certified lottery, and all that can be done with it."""
 
 import os
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 from exactfd.results.allocation import Allocation, Outcome
 from exactfd.results.certified import Certified
 
+if TYPE_CHECKING:
+    from exactfd.drawing.balanced import Range
+
 
 class Solution(Certified):
-    """An envy-free and Pareto-optimal lottery that has passed the checker."""
+    """A Pareto-optimal lottery that has passed the checker: envy-free, unless envy was allowed."""
 
-    def outcomes(self) -> list[Outcome]:
+    def outcomes(self, *, balanced: bool = False) -> list[Outcome]:
         """A short list of (probability, allocation) pairs that add up to the lottery exactly."""
         from exactfd.drawing.outcomes import outcomes
 
-        listed = outcomes(self.lottery)
+        listed = outcomes(self.lottery, balanced)
         return [Outcome(p, Allocation(self.instance, bundles, k)) for p, (k, bundles) in listed]
 
-    def draw(self, seed: str | int) -> Allocation:
+    def draw(self, seed: str | int, *, balanced: bool = False) -> Allocation:
         """One allocation, with exactly the lottery's probabilities.
 
         The same lottery and seed give the same allocation on any machine and in any release.
+        With `balanced`, and always under rules, each agent's utility stays within `ranges`.
         """
         from exactfd.drawing.draw import draw
 
-        partition, bundles = draw(self.lottery, seed)
+        partition, bundles = draw(self.lottery, seed, balanced)
         return Allocation(self.instance, bundles, partition)
+
+    def ranges(self) -> list["Range | None"]:
+        """Each agent's least and greatest utility in a balanced draw; None where items clash."""
+        from exactfd.drawing.balanced import ranges
+
+        return ranges(self.lottery)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the solution file, atomically. ``exactfd.load`` reads it back."""
         from exactfd.files.access import write_atomically
+
+        write_atomically(path, self._text())
+
+    def _text(self) -> str:
         from exactfd.files.jsonio import dumps
 
-        write_atomically(path, dumps(self._document()))
+        return dumps(self._document())
 
-    def to_html(self, *, title: str | None = None) -> str:
-        """The report: a whole page that needs no other file. Save it as UTF-8."""
+    def to_html(
+        self,
+        *,
+        title: str | None = None,
+        nouns: str | Sequence[str] | None = None,
+        scores: bool = True,
+        seed: str | int | None = None,
+        balanced: bool = False,
+    ) -> str:
+        """The report: a whole page that needs no other file. Save it as UTF-8.
+
+        `nouns` is a pair such as ("student", "project"). With `seed`, it shows that draw's result.
+        """
+        return self._report(nouns, title=title, scores=scores, seed=seed, balanced=balanced)
+
+    def _report(self, nouns: str | Sequence[str] | None, **choices: Any) -> str:
         from exactfd.writers.html.report import report_html
+        from exactfd.writers.html.view import View
+        from exactfd.writers.nouns import Nouns
 
-        return report_html(
-            self.lottery, self.weights, self.object_prices, self.welfare_bound, title
-        )
+        proved = self.weights, self.object_prices, self.welfare_bound, self.envy_free
+        return report_html(View(self.lottery, *proved, nouns=Nouns(nouns), **choices))
 
     def to_csv(self) -> str:
         """The lottery as CSV text: see `Lottery.to_csv`."""
@@ -63,10 +93,14 @@ class Solution(Certified):
         return self.lottery.to_sympy()
 
     def __repr__(self) -> str:
-        return f"<exactfd solution for {self.instance.describe()}>"
+        envy = "" if self.envy_free else " with envy"
+        return f"<exactfd solution{envy} for {self.instance.describe()}>"
 
     def __str__(self) -> str:
-        return f"{self._caption()}\n\n{self.lottery}"
+        from exactfd.writers.terminal import envy_table
+
+        envy = "" if self.envy_free else f"\n\n{envy_table(self.envy, self.envious_pairs)}"
+        return f"{self._caption()}\n\n{self.lottery}{envy}"
 
     def _repr_html_(self) -> str:
         from exactfd.writers.html.notebook import lottery_html
@@ -74,4 +108,6 @@ class Solution(Certified):
         return lottery_html(self.lottery, self._caption())
 
     def _caption(self) -> str:
+        if not self.envy_free:
+            return f"A Pareto-optimal lottery in which envy remains ({self.instance.describe()})"
         return f"An envy-free and Pareto-optimal lottery ({self.instance.describe()})"

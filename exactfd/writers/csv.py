@@ -13,10 +13,11 @@ from functools import cache
 from exactfd.model.chances import Chances, Deal
 from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.numbers import to_text
-from exactfd.writers.names import item_names, legible, named_hands, partition_names
+from exactfd.writers.names import holders, item_names, legible, named_hands, partition_names
 
 _FORMULA = re.compile(r"\s*[-=+@\uff0d\uff1d\uff0b\uff20]")
 _DATE = re.compile(r"[0-9]+(?:[-/][0-9]+){1,2}")
+_CHANGED_NUMBER = re.compile(r"0[0-9]+|[0-9]{12,}|[0-9.]*[0-9][eE][-+]?[0-9]+|[0-9]*\.[0-9]*0")
 _NEEDS_QUOTES = re.compile(r'[",;]')
 
 
@@ -43,17 +44,20 @@ def lottery_csv(lottery: Chances) -> str:
     )
 
 
-def allocation_csv(instance: Instance, deal: Deal) -> str:
-    """A row for each agent and item. An agent with nothing has one row, with no item."""
-    partition = list(map(_text, partition_names(instance, deal[0])))
-    return _document(
-        ["agent", "partition", "bundle"] if partition else ["agent", "item"],
-        (
-            [_text(agent), *partition, _text(item)]
-            for agent, items in named_hands(instance, deal).items()
-            for item in items or ("",)
-        ),
-    )
+def allocation_rows(instance: Instance, deal: Deal, by_item: bool = False) -> list[list[str]]:
+    """A header, and a row for each agent and item. Whoever or whatever is left over has one too."""
+    partition, hands = partition_names(instance, deal[0]), named_hands(instance, deal)
+    header = ["agent", "partition", "bundle"] if partition else ["agent", "item"]
+    if not by_item:
+        return [header, *([a, *partition, j] for a, got in hands.items() for j in got or [""])]
+    takers = zip(item_names(instance, deal[0]), holders(instance, deal[1], deal[0]), strict=True)
+    rows = [[item, *partition, agent] for item, agents in takers for agent in agents or [""]]
+    return [header[::-1], *rows, *(["", agent] for agent, got in hands.items() if not got)]
+
+
+def allocation_csv(instance: Instance, deal: Deal, by_item: bool = False) -> str:
+    header, *rows = allocation_rows(instance, deal, by_item)
+    return _document(header, ([*map(_text, row)] for row in rows))
 
 
 def outcomes_csv(instance: Instance, outcomes: Iterable[tuple[Fraction, Deal]]) -> str:
@@ -81,6 +85,11 @@ def guarded(name: str) -> str:
     name = legible(name)
     bare = name.lstrip("'")
     return f"'{name}" if _FORMULA.match(bare) or _DATE.fullmatch(bare) else name
+
+
+def taken_for_number(name: str) -> bool:
+    """Whether a spreadsheet would show the name as another number, as with 007 and 1E5."""
+    return bool(_CHANGED_NUMBER.fullmatch(name))
 
 
 def _text(name: str) -> str:

@@ -48,3 +48,11 @@ def percent(value: Fraction | int) -> str:
     if tenths >= 10**9:
         return f"{short_decimal(100 * value)}%"
     return f"{'-' * (value < 0)}{tenths // 10}.{tenths % 10}%"
+
+
+def head_count(value: Fraction) -> str:
+    """An expected number of people or places: whole only if it is so exactly."""
+    if value.denominator == 1:
+        return f"{value.numerator:,}"
+    tenths = round(10 * value)
+    return f"{tenths // 10:,}.{tenths % 10}" if tenths else "<0.1"

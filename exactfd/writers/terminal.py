@@ -5,11 +5,14 @@ import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 
-from exactfd.model.chances import Chances
-from exactfd.model.instances import Assignment
+from exactfd.model.chances import Chances, Deal
+from exactfd.model.envy import Envy
+from exactfd.model.instances import ItemInstance
+from exactfd.model.numbers import ZERO
 from exactfd.model.partitions import Partitions
-from exactfd.model.text import printable
-from exactfd.writers.numbers import percent, short_decimal, short_fraction
+from exactfd.model.text import counted, shown
+from exactfd.writers import choices
+from exactfd.writers.numbers import head_count, percent, short_decimal, short_fraction
 
 _WIDEST_COLUMN = 48
 _SCREEN_LINES = 60
@@ -33,7 +36,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], right: Collectio
     """
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     lines = [
-        [printable(cell).encode(encoding, "backslashreplace").decode(encoding) for cell in row]
+        [shown(cell).encode(encoding, "backslashreplace").decode(encoding) for cell in row]
         for row in (header, *rows)
     ]
     widths = [
@@ -59,10 +62,10 @@ def lottery_table(lottery: Chances) -> str:
     """
     long = sum(map(len, lottery.shares)) > _SCREEN_LINES
     what = ["Partition", "Bundle"] if isinstance(lottery.instance, Partitions) else ["Item"]
-    rows = []
+    rows, single = [], not choices.takes_several(lottery.instance)
     for i, agent in enumerate(lottery.instance.agents):
         name, utility = agent, short_decimal(lottery.utilities[i])
-        for names, chance in _prospects(lottery, i):
+        for names, chance in _prospects(lottery, i, single):
             names += [""] * (len(what) - len(names))
             rows.append([name, *names, short_fraction(chance), percent(chance), utility])
             name, utility = agent if long else "", ""
@@ -73,13 +76,53 @@ def lottery_table(lottery: Chances) -> str:
     return text
 
 
-def _prospects(lottery: Chances, agent: int) -> list[tuple[list[str], Fraction]]:
+def _prospects(lottery: Chances, agent: int, single: bool) -> list[tuple[list[str], Fraction]]:
     instance, shares = lottery.instance, lottery.shares[agent]
     prospects = []
     for index in sorted(shares, key=shares.__getitem__, reverse=True):
         name = instance.object_name(index)
         prospects.append(([name] if isinstance(name, str) else list(name), shares[index]))
-    single = isinstance(instance, Assignment) and instance.demand == 1
-    if (single or not shares) and (rest := 1 - sum(shares.values(), Fraction(0))) > 0:
+    if (single or not shares) and (rest := 1 - sum(shares.values(), ZERO)) > 0:
         prospects.append((["(nothing)"], rest))
     return prospects
+
+
+def choice_table(lottery: Chances) -> str:
+    """How many are expected to get their first, second and later choices, or nothing."""
+    instance, total = lottery.instance, choices.places(lottery.instance)
+    lines = choices.lines(instance, choices.expected(lottery))
+    rows = ([label, head_count(count), percent(count / total)] for label, (count,) in lines)
+    return table(["Expected", choices.counted_noun(instance).title(), "Share"], rows, right=(1, 2))
+
+
+def envy_table(envy: Sequence[Envy], pairs: int) -> str:
+    """The largest first. A list too long for one screen has only each agent's largest."""
+    worst: dict[str, Envy] = {}
+    for entry in envy:
+        worst.setdefault(entry.agent, entry)
+    long = pairs > min(len(envy), _SCREEN_LINES)
+    rows = (
+        [agent, envied, short_fraction(amount), short_fraction(own)]
+        for agent, envied, amount, own in (worst.values() if long else envy)
+    )
+    return (
+        f"Envy remains: {counted(len(worst), 'agent')} would rather have another's chances."
+        + f" There are {pairs:,} such pairs; this is each agent's largest envy." * long
+        + f"\n{table(['Agent', 'Envies', 'By', 'Own expected utility'], rows, right=(2, 3))}"
+    )
+
+
+def range_table(
+    lottery: Chances, ranges: Sequence[tuple[Fraction, Fraction] | None], drawn: Deal | None
+) -> str:
+    """Each agent's guaranteed range, beside the expected utility and the drawn one."""
+    instance, rows = lottery.instance, []
+    for i, (agent, ends) in enumerate(zip(instance.agents, ranges, strict=True)):
+        row = [agent, *(map(short_fraction, ends) if ends else "--")]
+        row.append(short_decimal(lottery.utilities[i]))
+        if drawn and isinstance(instance, ItemInstance):
+            row.append(short_fraction(sum((instance.utilities[i][j] for j in drawn[1][i]), ZERO)))
+        rows.append(row)
+    header = ["Agent", "At least", "At most", "Expected", "Drawn"][: len(rows[0])]
+    text = f"Each agent's guaranteed range of utility:\n{table(header, rows, right=range(1, 5))}"
+    return text + "\n- No range is promised where uncertain items clash." * (None in ranges)

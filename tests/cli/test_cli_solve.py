@@ -127,9 +127,7 @@ def test_help_and_version(run):
     code, out, _ = run("--help")
     assert code == 0 and all(name in out for name in COMMANDS)
     assert run("--version")[1].startswith("exactfd 0.")
-    documented = "".join(
-        (EXAMPLES.parent / "docs" / page).read_text("utf-8") for page in ("cli.md", "input.md")
-    )
+    documented = "".join(page.read_text("utf-8") for page in EXAMPLES.parent.glob("docs/*.md"))
     for option in set(re.findall(r"--[a-z-]+[a-z]", run("solve", "--help")[1])):
         assert option in documented
 

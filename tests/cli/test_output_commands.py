@@ -4,6 +4,7 @@ import csv
 import hashlib
 import io
 import json
+import re
 import shutil
 import subprocess
 from fractions import Fraction
@@ -12,10 +13,11 @@ from pathlib import Path
 import openpyxl
 import pytest
 from awkward_names import NAMES, awkward_solution
+from balanced_from_doc import specified_balanced_draw
 from draw_from_doc import specified_draw
 from small_instances import KINDS, random_instance
 
-from exactfd import Assignment, Division, Lottery, solve
+from exactfd import Assignment, Division, Lottery, Solution, read_claim, solve, verify
 from exactfd.cli.main import main
 from exactfd.model.families import family_utilities
 
@@ -79,7 +81,8 @@ def test_the_draw_does_not_depend_on_how_the_file_is_written(run, kind):
     for seed in ("1", "Zürich 7"):
         expected = specified_draw(kind, solution.lottery.matrix, seed)
         for name in ("s.json", "other.json"):
-            assert json.loads(run("draw", name, "--seed", seed, "--json")) == expected
+            audit = {"sha256": hashlib.sha256(Path(name).read_bytes()).hexdigest(), "seed": seed}
+            assert json.loads(run("draw", name, "--seed", seed, "--json")) == expected | audit
 
 
 def test_the_draw_names_its_file_and_seed_and_who_got_nothing(run):
@@ -187,3 +190,78 @@ def test_the_report_identifies_its_solution_file(run, tmp_path):
     assert hashlib.sha256(path.read_bytes()).hexdigest() in page
     assert "<title>&lt;Rooms&gt;</title>" in page
     assert str(tmp_path) not in page
+
+
+def test_the_balanced_draw_states_the_ranges_and_stays_a_claim(run):
+    rows = [[100, 4, 90, 3, 80, 2, 70, 1]] * 2
+    halves = Lottery(Division(rows), [dict.fromkeys(range(8), Fraction(1, 2))] * 2)
+    solution = stored(Solution(halves, [Fraction(1)] * 2, [], "given"))
+    expected = specified_balanced_draw(solution.to_dict(), "x")
+    printed = run("draw", "s.json", "--seed", "x", "--balanced", "--json")
+    assert json.loads(printed).items() >= (expected | {"ranges": [["164", "186"]] * 2}).items()
+    Path("claim.json").write_text(printed)
+    claim = read_claim("claim.json", solution.instance)
+    assert verify(solution.instance, claim).pareto_optimal
+    for command in (["draw", "--seed", "x"], ["outcomes"]):
+        assert len(re.findall("164 +186 +175", run(*command, "s.json", "--balanced"))) == 2
+        assert "164" not in run(*command, "s.json").split("\n\n", 1)[1]
+    Path("claim.json").write_text(run("outcomes", "s.json", "--balanced", "--json"))
+    assert json.loads(run("verify", "instance.json", "claim.json", "--json"))["envy_free"]
+    page = run("report", "s.json", "-o", "-", "--balanced")
+    assert page.count("from 164 to 186") == 2 and "--balanced</code>" in page
+
+
+def test_a_file_with_rules_is_always_drawn_balanced(run):
+    rules = {"capacities": 2, "demand": 2, "clashes": [[0, 1]], "minimums": [0, 0, 0, 1]}
+    document = stored(
+        solve(Assignment([[9, 8, 3, 1], [7, 8, 4, 1], [9, 9, 5, 2]], **rules))
+    ).to_dict()
+    for seed in "abc":
+        drawn = json.loads(run("draw", "s.json", "--seed", seed, "--json"))
+        assert drawn["bundles"] == specified_balanced_draw(document, seed)["bundles"]
+    assert "guaranteed range" in run("draw", "s.json", "--seed", "x")
+
+
+def test_the_draw_by_item_and_ids_that_spreadsheets_change(run, capsys):
+    rows = [[1, 0, 0], [1, 0, 0], [0, 0, 0]]
+    stored(
+        solve(
+            Assignment(rows, 2, agents=["007", "1E5", "=1"], items=["a", "b", "c"], optional=True)
+        )
+    )
+    screen = run("draw", "s.json", "--seed", "x", "--by-item", "--xlsx", "d.xlsx", "--csv", "d.csv")
+    assert re.search(r"^a +2 +007, 1E5\nb +0 +\(nobody\)\n.*\n\(nothing\) +1 +=1$", screen, re.M)
+    assert Path("d.csv").read_text() == "item,agent\na,007\na,1E5\nb,\nc,\n,'=1\n"
+    sheet = openpyxl.load_workbook("d.xlsx").active
+    assert [(c.value, c.data_type) for c in sheet["B"][1:] if c.value] == [
+        (name, "s") for name in ("007", "1E5", "=1")
+    ]
+    assert main(["draw", "s.json", "--seed", "x", "--csv", "d.csv"]) == 0
+    assert "--xlsx" in capsys.readouterr().err
+    assert "is an input" in run("draw", "s.json", "--seed", "x", "--xlsx", "s.json", code=2)
+
+
+def test_an_invisible_character_in_the_seed_is_spelled_out(run):
+    solution = stored(solve(Assignment([[5, 1], [3, 2]])))
+    for seed in ("04 11\ufe00 23", "04\u034f 11 23"):
+        screen = run("draw", "s.json", "--seed", seed)
+        assert screen.isascii() and f"U+{ord(max(seed)):04X}" in screen
+        drawn = json.loads(run("draw", "s.json", "--seed", seed, "--json"))
+        assert (
+            drawn["bundles"]
+            == specified_draw("assignment", solution.lottery.matrix, seed)["bundles"]
+        )
+
+
+@pytest.mark.parametrize("command", COMMANDS.values(), ids=COMMANDS)
+def test_an_envious_lottery_needs_the_option_and_is_never_called_envy_free(run, command):
+    instance = Assignment([[5, 1], [3, "forbidden"]], agents=["Ann", "Bo"])
+    lottery, one = Lottery(instance, [{1: Fraction(1)}, {0: Fraction(1)}]), Fraction(1)
+    solution = Solution(lottery, [one, one * 2], [one * 4, one * 0], "given", allow_envy=True)
+    solution.save("s.json")
+    assert "--allow-envy" in run(*command, "out", code=1)
+    assert not Path("out").exists()
+    shown = run(*command, "out", "--allow-envy") + Path("out").read_text(encoding="utf-8")
+    assert re.search("Ann +Bo +4 +1|Bo</bdi> would be worth 4 more", shown)
+    for text in (shown, str(solution), repr(solution), solution._repr_html_()):
+        assert "envy" in text.lower() and "envy-free" not in text.lower()

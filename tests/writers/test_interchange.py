@@ -41,10 +41,10 @@ TABLES = {
 }
 NOT_FINITE = {
     "nan": np.array([[1, np.nan], [0, 0]]),
-    "float32 inf": np.array([[1, -np.inf], [0, 0]], dtype=np.float32),
+    "float32 inf": np.array([[1, np.inf], [0, 0]], dtype=np.float32),
     "frame nan": pd.DataFrame([[1, None], [0, 0]]),
     "frame NA": pd.DataFrame([[1, None], [0, 0]], dtype="Int64"),
-    "sympy oo": sympy.Matrix([[1, -sympy.oo], [0, 0]]),
+    "sympy oo": sympy.Matrix([[1, sympy.oo], [0, 0]]),
     "sympy root": sympy.Matrix([[1, sympy.sqrt(2)], [0, 0]]),
     "decimal nan": [[1, Decimal("NaN")], [0, 0]],
 }

@@ -9,7 +9,7 @@ from small_instances import KINDS, random_instance
 
 from exactfd import Assignment, Division, Lottery, solve
 from exactfd.writers.html.markup import decimal
-from exactfd.writers.html.values import best_rivals
+from exactfd.writers.html.people import best_rivals
 
 
 def test_every_small_instance_gets_its_page_and_its_true_rivals():

@@ -1,6 +1,7 @@
 """The report's heat map: a table while that stays light, and a picture beyond."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from fractions import Fraction
 
 from exactfd.model.chances import Chances
@@ -15,30 +16,18 @@ _MOST_CELLS = 60_000
 _SHADES = 8
 
 
-def heat_map(lottery: Chances) -> str:
+Say = Callable[[str], str]
+
+
+def heat_map(lottery: Chances, say: Say) -> str:
     columns = _columns(lottery)
     if not columns:
-        return "<p>No item has a seat, so nobody gets anything.</p>"
+        return "<p>Nobody gets anything.</p>"
     if len(columns) <= _MOST_COLUMNS and len(columns) * len(lottery.shares) <= _MOST_CELLS:
-        return _table(lottery, columns) + _legend(_left_out(lottery, columns))
-    note = "Each mark is a chance. The next section lists them by name. "
-    return _picture(lottery, columns) + _legend(note + _left_out(lottery, columns))
-
-
-def shows_fractions(lottery: Chances) -> bool:
-    """Whether the heat map has the room to tell all there is to tell about each chance."""
-    columns = len(_columns(lottery))
-    return columns <= _ROOMY_COLUMNS and columns * len(lottery.shares) <= _MOST_CELLS
-
-
-def chance_list(lottery: Chances, agent: int) -> str:
-    """One agent's chances in words, the highest first."""
-    ranked = sorted(lottery.shares[agent].items(), key=lambda entry: entry[1], reverse=True)
-    entries = "".join(
-        f"<li><bdi>{markup.text(object_label(lottery.instance, o))}</bdi> {markup.chance(chance)}"
-        for o, chance in ranked
-    )
-    return f"<ul>{entries}</ul>" if entries else "nothing"
+        note = "Scroll sideways if the table is cut off. " * (len(columns) > _ROOMY_COLUMNS)
+        return _table(lottery, columns, say) + _legend(note + say(_left_out(lottery, columns)))
+    note = "Each mark is a chance. The lines above list them by name. "
+    return _picture(lottery, columns, say) + _legend(note + say(_left_out(lottery, columns)))
 
 
 def _columns(lottery: Chances) -> list[int]:
@@ -50,10 +39,13 @@ def _shade(chance: Fraction) -> int:
     return -(-chance.numerator * _SHADES // chance.denominator)
 
 
-def _table(lottery: Chances, columns: list[int]) -> str:
-    roomy = shows_fractions(lottery)
+def _table(lottery: Chances, columns: list[int], say: Say) -> str:
+    roomy = len(columns) <= _ROOMY_COLUMNS
     names = (markup.text(object_label(lottery.instance, o)) for o in columns)
-    headings = ["<span class=unseen>Agent</span>", *(f"<bdi>{name}</bdi>" for name in names)]
+    headings = [
+        f"<span class=unseen>{say('Agent')}</span>",
+        *(f"<bdi>{name}</bdi>" for name in names),
+    ]
     rows = (
         f"<tr>{markup.row_heading(agent)}"
         + "".join(_cell(row[o], roomy) if o in row else "<td>" for o in columns)
@@ -62,7 +54,9 @@ def _table(lottery: Chances, columns: list[int]) -> str:
     attributes = (
         f'class="heat agents {"roomy" if roomy else "tight"}" style="--columns:{len(columns)}"'
     )
-    return markup.scrolling("Chances by agent and item", markup.table(headings, rows, attributes))
+    return markup.scrolling(
+        say("Chances by agent and item"), markup.table(headings, rows, attributes)
+    )
 
 
 def _cell(chance: Fraction, roomy: bool) -> str:
@@ -73,7 +67,7 @@ def _cell(chance: Fraction, roomy: bool) -> str:
     return f'<td class=s{_shade(chance)} title="{markup.text(percent(chance))}">{shown}'
 
 
-def _picture(lottery: Chances, columns: list[int]) -> str:
+def _picture(lottery: Chances, columns: list[int], say: Say) -> str:
     """Square dots of a fixed size on screen, so that they show however many rows there are."""
     place = {o: x for x, o in enumerate(columns)}
     dots = defaultdict(list)
@@ -83,7 +77,7 @@ def _picture(lottery: Chances, columns: list[int]) -> str:
     n = len(lottery.shares)
     size = min(10, max(4, 800 // max(len(columns), n)))
     paths = "".join(f'<path class=s{s} d="{"".join(dots[s])}"/>' for s in sorted(dots))
-    label = f"{counted(n, 'agent')} down, {counted(len(columns), 'item')} across"
+    label = say(f"{counted(n, 'agent')} down, {counted(len(columns), 'item')} across")
     return (
         f'<figure><svg class=overview role=img aria-label="Heat map: {label}" stroke-width={size} '
         f'viewBox="-1 -1 {len(columns) + 1} {n + 1}" preserveAspectRatio=none>{paths}'

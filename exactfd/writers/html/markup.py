@@ -5,18 +5,36 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 
+from exactfd.model.text import spaces_marked
 from exactfd.writers.names import legible
 from exactfd.writers.numbers import percent, short_decimal
 
+_SMALL, _LARGE = Fraction(1, 10), 10**5
+_SHORT_TABLE = 12  # rows; a longer table scrolls within a frame, so that the page stays short
+
 
 def text(name: str) -> str:
-    return html.escape(legible(name))
+    return html.escape(spaces_marked(legible(name)))
+
+
+def names(listed: Iterable[str]) -> str:
+    return ", ".join(f"<bdi>{text(name)}</bdi>" for name in listed)
 
 
 def decimal(value: Fraction) -> str:
     """A few significant digits, at any magnitude; "≈" marks rounding."""
+    if value.denominator == 1 and _is_short(value):
+        return _minus(str(value))
     shown = short_decimal(value)
     return "≈\N{NO-BREAK SPACE}" * (Fraction(Decimal(shown)) != value) + _minus(shown)
+
+
+def worth(value: Fraction) -> str:
+    """For a sentence: two decimals, at the magnitudes where those say enough."""
+    if value.denominator == 1 or not _SMALL < abs(value) < _LARGE:
+        return decimal(value)
+    rounded = round(value, 2)
+    return "about " * (rounded != value) + _minus(f"{float(rounded):.2f}".rstrip("0").rstrip("."))
 
 
 def number(value: Fraction) -> str:
@@ -49,13 +67,21 @@ def row(heading: str, *cells: str) -> str:
     return f"<tr>{row_heading(heading)}{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>"
 
 
-def row_heading(name: str) -> str:
-    return f"<th scope=row dir=auto>{text(name)}</th>"
+def is_id(name: str) -> bool:
+    """Such a name needs its noun, or it reads as a number."""
+    return not any(map(str.isalpha, name))
+
+
+def row_heading(name: str, noun: str = "") -> str:
+    """`noun` is HTML. The style sheet shows it, so that a search finds the bare name."""
+    before = f' data-noun="{noun}"' if noun and is_id(name) else ""
+    return f"<th scope=row dir=auto{before}>{text(name)}</th>"
 
 
 def scrolling(label: str, content: str) -> str:
     """A box that scrolls by itself, from the keyboard too."""
-    return f'<div class=scroll role=region tabindex=0 aria-label="{label}">{content}</div>'
+    style = "scroll long" if content.count("<tr>") > 1 + _SHORT_TABLE else "scroll"
+    return f'<div class="{style}" role=region tabindex=0 aria-label="{label}">{content}</div>'
 
 
 def folded(summary: str, content: str) -> str:

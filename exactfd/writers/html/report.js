@@ -32,9 +32,11 @@ function filter() {
   for (const rows of tables) {
     rows.forEach((row, i) => row.toggleAttribute("hidden", !shown[i]));
   }
+  const few = Boolean(query) && count <= FEW;
   const wide = document.querySelector("table.tight");
-  if (wide) narrow(wide, count <= FEW && query ? tables[0].filter((row) => !row.hidden) : []);
+  if (wide) narrow(wide, few ? [...wide.tBodies[0].rows].filter((row) => !row.hidden) : []);
   document.body.classList.toggle("searching", Boolean(query));
+  document.body.classList.toggle("found-few", few);
   document.getElementById("found").value =
     !query ? "" : count ? `${count} of ${names.length}` : "No such name";
 }

@@ -2,62 +2,86 @@
 
 import base64
 import hashlib
+import re
 import shlex
-from collections.abc import Sequence
-from fractions import Fraction
+from dataclasses import replace
 from importlib.resources import files
 from string import Template
 
 from exactfd._version import __version__
+from exactfd.drawing.draw import seed_bytes
 from exactfd.model.chances import Chances
-from exactfd.model.instances import Assignment, Instance
+from exactfd.model.instances import Assignment, Instance, ItemInstance
 from exactfd.model.partitions import Partitions
 from exactfd.model.text import counted
 from exactfd.writers.html import markup
 from exactfd.writers.html.chances import heat_map
-from exactfd.writers.html.values import comparison, frontier
-from exactfd.writers.names import object_label, objects_in_use
+from exactfd.writers.html.frontier import frontier
+from exactfd.writers.html.people import people
+from exactfd.writers.html.totals import choice_table, item_table, rule_tables
+from exactfd.writers.html.view import View
+from exactfd.writers.names import (
+    object_label,
+    objects_in_use,
+    partition_names,
+    seed_lines,
+    without_addresses,
+)
 
-_FRONTIER = """<section id=frontier><h2>The frontier</h2>
-<p>The line shows the best that the two can have together. No lottery lies above it or to its
-right, and along it one can gain only at the other’s cost.</p>{}</section>"""
-
+_ENVY = {
+    True: "<li><b>Envy-free</b> Nobody would rather have someone else’s chances.</li>",
+    False: "<li class=envy><b>Some envy remains</b> Some would rather have another’s chances. "
+    "Their lines below say whose.</li>",
+}
 _CEILINGS = {
-    "assignment": "It also gives each item a <em>price</em>, which nobody pays. The prices of all "
+    "assignment": "It also gives each item a price, which nobody pays. The prices of all "
     "seats, plus the most that each agent could gain at those prices, is a ceiling that no "
     "allocation’s total can pass.",
     "division": "The highest possible total comes from giving each item to the agent whose "
-    "weighted value for it is highest. That is the ceiling.",
-    "partitions": "It also gives each bundle a <em>price</em>, which nobody pays. For each "
+    "weighted value for it is highest, among those who may have it. That is the ceiling.",
+    "partitions": "It also gives each bundle a price, which nobody pays. For each "
     "partition, add its bundles’ prices and the most that each agent could gain at those prices. "
     "The highest such sum is a ceiling that no allocation’s total can pass.",
 }
+_RULE_PRICES = " A group has a price too, and a negative price counts a minimum in place of seats."
+_FRONTIER = """<p>The line shows the best that the two can have together. No lottery lies above it
+or to its right, and along it one can gain only at the other’s cost.</p>"""
 
 
-def report_html(
-    lottery: Chances,
-    weights: Sequence[Fraction],
-    prices: Sequence[Fraction],
-    bound: Fraction | None,
-    title: str | None = None,
-    file_name: str = "solution.json",
-    sha256: str | None = None,
-) -> str:
-    """`file_name` and `sha256` identify the solution file that readers are told to check."""
-    script = _resource("report.js")
-    argument = shlex.quote(f"./{file_name}" if file_name.startswith("-") else file_name)
-    fingerprint = f"<p>That file’s SHA-256 is <code id=sha256>{sha256}</code>.</p>"
+def report_html(view: View) -> str:
+    public = without_addresses(view.lottery.instance)
+    view = replace(view, lottery=Chances(public, view.lottery.shares))
+    lottery, script = view.lottery, _resource("report.js")
+    name = f"./{view.file_name}" if view.file_name.startswith("-") else view.file_name
+    file = shlex.quote(name)
+    fingerprint = f"<p>That file’s SHA-256 is <code id=sha256>{view.sha256}</code>.</p>"
+    has_frontier = view.scores and len(public.agents) == 2
     return Template(_resource("report.html")).substitute(
-        title=markup.text(title or "Who gets what, with which chance"),
-        rules=_rules(lottery.instance),
-        chances=heat_map(lottery),
-        comparison=comparison(lottery),
-        frontier=_FRONTIER.format(frontier(lottery)) if len(lottery.shares) == 2 else "",
-        ceiling=_CEILINGS[lottery.instance.kind],
-        welfare=_welfare(lottery, bound),
-        certificate=_certificate(lottery, weights, prices),
-        file=markup.text(argument),
-        fingerprint=fingerprint if sha256 else "",
+        title=markup.text(view.title or "Who gets what, with which chance"),
+        agent=view.say("agent"),
+        sizes=view.say(_sizes(public)),
+        choices=choice_table(view),
+        envy=_ENVY[view.envy_free],
+        result=_result(view),
+        reading=view.say(_reading(view)),
+        people=people(view),
+        items=_section(view, "items", "Each item", item_table(view))
+        if isinstance(public, ItemInstance)
+        else "",
+        chances=heat_map(lottery, view.say),
+        rules=_section(view, "rules", "The rules", _rules(view)),
+        frontier=_section(view, "frontier", "The frontier", _FRONTIER + frontier(lottery))
+        if has_frontier
+        else "",
+        ceiling=view.say(
+            _CEILINGS[public.kind] + _RULE_PRICES * (public.has_rules and bool(view.prices))
+        ),
+        certificate=_welfare(view) + _certificate(view) if view.scores else "",
+        verify=markup.text(f'exactfd verify {file} --agent "YOUR NAME"'),
+        refuted="" if view.envy_free else "<p>It lists the envy, and so exits with 1.</p>",
+        fingerprint=fingerprint if view.sha256 else "",
+        when="Once the seed has been announced, anyone" if view.seed is None else "Anyone",
+        draw=markup.text(_draw_command(view, file)),
         version=__version__,
         style=_resource("report.css"),
         script=script,
@@ -69,39 +93,102 @@ def _resource(name: str) -> str:
     return files("exactfd.writers.html").joinpath(name).read_text(encoding="utf-8")
 
 
-def _rules(instance: Instance) -> str:
+def _section(view: View, key: str, heading: str, content: str) -> str:
+    return f"<section id={key}><h2>{view.say(heading)}</h2>\n{content}</section>"
+
+
+def _sizes(instance: Instance) -> str:
     agents = counted(len(instance.agents), "agent")
     if isinstance(instance, Partitions):
-        partitions = counted(len(instance.partitions), "partition")
-        return f"{agents}, {partitions}. One partition is drawn, and each agent gets one bundle."
+        return f"{agents}, {counted(len(instance.partitions), 'partition')}"
     sizes = f"{agents}, {counted(instance.object_count, 'item')}"
+    if isinstance(instance, Assignment):
+        return f"{sizes}, {counted(sum(instance.capacities), 'seat')}"
+    return sizes
+
+
+def _shares(instance: Instance) -> str:
+    if isinstance(instance, Partitions):
+        return "One partition is drawn, and each agent gets one of its bundles."
     if not isinstance(instance, Assignment):
-        return f"{sizes}. Every item goes to exactly one agent."
-    sizes += f", {counted(sum(instance.capacities), 'seat')}"
+        return "Every item goes to exactly one agent."
+    if not isinstance(instance.demand, int):
+        return "Each agent has their own limit on the number of items."
     demand = counted(instance.demand, "item")
-    if instance.short:
-        return f"{sizes}. There are too few seats to give everyone {demand}, so some get less."
-    return f"{sizes}. Everyone gets {demand}."
+    if instance.quotas.hands[0].low:
+        return f"Everyone gets {demand}."
+    if instance.short and not instance.optional:
+        return f"There are too few seats to give everyone {demand}, so some get less."
+    return f"Everyone gets up to {demand}."
 
 
-def _welfare(lottery: Chances, bound: Fraction | None) -> str:
-    if bound is None:
+def _rules(view: View) -> str:
+    instance = view.lottery.instance
+    lines = [_shares(instance), *instance.rule_lines(), *filter(None, [instance.scoring])]
+    return f"<ul><li>{'<li>'.join(map(view.say, lines))}</ul>{rule_tables(view)}"
+
+
+def _reading(view: View) -> str:
+    """How to read an agent's line."""
+    text = (
+        "What chances are worth is the score that they bring on average. Each line goes by that "
+        "agent’s own scores, also for other people’s chances, so numbers in different lines cannot "
+        "be compared."
+        if view.scores
+        else "Each line compares chances by that agent’s own scores, which this page leaves out."
+    )
+    if view.lottery.instance.guarantee != "common":
+        text += (
+            " In another’s chances, nobody gains from an item that they are not allowed, or from "
+            "more items than they may take."
+        )
+    return text
+
+
+def _result(view: View) -> str:
+    if view.drawn is None:
         return ""
-    total = f"The agents’ values add up to {markup.decimal(lottery.welfare)}"
-    most = "more" if bound == lottery.welfare else f"more than {markup.decimal(bound)}"
+    seed, *spelled = map(markup.text, seed_lines(seed_bytes(view.seed).decode()))
+    kind = "balanced draw" if view.balanced or view.lottery.instance.has_rules else "draw"
+    chosen = markup.names(partition_names(view.lottery.instance, view.drawn[0]))
     return (
-        f"<p>{total}. The file also proves that no envy-free, Pareto-optimal lottery reaches "
-        f"{most}.</p>"
+        f"<p class=result><b>The {kind} has been made,</b> with the seed <code>{seed}</code>. "
+        + "".join(f"{line} " for line in spelled)
+        + (f"It chose the partition {chosen}. " if chosen else "")
+        + f"{view.say('Each agent’s line has their result.')}</p>"
     )
 
 
-def _certificate(lottery: Chances, weights: Sequence[Fraction], prices: Sequence[Fraction]) -> str:
-    instance = lottery.instance
-    rows = map(markup.row, instance.agents, map(markup.number, weights))
-    tables = markup.folded("The weights", markup.table(["Agent", "Weight"], rows))
-    shown, summary, noun = list(range(len(prices))), "The prices", "Item"
-    if isinstance(instance, Partitions):
-        shown = objects_in_use(lottery)
+def _draw_command(view: View, file: str) -> str:
+    seed = "THE SEED" if view.seed is None else seed_bytes(view.seed).decode()
+    seed = f'"{seed}"' if re.fullmatch(r"[\w ,.:/+-]+", seed) else shlex.quote(seed)  # any shell
+    options = " --balanced" * view.balanced + " --allow-envy" * (not view.envy_free)
+    return f"exactfd draw {file} --seed{'=' if str(view.seed)[0] == '-' else ' '}{seed}{options}"
+
+
+def _welfare(view: View) -> str:
+    if view.bound is None or not view.envy_free:
+        return ""
+    welfare = view.lottery.welfare
+    most = "more" if view.bound == welfare else f"more than {markup.decimal(view.bound)}"
+    return (
+        f"<p>Everybody’s values add up to {markup.decimal(welfare)}. The file also proves that no "
+        f"envy-free, Pareto-optimal lottery reaches {most}.</p>"
+    )
+
+
+def _certificate(view: View) -> str:
+    instance = view.lottery.instance
+    rows = map(markup.row, instance.agents, map(markup.number, view.weights))
+    tables = markup.folded("The weights", markup.table([view.say("Agent"), "Weight"], rows))
+    if isinstance(instance, ItemInstance):
+        summary, noun = "The prices", view.say("Item or group" if instance.has_rules else "Item")
+        loads = map(instance.quotas.load_name, range(len(view.prices)))
+        prices = [(instance.quota_name(*load), view.prices[k]) for k, load in enumerate(loads)]
+    else:
         summary, noun = "The prices, in the partitions that have a chance", "Bundle"
-    priced = (markup.row(object_label(instance, o), markup.number(prices[o])) for o in shown)
-    return tables + (markup.folded(summary, markup.table([noun, "Price"], priced)) if shown else "")
+        prices = [(object_label(instance, o), view.prices[o]) for o in objects_in_use(view.lottery)]
+    priced = [markup.row(name, markup.number(price)) for name, price in prices]
+    return tables + (
+        markup.folded(summary, markup.table([noun, "Price"], priced)) if priced else ""
+    )

@@ -1,25 +1,30 @@
 """The Pareto frontier of two agents: a concave chain of utility pairs, found exactly.
 
 Partitions have two allocations each. In a division, items pass from one agent to the other in
-the order of their utility ratios. For an assignment, maximise welfare with weights normal to the
+the order of their utility ratios. Otherwise, maximise welfare with weights normal to the
 segment between two known corners: that either finds a corner beyond it or shows there is none.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from heapq import heappop, heappush
 
-from exactfd.model.instances import Assignment, Instance
+from exactfd.model.instances import Assignment, Instance, ItemInstance
+from exactfd.model.network import QuotaNetwork
 
 Point = tuple[int, int]
+Values = tuple[list[int], list[int]]
 
 
 def frontier_corners(instance: Instance) -> list[tuple[Fraction, Fraction]]:
     """The corners, from the second agent's best to the first agent's best."""
     (x_scale, first), (y_scale, second) = map(instance.whole_utilities, (0, 1))
     u, v = ([row.get(o, 0) for o in range(instance.object_count)] for row in (first, second))
-    if isinstance(instance, Assignment):
-        points = _assignment_points(instance, u, v)
+    if isinstance(instance, ItemInstance) and instance.has_rules:
+        network = QuotaNetwork(instance.quotas)
+        points = _searched_points(lambda values: network.best(values)[0], u, v)
+    elif isinstance(instance, Assignment):
+        points = _searched_points(lambda values: _best_hands(values, instance), u, v)
     elif instance.kind == "division":
         points = _division_points(u, v)
     else:
@@ -53,11 +58,11 @@ def _division_points(u: list[int], v: list[int]) -> list[Point]:
     return points
 
 
-def _assignment_points(instance: Assignment, u: list[int], v: list[int]) -> list[Point]:
-    seats = instance.seats
-
+def _searched_points(
+    best_hands: Callable[[Values], Sequence[Iterable[int]]], u: list[int], v: list[int]
+) -> list[Point]:
     def best(a: int, b: int) -> Point:
-        hands = _best_hands(([a * x for x in u], [b * y for y in v]), seats, instance.demand)
+        hands = best_hands(([a * x for x in u], [b * y for y in v]))
         return sum(u[j] for j in hands[0]), sum(v[j] for j in hands[1])
 
     overriding = 1 + sum(map(abs, u + v))
@@ -73,14 +78,13 @@ def _assignment_points(instance: Assignment, u: list[int], v: list[int]) -> list
     return points
 
 
-def _best_hands(
-    values: tuple[list[int], list[int]], seats: tuple[int, ...], demand: int
-) -> tuple[set[int], set[int]]:
+def _best_hands(values: Values, instance: Assignment) -> tuple[set[int], set[int]]:
     """Maximise the total value, by successive best augmenting paths.
 
     With two agents a path is short: one takes a free seat, or takes an item from the other, who
-    takes a free seat instead.
+    takes a free seat instead. That is about ten times as fast as the network, but knows no rules.
     """
+    seats, demand = instance.seats, instance.demand
     hands: tuple[set[int], set[int]] = (set(), set())
     free = list(seats)
     wishes = [sorted(range(len(seats)), key=row.__getitem__) for row in values]

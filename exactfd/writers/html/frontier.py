@@ -1,69 +1,15 @@
-"""The report's utilities: own lottery against the best other, and the frontier of two agents."""
+"""The report's picture of the frontier of two agents."""
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import NamedTuple
 
 from exactfd.model.chances import Chances
-from exactfd.model.envy import Comparisons
-from exactfd.model.numbers import ZERO
 from exactfd.writers.html import markup
-from exactfd.writers.html.chances import chance_list, shows_fractions
 from exactfd.writers.html.two_agents import frontier_corners
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 56, 400, 36, 260
 _INSET = 22
 _MOST_DOTS = 40
-
-
-class Rival(NamedTuple):
-    """Another agent, and what their lottery is worth to the one who compares."""
-
-    agent: int
-    value: Fraction
-
-
-def best_rivals(lottery: Chances, envy_free: bool = True) -> list[Rival]:
-    """Each agent's best rival; none if there is only one agent."""
-    among, n = Comparisons(lottery.instance, lottery.shares), len(lottery.shares)
-    rivals = ((i, among.rival(i, envy_free=envy_free)) for i in range(n if n > 1 else 0))
-    return [Rival(h, among.value(i, h)) for i, h in rivals]
-
-
-def comparison(lottery: Chances) -> str:
-    """A row for each agent. It lists their chances too, if the heat map has no room for them."""
-    listed = not shows_fractions(lottery)
-    rivals = best_rivals(lottery)
-    headings = ["Agent", *["Chances"] * listed, "<i class=own></i>Value of own chances"]
-    if rivals:
-        headings += ["<i class=other></i>Best of anyone else’s", "Comparison"]
-    rows = []
-    for i, (agent, own) in enumerate(zip(lottery.instance.agents, lottery.utilities, strict=True)):
-        cells = [f"<td class=list>{chance_list(lottery, i)}"] if listed else []
-        cells.append(f"<td class=mine>{markup.number(own)}")
-        if rivals:
-            cells.append(_rival_cells(lottery, i, rivals[i]))
-        rows.append(f"<tr>{markup.row_heading(agent)}{''.join(cells)}")
-    table = markup.table(headings, rows, 'class="values agents"')
-    alone = "" if rivals else "<p>There is only one agent, so there is nobody to envy.</p>"
-    return markup.scrolling("Values by agent", table) + alone
-
-
-def _rival_cells(lottery: Chances, agent: int, rival: Rival) -> str:
-    own, name = lottery.utilities[agent], markup.text(lottery.instance.agents[rival.agent])
-    utilities = lottery.instance.nonzero(agent).values()
-    extreme = max(utilities, default=ZERO) if own > 0 else min(utilities, default=ZERO)
-    marks = [ZERO, own, rival.value, extreme]
-    scale = _scale(min(marks), max(marks), 0, 100)
-    bars = ""
-    for kind, value in (("own", own), ("other", rival.value)):
-        start, end = sorted((scale(ZERO), scale(value)))
-        bars += f'<i class={kind} style="margin-left:{start:.0f}%;width:{end - start:.0f}%"></i>'
-    verdict = "Equally good" if own == rival.value else "Prefers own"
-    return (
-        f"<td class=theirs>{markup.number(rival.value)} <small>(<bdi>{name}</bdi>)</small>"
-        f"<td class=bars><span>{bars}</span>{verdict}"
-    )
 
 
 def _scale(low: Fraction, high: Fraction, start: int, end: int) -> Callable[[Fraction], float]:

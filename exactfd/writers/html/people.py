@@ -1,0 +1,127 @@
+"""The report's line for each agent: their chances beside their scores, and how others' compare."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import islice
+from typing import NamedTuple
+
+from exactfd.drawing.balanced import Range, ranges
+from exactfd.model.chances import Chances
+from exactfd.model.envy import Comparisons
+from exactfd.model.instances import Assignment, ItemInstance
+from exactfd.model.numbers import ZERO
+from exactfd.model.text import counted
+from exactfd.writers.choices import place_name, takes_several
+from exactfd.writers.html import markup
+from exactfd.writers.html.view import View
+from exactfd.writers.names import item_names, object_label
+
+_ALL_ITEMS = 8  # up to so many, a line lists the items without a chance too
+_EXAMPLES = 3  # beyond that: of first choices without a chance, and of forbidden items
+
+
+class Rival(NamedTuple):
+    """Another agent, and what their lottery is worth to the one who compares."""
+
+    agent: int
+    value: Fraction
+
+
+def best_rivals(lottery: Chances, envy_free: bool = True) -> list[Rival]:
+    """Each agent's best rival; none if there is only one agent."""
+    among, n = Comparisons(lottery.instance, lottery.shares), len(lottery.shares)
+    rivals = ((i, among.rival(i, envy_free=envy_free)) for i in range(n if n > 1 else 0))
+    return [Rival(h, among.value(i, h)) for i, h in rivals]
+
+
+def people(view: View) -> str:
+    lottery, instance = view.lottery, view.lottery.instance
+    rivals = best_rivals(lottery, view.envy_free)
+    several = takes_several(instance)
+    promised = view.scores and several and (view.balanced or instance.has_rules)
+    guarantees = ranges(lottery) if promised else []
+    noun, heading, item_noun = map(view.say, ("agent", "Agent", "Item"))
+    rows = []
+    for i, agent in enumerate(instance.agents):
+        row = f"<tr>{markup.row_heading(agent, heading)}"
+        if view.drawn:
+            names = item_names(instance, view.drawn[0])
+            drawn = ", ".join(_named(names[j], item_noun) for j in view.drawn[1][i])
+            row += f"<td class=drawn>{drawn or 'nothing'}"
+        entries = "".join(_entries(view, i, several, item_noun))
+        row += f"<td class=list><ul>{entries}</ul>{_own_rules(view, i)}"
+        row += f"<td>{_comparison(view, i, rivals[i] if rivals else None, noun)}"
+        rows.append(row + (_guarantee(guarantees[i]) if guarantees else ""))
+    chances = "Chances and own scores" if view.scores else "Chances"
+    headings = [heading, *["Drawn"] * bool(view.drawn), chances, "Compared with others"]
+    table = markup.table(headings, rows, f'class="values agents{" with-drawn" * bool(view.drawn)}"')
+    return markup.scrolling(view.say("Chances by agent"), table)
+
+
+def _entries(view: View, agent: int, several: bool, noun: str) -> Iterator[str]:
+    """In the agent's own order. Without scores, the likeliest comes first."""
+    instance, shares = view.lottery.instance, view.lottery.shares[agent]
+    listed, scores = sorted(shares, key=shares.__getitem__, reverse=True), {}
+    if view.scores:
+        ranking = view.rankings[agent]
+        if instance.object_count <= _ALL_ITEMS:
+            listed = [o for members in ranking.classes().values() for o in members]
+        elif shares.keys().isdisjoint(favourites := ranking.favourites()):
+            listed += favourites[:_EXAMPLES]
+        row = instance.utilities[agent] if isinstance(instance, ItemInstance) else None
+        given = {o: row[o] for o in listed} if row else instance.nonzero(agent)
+        scores = {o: given.get(o, ZERO) for o in listed}
+        listed.sort(key=scores.__getitem__, reverse=True)
+    for o in listed:
+        entry = f"{_named(object_label(instance, o), noun)} "
+        entry += f"<span>{markup.chance(shares[o]) if o in shares else 'no chance'}</span>"
+        if scores:
+            entry += f" <em>score {markup.decimal(scores[o])}, {place_name(ranking.place(o))}</em>"
+        yield f"<li{' class=none' * (o not in shares)}>{entry}"
+    if not (several and shares) and (rest := 1 - sum(shares.values(), ZERO)):
+        yield f"<li><i>Nothing</i> <span>{markup.chance(rest)}</span>"
+
+
+def _named(name: str, noun: str) -> str:
+    return f"<bdi>{f'{noun} ' * markup.is_id(name)}{markup.text(name)}</bdi>"
+
+
+def _own_rules(view: View, agent: int) -> str:
+    instance, text = view.lottery.instance, ""
+    if isinstance(instance, Assignment) and not isinstance(instance.demand, int):
+        text = view.say(f"Takes up to {counted(instance.demands[agent], 'item')}. ")
+    if isinstance(instance, ItemInstance) and (barred := instance.quotas.forbidden[agent]):
+        some = markup.names(instance.items[j] for j in islice(sorted(barred), _EXAMPLES))
+        rest = f" and {len(barred) - _EXAMPLES:,} more" if len(barred) > _EXAMPLES else ""
+        text += f"Not allowed: {some}{rest}."
+    return text and f"<small>{text}</small>"
+
+
+def _comparison(view: View, agent: int, rival: Rival | None, noun: str) -> str:
+    own = view.lottery.utilities[agent]
+    worth = f"These chances are worth {markup.worth(own)} on average. " if view.scores else ""
+    if rival is None:
+        return f"{worth}There is nobody else to envy."
+    other = _named(view.lottery.instance.agents[rival.agent], noun)
+    if rival.value > own:
+        verdict = "<b class=envy>Prefers another’s</b>"
+        theirs = f"Those of {other} would be worth {markup.worth(rival.value - own)} more."
+        plain = f"Would rather have the chances of {other}."
+    elif rival.value == own:
+        verdict = "<b>Equally good</b>"
+        theirs = f"Those of {other} would be worth the same, and nobody’s more."
+        plain = "Nobody else’s chances would be better."
+    else:
+        verdict = "<b>Prefers own</b>"
+        theirs = f"The next best, those of {other}, would be worth {markup.worth(rival.value)}."
+        plain = "Everybody else’s chances would be worse."
+    return f"{verdict} {worth}{theirs if view.scores else plain}"
+
+
+def _guarantee(guarantee: Range | None) -> str:
+    if guarantee is None:
+        return " Some of these clash, so the draw promises no range."
+    low, high = map(markup.decimal, guarantee)
+    if guarantee.low == guarantee.high:
+        return f" Any draw is worth {low}."
+    return f" Any draw is worth from {low} to {high}."

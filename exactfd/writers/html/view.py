@@ -1,0 +1,44 @@
+"""What a report is made from."""
+
+import html
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+
+from exactfd.drawing.draw import draw
+from exactfd.model.chances import Chances, Deal
+from exactfd.writers.choices import Ranking
+from exactfd.writers.names import legible
+from exactfd.writers.nouns import Nouns
+
+
+@dataclass
+class View:
+    """A checked lottery with its certificate, and the organiser's choices."""
+
+    lottery: Chances
+    weights: Sequence[Fraction]
+    prices: Sequence[Fraction]
+    bound: Fraction | None
+    envy_free: bool
+    title: str | None = None
+    nouns: Nouns = field(default_factory=Nouns)
+    scores: bool = True
+    seed: str | int | None = None
+    balanced: bool = False
+    file_name: str = "solution.json"
+    """With `sha256`, the solution file that readers are told to check."""
+    sha256: str | None = None
+
+    def say(self, sentence: str) -> str:
+        """A sentence of ours as HTML, in the organiser's nouns."""
+        return html.escape(legible(self.nouns.put(sentence)))
+
+    @cached_property
+    def rankings(self) -> list[Ranking]:
+        return [Ranking(self.lottery.instance, i) for i in range(len(self.lottery.shares))]
+
+    @cached_property
+    def drawn(self) -> Deal | None:
+        return None if self.seed is None else draw(self.lottery, self.seed, self.balanced)

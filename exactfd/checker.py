@@ -14,12 +14,12 @@ import json
 import os
 import re
 import sys
-from collections import Counter, defaultdict
+from array import array
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from itertools import accumulate
-from math import lcm
-from struct import pack_into
+from itertools import accumulate, compress
+from math import gcd, lcm
 from typing import Any, NamedTuple
 
 MAX_AGENTS = 20_000
@@ -44,6 +44,7 @@ RULES = {  # the further keys of version 2
     "division": {"forbidden"},
 }
 Row = dict[int, Fraction]  # non-zero values by object: item j, or k * n + j for a bundle
+Ratio = tuple[int, int]  # above and below the line
 Bounds = tuple[int, int]  # at least, at most
 BELOW = "the weighted welfare is below the bound that the weights and prices give"
 NUMBER = re.compile(r"([-+]?)(?=\.?\d)(\d*)(?:/(\d+)|(?:\.(\d*))?(?:[eE]([-+]?\d{1,9}))?)", re.A)
@@ -91,6 +92,7 @@ class Checked(NamedTuple):
     lottery: list[Row]
     weights: list[Fraction]
     prices: list[Fraction]
+    welfare: Fraction
     envy_free: bool
 
 
@@ -184,7 +186,7 @@ def read_utilities(instance: Any, partitions: bool) -> tuple[list[dict[int, int]
     within(n, MAX_AGENTS, "agents")
     within(max(count, m), MAX_ITEMS, "items or partitions")
     within(count * m * (1 if sparse else n), MAX_UTILITIES, "utilities")
-    given: list[dict[int, Any]] = [{} for _ in range(n)]
+    given: list[Row] = [{} for _ in range(n)]
     entries = listed(instance["sparse_utilities"], "sparse_utilities") if sparse else []
     for position, entry in enumerate(entries):
         place = f"sparse_utilities[{position}]"
@@ -194,26 +196,30 @@ def read_utilities(instance: Any, partitions: bool) -> tuple[list[dict[int, int]
             raise Malformed(f"{place}: given twice")
         given[i][k * n + j] = number(entry[3], place, MAX_INPUT_DIGITS)
     rows, units, digits = [], [], 0
-    known: dict[str | int, Fraction] = {}
+    known: dict[Any, Ratio] = {}
     for i, cells in enumerate(given):
+        found = [cell.as_integer_ratio() for cell in cells.values()]
         for k, block in enumerate([] if sparse else blocks):
             place = f"utilities[{k}][{i}]" if partitions else f"utilities[{i}]"
-            cells.update(enumerate(listed(listed(block, "utilities", n)[i], place, m), k * m))
-        ratios = {}
-        for o, cell in cells.items():
-            if type(cell) in (str, int) and cell in known:
-                cell = known[cell]
-            elif type(text := cell) is not Fraction:
-                place = f"utilities[{o // m}]" if partitions else "utilities"
-                cell = known[text] = number(text, f"{place}[{i}][{o % m}]", MAX_INPUT_DIGITS)
-            if (ratio := cell.as_integer_ratio())[0]:
-                ratios[o] = ratio
-        cells.clear()
-        units.append(unit := common_denominator([below for _, below in ratios.values()]))
-        digits += len(ratios) * unit.bit_length() // 4
+            found += ratios(listed(listed(block, "utilities", n)[i], place, m), place, known)
+        above = [a for a, _ in found]
+        units.append(unit := common_denominator([b for _, b in found]))
+        digits += (len(above) - above.count(0)) * unit.bit_length() // 4
         within(digits, MAX_SCALED_DIGITS, "digits in the utilities' common denominators")
-        rows.append({o: above * (unit // below) for o, (above, below) in ratios.items()})
+        above = above if unit == 1 else [a and a * (unit // b) for a, b in found]
+        rows.append(dict(compress(zip(cells or range(len(above)), above, strict=True), above)))
     return rows, units, count * m
+
+
+def ratios(cells: list[Any], place: str, known: dict[Any, Ratio]) -> Iterable[Ratio]:
+    """A row of utilities. Tables repeat a few values, so each text is read only once."""
+    if (types := set(map(type, cells))) == {Fraction}:
+        return map(Fraction.as_integer_ratio, cells)
+    if not types <= {str, int} or not all(map(known.__contains__, cells)):
+        for j, cell in enumerate(cells):
+            if type(cell) not in (str, int) or cell not in known:
+                known[cell] = number(cell, f"{place}[{j}]", MAX_INPUT_DIGITS).as_integer_ratio()
+    return map(known.__getitem__, cells)
 
 
 def read_kind(instance: Any, version: int) -> str:
@@ -232,8 +238,9 @@ def read_kind(instance: Any, version: int) -> str:
 
 
 def counts(instance: Any, key: str, default: int, length: int) -> list[int]:
-    given = listed(instance.get(key, [default] * length), key, length)
-    return [whole(value, key, 0) for value in given]
+    if key not in instance:
+        return [default] * length
+    return [whole(value, key, 0) for value in listed(instance[key], key, length)]
 
 
 def index_set(values: Any, place: str, size: int) -> list[int]:
@@ -370,16 +377,17 @@ def read_certificate(problem: Problem, certificate: Any) -> tuple[list[Fraction]
 
 def check_lottery(problem: Problem, lottery: list[Row]) -> tuple[list[Share], int, list[int]]:
     """Returns each agent's Share, a denominator common to all, and the loads times that."""
-    common = common_denominator(x.denominator for row in lottery for x in row.values())
-    shares, sums = [], defaultdict[int, Counter[int]](Counter)
-    for i, row in enumerate(lottery):
-        one, chances = in_integers(list(row.values()))
-        if min(chances, default=0) < 0 or max(chances, default=0) > one:
-            raise Refuted("lottery", f"agent {i} has a probability outside [0, 1]")
-        pairs = sorted(pair for pair in zip(row, chances, strict=True) if pair[1])
-        shares.append(Share(one, tuple(pairs)))
-        for o, chance in pairs:
-            sums[one][o] += chance
+    rows = [[(o, *x.as_integer_ratio()) for o, x in sorted(row.items())] for row in lottery]
+    common = common_denominator([below for row in rows for _, _, below in row])
+    shares, sums = [], dict[int, dict[int, int]]()  # the sums are by denominator and by object
+    for i, row in enumerate(rows):
+        one = lcm(*[below for _, _, below in row])
+        shares.append(Share(one, tuple([(o, a * (one // b)) for o, a, b in row if a])))
+        by_object = sums.setdefault(one, {})
+        for o, chance in shares[i].chances:
+            if not 0 <= chance <= one:
+                raise Refuted("lottery", f"agent {i} has a probability outside [0, 1]")
+            by_object[o] = by_object.get(o, 0) + chance
     taken = [0] * (len(problem.loads) or problem.objects)
     for one, by_object in sums.items():
         factor = common // one
@@ -446,6 +454,8 @@ def value(problem: Problem, i: int, share: Share) -> int:
 
 def check_envy(problem: Problem, shares: list[Share], own: list[int]) -> None:
     for i, h in suspects(problem, shares, own):
+        if shares[h] == shares[i]:
+            continue
         if value(problem, i, shares[h]) * shares[i].one > own[i] * shares[h].one:
             raise Refuted("envy", f"agent {i} envies agent {h}")
 
@@ -453,50 +463,56 @@ def check_envy(problem: Problem, shares: list[Share], own: list[int]) -> None:
 def suspects(problem: Problem, shares: list[Share], own: list[int]) -> Iterator[tuple[int, int]]:
     """A short cut: all pairs (i, h) but those that plainly have no envy. Equal lotteries are one.
 
-    For any t >= 0, lottery x is worth at most d t + sum of (u[o] - min(t, max(u[o], 0))) x[o] to an
-    agent of demand d. That is compared with the agent's own value, all rounded in favour of envy,
-    for many agents at once: each has a field of 64 bits in one long integer. A field starts at
-    2^63 - 1 - (own - d t), so its top bit comes on if the bound is above the own value.
+    Many agents value a lottery at once: each has a field of 64 bits in one long integer, whose top
+    bit comes on if there may be envy. Chances have 29 bits, and all is rounded in favour of envy.
     """
     distinct = {share: h for h, share in enumerate(shares)}
-    held = {o for share in distinct for o, _ in share.chances}
-    bits = 32 - max(len(share.chances) for share in distinct).bit_length()  # so no field overflows
     rounded = {
         h: [(o, (x << 29) // one, -((-x << 29) // one)) for o, x in chances]
         for (one, chances), h in distinct.items()
     }
+    held = {o for share in distinct for o, _ in share.chances}
+    bits = 32 - max(map(len, rounded.values())).bit_length()  # so that no field overflows
     step = max(1, min(4096, 2**22 // (len(held) + 1)))  # agents at once, in at most 64 MB
-    most = max((high for _, high in problem.hands), default=1)
     for start in range(0, len(shares), step):
-        size = 8 * min(step, len(shares) - start)
-        fields = bytearray(size)
-        columns = [defaultdict[int, bytearray](fields.copy) for _ in ("gains", "losses")]
-        starts = fields.copy()
-        for at, i in zip(range(0, size, 8), range(start, len(shares)), strict=False):
-            u, (one, chances) = problem.utilities[i], shares[i]
-            d = problem.hands[i][1] if problem.hands else 1
-            t = max(0, min((u.get(o, 0) for o, _ in chances), default=0))
-            if own[i] < d * t * one or (d == most and t < max(u.values(), default=0)):
-                t = 0  # the better bound, unless the agent is sated or others take more items
-            shift = max(map(abs, u.values()), default=0).bit_length()
-            for o in u.keys() & held:
-                if u[o] > t:
-                    pack_into("<Q", columns[0][o], at, -((t - u[o] << bits) >> shift))
-                elif u[o] < 0:
-                    pack_into("<Q", columns[1][o], at, (-u[o] << bits) >> shift)
-            floor = (own[i] - d * t * one << bits + 29) // one >> shift
-            pack_into("<Q", starts, at, 2**63 - 1 - floor)
-        gains, losses = ({o: int.from_bytes(c[o], "little") for o in c} for c in columns)
-        base = int.from_bytes(starts, "little")
+        agents = range(start, min(start + step, len(shares)))
+        base, gains, losses = packed(problem, shares, own, agents, held, bits)
         for h, entries in rounded.items():
             total = base
             for o, down, up in entries:
-                if o in gains:
-                    total += gains[o] * up
-                if o in losses:
-                    total -= losses[o] * down
-            for top in re.finditer(rb"[\x80-\xff]", total.to_bytes(size, "little")[7::8]):
-                yield start + top.start(), h
+                total += gains.get(o, 0) * up - losses.get(o, 0) * down
+            tops = total.to_bytes(8 * len(agents), sys.byteorder)[
+                7 if sys.byteorder == "little" else 0 :: 8
+            ]
+            yield from ((start + top.start(), h) for top in re.finditer(rb"[\x80-\xff]", tops))
+
+
+def packed(
+    problem: Problem, shares: list[Share], own: list[int], agents: range, held: set[int], bits: int
+) -> tuple[int, dict[int, int], dict[int, int]]:
+    """The fields 2^63 - 1 - (own - d t), and by object the fields max(u - t, 0) and max(-u, 0).
+
+    For any t >= 0, a lottery is worth at most d t + chances . (gains - losses) to an agent of
+    demand d. Each agent's numbers are scaled so that the utilities have `bits` bits.
+    """
+    base = array("Q", bytes(8 * len(agents)))
+    gains, losses = (defaultdict[int, Any](base[:].__copy__) for _ in range(2))
+    most = max((high for _, high in problem.hands), default=1)
+    for at, i in enumerate(agents):
+        u, (one, chances) = problem.utilities[i], shares[i]
+        d, best = problem.hands[i][1] if problem.hands else 1, max(u.values(), default=0)
+        t = max(0, min((u.get(o, 0) for o, _ in chances), default=0))
+        if own[i] < d * t * one or (d == most and t < best):
+            t = 0  # the closer bound, unless the agent is sated or others take more items
+        shift = max(best, -min(u.values(), default=0)).bit_length()
+        for o, worth in u.items():
+            if worth > t and o in held:
+                gains[o][at] = -(((t - worth) << bits) >> shift)
+            elif worth < 0 and o in held:
+                losses[o][at] = (-worth << bits) >> shift
+        base[at] = 2**63 - 1 - ((((own[i] - d * t * one) << (bits + 29)) // one) >> shift)
+    up, down = ({o: int.from_bytes(c[o], sys.byteorder) for o in c} for c in (gains, losses))
+    return int.from_bytes(base, sys.byteorder), up, down
 
 
 # ---- 3. It is Pareto-optimal ----
@@ -525,18 +541,19 @@ def check_bound(
         holder = {j: i for i, share in enumerate(shares) for j, _ in share.chances}
         prices = [w[i] * problem.utilities[i].get(j, 0) for j, i in sorted(holder.items())]
     scale, beta = in_integers(prices)
-    costs = [sum(beta[k] for k in around) for around in problem.loads_of]
+    costs = [sum(map(beta.__getitem__, around)) for around in problem.loads_of]
     for i, (u, (one, chances)) in enumerate(zip(problem.utilities, shares, strict=True)):
-        above, below = (w[i] * scale).as_integer_ratio()
+        shared = gcd(scale, w[i].denominator)
+        above, below = w[i].numerator * (scale // shared), w[i].denominator // shared
         surplus = [above * u.get(j, 0) - below * cost for j, cost in enumerate(costs)]
-        if sum(surplus[j] * x for j, x in chances) < one * best_hand(problem, i, surplus):
+        if sum([surplus[j] * x for j, x in chances]) < one * best_hand(problem, i, surplus):
             raise Refuted("certificate", f"{BELOW}: agent {i} has a better hand")
 
 
 def check_prices(problem: Problem, prices: list[Fraction], common: int, taken: list[int]) -> None:
     """The loads' terms of that bound: price * high if the price is positive, else price * low."""
     for k, (price, (low, high)) in enumerate(zip(prices, problem.loads, strict=False)):
-        if price and taken[k] != common * (high if price > 0 else low):
+        if price and taken[k] != common * (high if price.numerator > 0 else low):
             raise Refuted("certificate", f"{BELOW}: {load_name(problem, k)}'s price is wrong")
 
 
@@ -557,9 +574,8 @@ def partitions_bound(u: list[dict[int, int]], w: list[int], prices: list[int]) -
     return max(totals)
 
 
-def total_of(terms: Iterable[tuple[int, int]]) -> Fraction:
-    """The sum of fractions (above, below)."""
-    sums = Counter[int]()
+def total_of(terms: Iterable[Ratio]) -> Fraction:
+    sums = defaultdict[int, int](int)
     for above, below in terms:
         sums[below] += above
     common = common_denominator(sums)
@@ -593,16 +609,16 @@ def check(document: Any, *, allow_envy: bool = False) -> Checked:
             reached >= partitions_bound(problem.utilities, both[:n], both[n:]), "certificate", BELOW
         )
     else:
-        if number(document["version"], "version") == 1 and not problem.short:
-            require(min(prices, default=0) >= 0, "certificate", "an item's price is negative")
+        if whole(document["version"], "version", 1) == 1 and not problem.short:
+            signs = all(price.numerator >= 0 for price in prices)
+            require(signs, "certificate", "an item's price is negative")
         check_prices(problem, prices, common, taken)
         check_bound(problem, shares, w, prices)
 
-    if "welfare" in document:
-        welfare = total_of((own[i], ones[i] * problem.units[i]) for i in range(n))
-        stated = number(document["welfare"], "welfare")
-        require(stated == welfare, "welfare", "the stated welfare is not the lottery's")
-    return Checked(lottery, weights, prices, envy_free)
+    welfare = total_of((own[i], ones[i] * problem.units[i]) for i in range(n))
+    stated = number(document.get("welfare", welfare), "welfare")
+    require(stated == welfare, "welfare", "the stated welfare is not the lottery's")
+    return Checked(lottery, weights, prices, welfare, envy_free)
 
 
 # ---- The file ----

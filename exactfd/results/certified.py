@@ -51,8 +51,10 @@ class Certified:
         self._optimality = optimality
         self.welfare_bound: Fraction | None = None
         """A proved bound on the welfare of all envy-free, Pareto-optimal lotteries, if sought."""
-        checked = checked or checker.check(self._document(), allow_envy=allow_envy)
-        self.envy_free = checked.envy_free
+        if checked is None:
+            document = unproved(lottery, method) | {"certificate": self._certificate()}
+            checked = checker.check(document, allow_envy=allow_envy)
+        self.envy_free, self._welfare = checked.envy_free, checked.welfare
         if optimality is not None:
             checker.require(self.envy_free, "optimality", "it is about envy-free lotteries only")
             from exactfd import proof_checker
@@ -68,7 +70,7 @@ class Certified:
     @property
     def welfare(self) -> Fraction:
         """The sum of the expected utilities."""
-        return self.lottery.welfare
+        return self._welfare
 
     @property
     def envy(self) -> tuple[Envy, ...]:
@@ -90,13 +92,14 @@ class Certified:
         return document
 
     def _document(self) -> dict[str, Any]:
-        prices = [list(row) if isinstance(row, tuple) else row for row in self.prices]
-        certificate: dict[str, Any] = {"weights": list(self.weights), "prices": prices}
-        if isinstance(self.instance, ItemInstance) and self.instance.quotas.cut:
-            certificate["cut"] = list(self.instance.quotas.cut)
-        document = unproved(self.lottery, self.method) | {"welfare": self.welfare}
-        document["certificate"] = certificate
+        document = unproved(self.lottery, self.method)
+        document |= {"welfare": self.welfare, "certificate": self._certificate()}
         return document | ({} if self._optimality is None else {"optimality": self._optimality})
+
+    def _certificate(self) -> dict[str, Any]:
+        prices = [list(row) if isinstance(row, tuple) else row for row in self.prices]
+        cut = self.instance.quotas.cut if isinstance(self.instance, ItemInstance) else ()
+        return {"weights": list(self.weights), "prices": prices} | ({"cut": [*cut]} if cut else {})
 
 
 def unproved(lottery: Lottery, method: str) -> dict[str, Any]:

@@ -30,6 +30,7 @@ class Claim(NamedTuple):
     defects: tuple[Defect, ...] = ()
     stated: Mapping[str, Any] = {}
     notes: tuple[str, ...] = ()
+    differences: tuple[str, ...] = ()
 
 
 def read_chances(instance: Instance, chances: Any, *, by_name: bool = True) -> Claim:

@@ -35,16 +35,13 @@ class Line(NamedTuple):
     agent: int | None = None
     item: int | None = None
     partition: int | None = None
+    rule: str | None = None
 
 
 def lines(instance: Instance, shares: Shares) -> Iterator[Line]:
     """All sums that have a condition, without the partitions that go unused."""
     if isinstance(instance, ItemInstance):
-        for kind, number, low, high, cells in instance.quotas.over(shares):
-            if kind == "item":
-                yield Line(cells, low, high, kind, None, number)
-            elif high <= len(instance.items):
-                yield Line(cells, low, high, kind, number)
+        yield from _quota_lines(instance, shares)
         return
     n = len(shares)
     rows: dict[Cell, list[Cell]] = defaultdict(list)
@@ -56,6 +53,20 @@ def lines(instance: Instance, shares: Shares) -> Iterator[Line]:
     for k in sorted({k for k, _ in rows}):
         yield from (Line(rows[k, i], 0, 0, "agent", i, None, k) for i in range(n))
         yield from (Line(columns[o], 0, 0, "item", None, o, k) for o in range(k * n, k * n + n))
+
+
+def _quota_lines(instance: ItemInstance, shares: Shares) -> Iterator[Line]:
+    quotas = instance.quotas
+    for i, (row, barred) in enumerate(zip(shares, quotas.forbidden, strict=True)):
+        yield from (Line([(i, j)], 0, 0, "forbidden", i, j) for j in row if j in barred)
+    for kind, number, low, high, cells in quotas.over(shares):
+        if kind == "item":
+            yield Line(cells, low, high, kind, None, number)
+        elif kind != "agent":
+            agent = cells[0][0] if kind == "clash" else None
+            yield Line(cells, low, high, kind, agent, rule=instance.quota_name(kind, number))
+        elif high <= len(instance.items):
+            yield Line(cells, low, high, kind, number)
 
 
 def find_defects(instance: Instance, shares: Shares) -> list[Defect]:
@@ -79,7 +90,9 @@ def find_defects(instance: Instance, shares: Shares) -> list[Defect]:
         if found > high or (found < low and (low or line.partition is not None)):
             relation, required = ("<=", high) if found > high else (">=", low)
             relation = "=" if low == high else relation
-            defects.append(defect(instance, line.kind, found, relation, required, *line[4:]))
+            rule = "minimum" if line.kind == "item" and relation == ">=" else line.rule
+            broken = defect(instance, line.kind, found, relation, required, *line[4:7])
+            defects.append(broken._replace(rule=rule))
     if isinstance(instance, Partitions) and (found := total(list(chances.values()))) != 1:
         defects.append(defect(instance, "partitions", found, "=", 1))
     return defects

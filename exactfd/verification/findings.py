@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
-from exactfd.model.envy import Envy
+from exactfd.model.envy import Comparisons, Envy
 from exactfd.model.numbers import ZERO
-from exactfd.results.lottery import Lottery
+from exactfd.results.lottery import Lottery, ObjectName
 from exactfd.results.solution import Solution
 
 
@@ -16,6 +17,8 @@ class Defect(NamedTuple):
 
     `kind` says what was added up: one "probability", an "agent"'s row, an "item"'s column, the
     probabilities of all "partitions" or all "outcomes", or the times that an "entry" is listed.
+    Under rules it may be the chance of a "forbidden" pair, an agent's items in a "clash", a "group"
+    or the "total"; `rule` names the clash or the group, or says "minimum" of an item.
     With `outcome`, a position from 0, the condition is on that one allocation.
     """
 
@@ -27,6 +30,7 @@ class Defect(NamedTuple):
     item: str | None = None
     partition: str | None = None
     outcome: int | None = None
+    rule: str | None = None
 
     @property
     def excess(self) -> Fraction:
@@ -73,6 +77,8 @@ class Findings:
     certificate_valid: bool | None = None
     """Whether the claim's own certificate holds; None if it has none or that was not reached."""
     faults: tuple[Fault, ...] = ()
+    differences: tuple[str, ...] = ()
+    """Where the claim's own instance had to be the one given, and is not."""
     moved: Move | None = None
     """None unless rounding was asked for and found a lottery."""
     notes: tuple[str, ...] = ()
@@ -82,8 +88,9 @@ class Findings:
 
     @property
     def failures(self) -> tuple[str, ...]:
-        """What fails, of "lottery", "envy", "pareto", "certificate", "welfare", "optimality"."""
+        """What fails, of "instance", "lottery", "envy", "pareto", and the parts of `faults`."""
         tests = {
+            "instance": not self.differences,
             "lottery": self.lottery_valid,
             "envy": self.envy_free,
             "pareto": self.pareto_optimal,
@@ -107,3 +114,18 @@ class Findings:
     def total_gain(self) -> Fraction | None:
         """The most welfare to be gained at nobody's loss; None if the claim is no lottery."""
         return sum(self.gains.values(), ZERO) if self.lottery_valid else None
+
+    def envied_part(self, envy: Envy) -> dict[ObjectName, Fraction]:
+        """The chances in the envied lottery that count for the envious agent, the best first."""
+        assert self.lottery is not None
+        part = self._comparisons.part(self._numbers[envy.agent], self._numbers[envy.envied])
+        return {self.lottery.instance.object_name(o): chance for o, chance in part.items()}
+
+    @cached_property
+    def _comparisons(self) -> Comparisons:
+        assert self.lottery is not None
+        return Comparisons(self.lottery.instance, self.lottery.shares)
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        return {agent: i for i, agent in enumerate(self.lottery or ())}

@@ -19,6 +19,7 @@ from exactfd.engine.simplex.program import LinearProgram
 from exactfd.model.envy import Comparisons
 from exactfd.model.numbers import ZERO
 from exactfd.model.quotas import Cell
+from exactfd.polytope.base import Array
 from exactfd.results.lottery import Lottery
 from exactfd.verification.feasibility import lines, total
 
@@ -111,11 +112,31 @@ class TightSet:
             self._budget.check("rounding the claim")
             if i != last:
                 last, utilities = i, _scaled(self.table, i)
-            terms = [((h, o), utilities[o]) for o in shares[h] if o in utilities]
-            terms += [((i, o), -utilities[o]) for o in shares[i] if o in utilities]
-            yield self._row(terms, 0, False)
+            own = [((i, o), -utilities[o]) for o in shares[i] if o in utilities]
+            theirs = {o: utilities[o] for o in shares[h] if o in utilities}
+            limit = self.table.instance.envy_limit(i)
+            for t in [fmpq()] if limit is None else self._thresholds(h, theirs, limit):
+                terms = [
+                    ((h, o), u if u < 0 else u - t) for o, u in theirs.items() if u < 0 or u > t
+                ]
+                yield self._row(terms + own, -t * (limit or 0), False)
 
-    def _row(self, terms: Iterable[tuple[Cell, fmpq]], required: int, equal: bool) -> _Row:
+    def _thresholds(self, h: int, utilities: dict[int, fmpq], limit: int) -> Iterator[fmpq]:
+        """Within a limit d, positive utilities count as the least over t of d t + sum (u - t)+ x.
+
+        These t are least up to the noise: h's chances above t are <= d, and from t on are >= d.
+        """
+        chances, doubt = self.table.shares[h], self.noise * len(utilities)
+        above = ZERO
+        for t in sorted({u for u in utilities.values() if u > 0}, reverse=True):
+            above += sum(chances[o] for o, u in utilities.items() if u == t)
+            if above >= limit - doubt:
+                yield t
+            if above > limit + doubt:
+                return
+        yield fmpq()
+
+    def _row(self, terms: Iterable[tuple[Cell, fmpq]], required: fmpq | int, equal: bool) -> _Row:
         """A cell that is no unknown is at 1, and goes to the right-hand side."""
         row, rhs = {}, fmpq(required)
         for cell, coefficient in terms:
@@ -168,9 +189,21 @@ def _near_envy(table: Lottery, noise: float) -> tuple[list[Pair], bool]:
             if o in place:
                 utilities[place[o]] = float(to_fraction(value))
         values = np.bincount(holder, utilities[held] * chance, n)
+        if (limit := table.instance.envy_limit(i)) is not None:
+            values = values - _beyond(limit, holder, utilities[held], chance, n)
         doubts = np.bincount(holder, np.abs(utilities[held]) * error, n)
         envy, doubt = values - values[i], doubts + doubts[i]
         tight += [(i, h) for h in np.flatnonzero(np.abs(envy) < doubt).tolist() if h != i]
         if (envy > doubt).any():
             return [], True
     return tight, False
+
+
+def _beyond(limit: int, holder: Array, worth: Array, chance: Array, n: int) -> Array:
+    """By holder, the worth of the chances that lie beyond the best `limit` of positive worth."""
+    good = np.flatnonzero(worth > 0)
+    good = good[np.lexsort((-worth[good], holder[good]))]
+    holder, worth, chance = holder[good], worth[good], chance[good]
+    mass = np.bincount(holder, chance, n)
+    reached = chance.cumsum() - (mass.cumsum() - mass)[holder]
+    return np.bincount(holder, worth * (reached - limit).clip(0, chance), n)

@@ -10,7 +10,9 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
+from exactfd.checker import Malformed, read_kind
 from exactfd.errors import InputError, InputWarning
+from exactfd.files.header import check_format
 from exactfd.model.instances import Assignment, Instance, ItemInstance, require_instance
 from exactfd.model.numbers import to_count
 from exactfd.model.partitions import Partitions
@@ -21,6 +23,7 @@ from exactfd.results.allocation import Allocation, Outcome
 from exactfd.results.lottery import Lottery
 from exactfd.results.solution import Solution
 from exactfd.verification.claims import Claim, read_chances, read_outcomes
+from exactfd.verification.differences import differences, plain
 from exactfd.verification.feasibility import find_defects
 
 _STATED = ("certificate", "welfare", "optimality", "method")
@@ -40,6 +43,11 @@ def as_claim(instance: Instance, claim: Any) -> Claim:
         listed = [outcome.allocation.to_dict() | {"probability": outcome[0]} for outcome in claim]
         return transferred(instance, read_outcomes(claim[0].allocation.instance, listed))
     if isinstance(claim, Mapping) and not claim.keys() <= set(instance.agents):
+        if claim.get("format") == "exactfd-no-solution":
+            raise InputError(
+                "this is no lottery, but a proof that there is none: "
+                "`exactfd verify PROOF.json --against FILE` checks it"
+            )
         if "lottery" in claim or "outcomes" in claim:
             return read_solution(instance, claim)
         if "bundles" in claim and "utilities" not in claim:
@@ -60,9 +68,10 @@ def read_lottery(instance: Instance, claim: Any) -> Lottery:
 def read_solution(instance: Instance, document: Mapping[str, Any]) -> Claim:
     """A document with "lottery" or "outcomes", and any other part of a solution file."""
     is_file = document.get("format") == "exactfd-solution"
-    if is_file and to_count(document.get("version", 1), 1) != 1:
-        raise InputError("this release reads solution files of version 1 only; upgrade exactfd")
-    own = _own_instance(document["instance"]) if "instance" in document else instance
+    version = to_count(document.get("version", 1), 1) if is_file else None
+    if version is not None:
+        check_format({"format": document["format"], "version": version})
+    own = _own_instance(document["instance"], version) if "instance" in document else instance
     if "lottery" in document:
         claim = read_chances(own, document["lottery"], by_name=not is_file)
     else:
@@ -87,21 +96,26 @@ def transferred(instance: Instance, claim: Claim) -> Claim:
             f"the claim is for another instance ({own.describe()}), "
             f"not for this one ({instance.describe()})"
         )
-    agents, objects = _order(own.agents, instance.agents), _object_order(own, instance)
+    strangers: list[str] = []
+    agents = _order(own.agents, instance.agents, strangers)
+    objects = _object_order(own, instance, strangers)
     rows = {
         i: {objects[o]: chance for o, chance in row.items()}
         for i, row in zip(agents, claim.table.shares, strict=True)
     }
-    claim = claim._replace(table=Lottery(instance, (rows[i] for i in range(len(rows)))))
-    if difference := _difference(own, instance, agents, objects):
+    table = Lottery(instance, (rows[i] for i in range(len(rows))))
+    claim = claim._replace(table=table, differences=tuple(strangers))
+    found = differences(own, instance, dict(enumerate(agents)), dict(enumerate(objects)))
+    if difference := next(found, None):
         note = (
             f"The claim's own instance differs from the one given, in {difference}. The lottery "
             "is judged for the one given, and all else that the claim states is set aside."
         )
-        warnings.warn(
-            f"the claim is for another instance: it differs in {difference}", InputWarning, 4
-        )
-    elif any(new != old for order in (agents, objects) for old, new in enumerate(order)):
+        message = f"the claim is for another instance: it differs in {difference.subject}"
+        warnings.warn(message, InputWarning, 4)
+    elif _group_order(own) != _group_order(instance) or any(
+        new != old for order in (agents, objects) for old, new in enumerate(order)
+    ):
         note = (
             "The claim's own instance lists the names in another order. They were matched by "
             "name, and all else that the claim states is set aside."
@@ -112,56 +126,56 @@ def transferred(instance: Instance, claim: Claim) -> Claim:
     return claim._replace(stated={}, notes=(*claim.notes, note))
 
 
-def _order(own: Names, names: Names) -> Sequence[int]:
-    """Where each of `own` stands among `names`."""
-    if set(own) == set(names):
-        position = {name: i for i, name in enumerate(names)}
-        return [position[name] for name in own]
-    noun = own[0].rpartition(" ")[0]
-    for i, name in enumerate(own if own != default_names(noun, len(own)) else ()):
-        if name != names[i] and name in names:
-            raise InputError(
-                f"the claim's own instance has other names than this one, and {quoted(name)} "
-                "in another place: they can be matched neither by name nor in order"
-            )
+def _order(own: Names, names: Names, strangers: list[str]) -> Sequence[int]:
+    """Where each of `own` stands among `names`: by name, however it is spelled, or else in order.
+
+    To rename only some would be a way to exchange their lotteries, so those are `strangers`.
+    """
+    position, shared = {name: i for i, name in enumerate(names)}, set(own) & set(names)
+    spelled = {plain(name): i for name, i in position.items() if name not in shared}
+    order = [position[name] if name in shared else spelled.get(plain(name), -1) for name in own]
+    if sorted(order) == list(range(len(names))):
+        return order
+    if not any(x == default_names(x[0].rpartition(" ")[0], len(x)) for x in (own, names)):
+        for i, (name, place) in enumerate(zip(own, order, strict=True)):
+            if place not in (i, -1):
+                raise InputError(
+                    f"the claim's own instance has other names than this one, and {quoted(name)} "
+                    "in another place: they can be matched neither by name nor in order"
+                )
+        if max(order) >= 0:
+            pairs = ((a, b) for a, b, place in zip(own, names, order, strict=True) if place < 0)
+            strangers += (f"it has {quoted(a)} in place of {quoted(b)}" for a, b in pairs)
     return range(len(names))
 
 
-def _object_order(own: Instance, instance: Instance) -> Sequence[int]:
+def _group_order(instance: Instance) -> list[tuple[Any, ...]]:
+    """The prices of a certificate follow it."""
+    return [group[1:] for group in instance.groups] if isinstance(instance, Assignment) else []
+
+
+def _object_order(own: Instance, instance: Instance, strangers: list[str]) -> Sequence[int]:
     if isinstance(own, ItemInstance) and isinstance(instance, ItemInstance):
-        return _order(own.items, instance.items)
+        return _order(own.items, instance.items, strangers)
     assert isinstance(own, Partitions) and isinstance(instance, Partitions)
     return [
         k * len(own.agents) + j
-        for k, bundles in zip(_order(own.partitions, instance.partitions), own.bundles, strict=True)
-        for j in _order(bundles, instance.bundles[k])
+        for k, bundles in zip(
+            _order(own.partitions, instance.partitions, strangers), own.bundles, strict=True
+        )
+        for j in _order(bundles, instance.bundles[k], strangers)
     ]
 
 
-def _difference(
-    own: Instance, instance: Instance, agents: Sequence[int], objects: Sequence[int]
-) -> str | None:
-    """The first thing, other than names, in which two instances of one shape differ."""
-    if own.kind != instance.kind:
-        return "its kind"
-    if isinstance(own, Assignment) and isinstance(instance, Assignment):
-        if own.demand != instance.demand:
-            return "the demand"
-        for seats, j in zip(own.seats, objects, strict=True):
-            if seats != instance.seats[j]:
-                return f"the seats of {quoted(instance.items[j])}"
-    for old, i in enumerate(agents):
-        if {objects[o]: value for o, value in own.nonzero(old).items()} != instance.nonzero(i):
-            return f"the utilities of {quoted(instance.agents[i])}"
-    return None
-
-
-def _own_instance(document: Any) -> Instance:
+def _own_instance(document: Any, version: int | None) -> Instance:
+    """`version` is that of a solution file, which has no key that the checker would refuse."""
     if isinstance(document, Instance):
         return document
     try:
         if not isinstance(document, Mapping):
             raise InputError("expected an object")
+        if version is not None:
+            read_kind(dict(document), version)
         return instance_from_document(dict(document), kind=document.get("kind"))
-    except InputError as error:
+    except (InputError, Malformed) as error:
         raise InputError(f"the claim's own instance: {error}") from None

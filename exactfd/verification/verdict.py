@@ -4,7 +4,7 @@ from typing import Any
 
 from exactfd.results.certified import with_text_numbers
 from exactfd.verification.findings import Findings
-from exactfd.verification.wording import describe
+from exactfd.verification.wording import describe, describe_proof
 
 
 class Verdict(Findings):
@@ -40,8 +40,13 @@ class Verdict(Findings):
             "envy": [envy._asdict() for envy in self.envy],
             "envious_pairs": self.envious_pairs,
             "faults": [fault._asdict() for fault in self.faults],
+            "differences": self.differences,
             "notes": self.notes,
         }
+        if self.lottery is not None and self.lottery.instance.has_rules:
+            pairs = zip(self.envy, evidence["envy"], strict=True)
+            for envy, entry in sorted(pairs, key=lambda pair: pair[0].agent):
+                entry["part"] = self.envied_part(envy)
         if self.dominating is not None:
             evidence["dominating"] = {"lottery": self.dominating.entries()}
             evidence["gains"] = dict(self.gains)
@@ -49,7 +54,7 @@ class Verdict(Findings):
             evidence |= {"moved": self.moved._asdict(), "lottery": self.lottery.entries()}
         if (solution := self.solution) is not None:
             if not self.certificate_valid:
-                evidence["certificate"] = {"weights": solution.weights, "prices": solution.prices}
+                evidence["certificate"] = solution._certificate()
             if solution.welfare_bound is not None:
                 evidence["welfare_bound"] = solution.welfare_bound
                 evidence["welfare_maximal"] = solution.welfare_bound == solution.welfare
@@ -62,3 +67,20 @@ class Verdict(Findings):
         return (
             f"<exactfd verdict: {'verified' if self else 'fails on ' + ', '.join(self.failures)}>"
         )
+
+
+class ProofVerdict(Verdict):
+    """Internal: the verdict on a proof that there is no solution. It has no lottery."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "verified": bool(self),
+            "no_solution": not self.faults,
+            "failures": list(self.failures),
+            "faults": [fault._asdict() for fault in self.faults],
+            "differences": list(self.differences),
+            "notes": list(self.notes),
+        }
+
+    def __str__(self) -> str:
+        return describe_proof(self)

@@ -4,19 +4,20 @@ Nothing rests on the LP solver. "Holds" means that the checker accepted a certif
 "dominated" that the better lottery was itself checked to be a lottery and to dominate.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
-from exactfd.checker import Malformed, Refuted
+from exactfd.checker import Checked, Malformed, Refuted, check
 from exactfd.engine.budget import Budget, seconds_of
 from exactfd.errors import InputError
-from exactfd.model.envy import find_envy
+from exactfd.model.envy import Envy, find_envy
 from exactfd.model.instances import Instance
 from exactfd.model.numbers import number_at
-from exactfd.model.partitions import Partitions
-from exactfd.model.tables import as_list
+from exactfd.model.tables import as_list, is_collection
+from exactfd.results.certified import unproved
 from exactfd.results.lottery import Lottery
 from exactfd.results.solution import Solution
 from exactfd.verification.claims import Claim
@@ -72,74 +73,87 @@ def _is_float_error(defect: Defect, limit: Fraction) -> bool:
 
 def _judge(claim: Claim, budget: Budget) -> Verdict:
     lottery = claim.table
+    verdict = Verdict(lottery_valid=False, notes=claim.notes, differences=claim.differences)
     if defects := claim.defects or find_defects(lottery.instance, lottery.shares):
-        ordered = sorted(defects, key=lambda defect: -abs(defect.excess))
-        return Verdict(lottery_valid=False, defects=tuple(ordered), notes=claim.notes)
-    verdict = _judge_stated(claim)
-    if verdict.solution is not None:
-        return replace(verdict, envy_free=True, pareto_optimal=True)
-
-    from exactfd.verification.pareto import judge_pareto
-
-    envy, pairs = find_envy(lottery.instance, lottery.shares, budget.check)
-    verdict = replace(verdict, envy_free=not envy, envy=tuple(envy), envious_pairs=pairs)
-    found = judge_pareto(lottery, budget)
+        return replace(verdict, defects=tuple(sorted(defects, key=lambda d: -abs(d.excess))))
+    checked, faults = _own_certificate(claim)
+    envy, pairs = list[Envy](), 0
+    if checked is None or not checked.envy_free:
+        envy, pairs = find_envy(lottery.instance, lottery.shares, budget.check)
+    faults = [] if envy else faults  # as in the checker, envy comes before the certificate
+    verdict = replace(
+        verdict,
+        lottery_valid=True,
+        lottery=lottery,
+        envy_free=not envy,
+        envy=tuple(envy),
+        envious_pairs=pairs,
+        certificate_valid=True if checked else False if faults else None,
+        faults=(*faults, *_wrong_welfare(claim)),
+    )
+    found = checked or _fresh_certificate(lottery, budget)
     if isinstance(found, Lottery):
         gains = _checked_gains(lottery, found)
         return replace(verdict, pareto_optimal=False, dominating=found, gains=gains)
-    try:
-        solution = Solution(lottery, *found, "verify", allow_envy=bool(envy))
-    except Refuted:
-        raise RuntimeError("internal error: the weights and prices failed their check") from None
-    return replace(verdict, pareto_optimal=True, solution=None if envy else solution)
+    verdict = replace(verdict, pareto_optimal=True)
+    return verdict if envy else _with_solution(verdict, claim, found)
 
 
-def _judge_stated(claim: Claim) -> Verdict:
-    """Judge what the claim says beside its lottery. If its certificate holds, it is a solution."""
-    lottery, stated, notes = claim.table, claim.stated, claim.notes
-    solution, faults = _stated_solution(claim) if "certificate" in stated else (None, [])
-    certificate_valid = solution is not None if solution or faults else None
-    welfare = number_at(stated["welfare"], "welfare") if "welfare" in stated else None
-    if welfare is not None and (gap := welfare - lottery.welfare):
-        reason = f"{number(welfare)} is {number(abs(gap))} too {'much' if gap > 0 else 'little'}"
-        faults.append(Fault("welfare", reason))
-    if "optimality" in stated and "certificate" not in stated:
-        notes += ("Without a certificate, the claim's proof of maximum welfare is set aside.",)
-    return Verdict(
-        lottery_valid=True,
-        lottery=lottery,
-        solution=solution,
-        certificate_valid=certificate_valid,
-        faults=tuple(faults),
-        notes=notes,
-    )
-
-
-def _stated_solution(claim: Claim) -> tuple[Solution | None, list[Fault]]:
-    """The lottery with the claim's own certificate, and with its proof about welfare if sound."""
-    lottery, method = claim.table, str(claim.stated.get("method", "unknown"))
-    try:
-        parts = lottery, *_certificate(lottery.instance, claim.stated["certificate"]), method
-        return Solution(*parts, claim.stated.get("optimality")), []
-    except Refuted as refuted:
-        faults = [] if refuted.part == "envy" else [Fault(refuted.part, refuted.reason)]
-        return Solution(*parts) if refuted.part == "optimality" else None, faults
-
-
-def _certificate(instance: Instance, given: Any) -> tuple[list[Fraction], list[Fraction]]:
+def _own_certificate(claim: Claim) -> tuple[Checked | None, list[Fault]]:
+    """The checker's answer to the claim's own certificate, or why it does not hold."""
+    if (given := claim.stated.get("certificate")) is None:
+        return None, []
     if not isinstance(given, Mapping) or "weights" not in given:
         raise InputError('certificate: expected an object with "weights"')
-    weights = as_list(given["weights"], "weights")
-    prices = [] if given.get("prices") is None else as_list(given["prices"], "prices")
-    if isinstance(instance, Partitions):
-        rows = [as_list(row, "prices") for row in prices]
-        if any(len(row) != len(instance.agents) for row in rows):
-            raise Refuted("certificate", "a partition does not have one price per bundle")
-        prices = [price for row in rows for price in row]
-    return (
-        [number_at(weight, f"weights[{i}]") for i, weight in enumerate(weights)],
-        [number_at(price, "prices") for price in prices],
+    keys = (key for key in ("weights", "prices", "cut") if given.get(key) is not None)
+    certificate = {key: _numbers(given[key], key) for key in keys}
+    try:
+        document = unproved(claim.table, "verify") | {"certificate": certificate}
+        return check(document, allow_envy=True), []
+    except Refuted as refuted:  # the lottery has no defect, so "lottery" means another total
+        cut = "its cut does not show that no more places can be filled"
+        return None, [Fault("certificate", cut if refuted.part == "lottery" else refuted.reason)]
+
+
+def _numbers(values: Any, place: str) -> list[Any]:
+    return [
+        (_numbers if is_collection(value) else number_at)(value, f"{place}[{k}]")
+        for k, value in enumerate(as_list(values, place))
+    ]
+
+
+def _fresh_certificate(lottery: Lottery, budget: Budget) -> Checked | Lottery:
+    """A certificate that the checker has passed, or else a better lottery."""
+    from exactfd.verification.pareto import judge_pareto
+
+    if isinstance(found := judge_pareto(lottery, budget), Lottery):
+        return found
+    try:
+        solution = Solution(lottery, *found, "verify", allow_envy=True)
+    except Refuted:
+        raise RuntimeError("internal error: the weights and prices failed their check") from None
+    return Checked(list(lottery.shares), *found, solution.welfare, solution.envy_free)
+
+
+def _wrong_welfare(claim: Claim) -> Iterator[Fault]:
+    if "welfare" in claim.stated:
+        welfare = number_at(claim.stated["welfare"], "welfare")
+        if gap := welfare - claim.table.welfare:
+            size = f"{number(abs(gap))} too {'much' if gap > 0 else 'little'}"
+            yield Fault("welfare", f"{number(welfare)} is {size}")
+
+
+def _with_solution(verdict: Verdict, claim: Claim, checked: Checked) -> Verdict:
+    """The lottery holds. Any proof about welfare stays with it only if that holds too."""
+    method = str(claim.stated.get("method", "unknown")) if verdict.certificate_valid else "verify"
+    certify = partial(
+        Solution, claim.table, checked.weights, checked.prices, method, checked=checked
     )
+    try:
+        return replace(verdict, solution=certify(claim.stated.get("optimality")))
+    except Refuted as refuted:
+        faults = (*verdict.faults, Fault("optimality", refuted.reason))
+        return replace(verdict, solution=certify(), faults=faults)
 
 
 def _checked_gains(lottery: Lottery, better: Lottery) -> dict[str, Fraction]:

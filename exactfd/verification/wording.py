@@ -1,17 +1,20 @@
 """A verdict in words. Long lists and long numbers are abridged here, and only here."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
+from itertools import islice
 
+from exactfd.model.envy import Envy
 from exactfd.model.numbers import ZERO
 from exactfd.model.text import counted, printable, quoted
-from exactfd.results.lottery import Lottery
+from exactfd.results.lottery import Lottery, ObjectName
 from exactfd.verification.findings import Defect, Findings
 
 _LINES = 10
 _CHANCES_IN_A_LINE = 6
 _SHORT = 10**9
+_OTHER_INSTANCE = "REFUTED: its instance is not the one that was given."
 _FAULTS = {
     "certificate": "the certificate is bad",
     "welfare": "the stated welfare is wrong",
@@ -20,23 +23,41 @@ _FAULTS = {
 
 
 def describe(verdict: Findings) -> str:
-    blocks = [_rounding, _defects, _envy, _domination, _faults, _proof]
+    blocks = [_differences, _rounding, _defects, _envy, _domination, _faults, _proof]
     paragraphs = [_headline(verdict), *verdict.notes]
     paragraphs += ["\n".join(block(verdict)) for block in blocks]
     return "\n\n".join(filter(None, paragraphs))
 
 
-def number(value: Fraction) -> str:
+def describe_proof(verdict: Findings) -> str:
+    claim = "no lottery that meets the rules is both envy-free and Pareto-optimal"
+    headline = _OTHER_INSTANCE if verdict.differences else f"VERIFIED: {claim}."
+    for _, reason in verdict.faults:
+        headline = f"REFUTED: the file does not prove that {claim}: {printable(reason)}."
+    paragraphs = [headline, *verdict.notes, "\n".join(_differences(verdict))]
+    return "\n\n".join(filter(None, paragraphs))
+
+
+def object_text(name: ObjectName) -> str:
+    return name if isinstance(name, str) else " / ".join(name)
+
+
+def typed(value: Fraction) -> str:
+    """A utility as somebody would have typed it: 7.5, not 15/2."""
+    return number(value, 1)
+
+
+def number(value: Fraction, largest_plain_denominator: int = 100) -> str:
     """Exact where that is short, as a fraction or a decimal; otherwise "about" six digits."""
     top, bottom = value.numerator, value.denominator
     short = abs(top) < 1000 * _SHORT and bottom < _SHORT
-    if short and (bottom <= 100 or 10**9 % bottom):
+    if short and (bottom <= largest_plain_denominator or 10**9 % bottom):
         return str(value)
     if max(abs(top), bottom).bit_length() < 400:
         context = Context(prec=20, traps=[])
-        decimal = context.divide(top, bottom).normalize(context)
-        if decimal == value:
-            return f"{decimal:f}" if -7 < decimal.adjusted() < 20 else f"{decimal:e}"
+        digits = context.divide(top, bottom).normalize(context)
+        if digits == value:
+            return f"{digits:f}" if -7 < digits.adjusted() < 20 else f"{digits:e}"
     shift = 64 + bottom.bit_length() - abs(top).bit_length()
     leading = (top << shift) // bottom if shift >= 0 else top // (bottom << -shift)
     context = Context(prec=20, Emin=MIN_EMIN, Emax=MAX_EMAX, traps=[])
@@ -45,8 +66,11 @@ def number(value: Fraction) -> str:
 
 def _headline(verdict: Findings) -> str:
     lottery = "the rounded lottery" if verdict.moved and verdict.moved.changed else "the lottery"
+    if verdict.differences and verdict.failures == ("instance",):
+        return _OTHER_INSTANCE
     if not verdict.lottery_valid:
-        return "REFUTED: the claim is not a lottery."
+        ruled = any(defect.rule or defect.kind == "forbidden" for defect in verdict.defects)
+        return f"REFUTED: the claim is not a lottery{' that meets the rules' * ruled}."
     if verdict:
         return f"VERIFIED: {lottery} is envy-free and Pareto-optimal."
     if verdict.envy_free and verdict.pareto_optimal:
@@ -63,6 +87,12 @@ def _abridged(lines: list[str], count: int, noun: str) -> Iterator[str]:
     yield from (f"  {line}" for line in lines)
     if count > len(lines):
         yield f"  ... and {counted(count - len(lines), 'more ' + noun)}"
+
+
+def _differences(verdict: Findings) -> Iterator[str]:
+    if differences := verdict.differences:
+        yield "Where its own instance differs from the one that was given:"
+        yield from _abridged(list(differences[:_LINES]), len(differences), "difference")
 
 
 def _rounding(verdict: Findings) -> Iterator[str]:
@@ -92,6 +122,13 @@ def _defect(defect: Defect) -> str:
     found, required = number(defect.found), number(defect.required)
     must = {"=": "", "<=": "at most ", ">=": "at least "}[defect.relation] + required
     gap = f"{number(abs(defect.excess))} too {'much' if defect.excess > 0 else 'little'}"
+    rule = quoted(defect.rule or "", 200)
+    if defect.kind == "forbidden":
+        gets = "gets it" if defect.outcome is not None else f"has a chance of {found}"
+        outcome = "" if defect.outcome is None else f"outcomes[{defect.outcome}]: "
+        return f"{outcome}{item} is forbidden to {agent}, who {gets}"
+    must += ", its minimum" if defect.kind == "item" and defect.rule else ""
+    must += ", the most that the rules allow" if defect.kind == "total" else ""
     if defect.kind == "entry":
         return f"the chance of {agent} for {item}{where} is listed {found} times"
     if defect.outcome is not None:
@@ -101,6 +138,9 @@ def _defect(defect: Defect) -> str:
             "agent": f"the number of {'bundles' if where else 'items'} that {agent} gets",
             "item": f"the number of agents who get {item}",
             "partitions": "the number of bundles per agent",
+            "clash": f"the number of items that {agent} gets of the clash {rule}",
+            "group": f"the number of places taken in the group {rule}",
+            "total": "the number of places filled",
         }[defect.kind]
         return f"outcomes[{defect.outcome}]: {subject} is {found}, and must be {must}"
     subject = {
@@ -109,6 +149,9 @@ def _defect(defect: Defect) -> str:
         "item": f"the column of {item}{where} adds up to",
         "partitions": "the partitions' probabilities add up to",
         "outcomes": "the outcomes' probabilities add up to",
+        "clash": f"the chances of {agent} in the clash {rule} add up to",
+        "group": f"the places taken in the group {rule} add up to",
+        "total": "the places filled add up to",
     }[defect.kind]
     like = ", like the partition's other lines" if where and defect.relation == "=" else ""
     return f"{subject} {found}, and must be {must}{like}: {gap}"
@@ -117,12 +160,18 @@ def _defect(defect: Defect) -> str:
 def _envy(verdict: Findings) -> Iterator[str]:
     if verdict.envy:
         yield "Who envies whom:"
-        lines = [
-            f"{quoted(envy.agent)} envies {quoted(envy.envied)} by {number(envy.amount)}: values "
-            f"that lottery at {number(envy.own + envy.amount)}, and their own at {number(envy.own)}"
-            for envy in verdict.envy[:_LINES]
-        ]
+        lines = [_one_envy(verdict, envy) for envy in verdict.envy[:_LINES]]
         yield from _abridged(lines, verdict.envious_pairs, "envious pair")
+
+
+def _one_envy(verdict: Findings, envy: Envy) -> str:
+    line = (
+        f"{quoted(envy.agent)} envies {quoted(envy.envied)} by {number(envy.amount)}: values "
+        f"that lottery at {number(envy.own + envy.amount)}, and their own at {number(envy.own)}"
+    )
+    if verdict.lottery is None or not verdict.lottery.instance.has_rules:
+        return line
+    return f"{line}\n    the part that counts: {_in_a_line(verdict.envied_part(envy))}"
 
 
 def _domination(verdict: Findings) -> Iterator[str]:
@@ -149,15 +198,17 @@ def _domination(verdict: Findings) -> Iterator[str]:
 def _chances(lottery: Lottery, agents: list[str]) -> Iterator[str]:
     lines = []
     for agent in agents[:_LINES]:
-        chances = sorted(lottery[agent].items(), key=lambda pair: -pair[1])
-        parts = [
-            f"{printable(name if isinstance(name, str) else ' / '.join(name))} ({number(chance)})"
-            for name, chance in chances[:_CHANCES_IN_A_LINE]
-        ]
-        if len(chances) > len(parts):
-            parts.append(f"and {len(chances) - len(parts):,} more")
-        lines.append(f"{printable(agent)}: {', '.join(parts) or 'nothing'}")
+        chances = dict(sorted(lottery[agent].items(), key=lambda pair: -pair[1]))
+        lines.append(f"{printable(agent)}: {_in_a_line(chances)}")
     yield from _abridged(lines, len(agents), "agent")
+
+
+def _in_a_line(chances: Mapping[ObjectName, Fraction]) -> str:
+    first = islice(chances.items(), _CHANCES_IN_A_LINE)
+    parts = [f"{printable(object_text(name))} ({number(chance)})" for name, chance in first]
+    if len(chances) > len(parts):
+        parts.append(f"and {len(chances) - len(parts):,} more")
+    return ", ".join(parts) or "nothing"
 
 
 def _faults(verdict: Findings) -> Iterator[str]:
@@ -167,6 +218,9 @@ def _faults(verdict: Findings) -> Iterator[str]:
 
 def _proof(verdict: Findings) -> Iterator[str]:
     if (solution := verdict.solution) is None:
+        return
+    if verdict.differences:
+        yield "For its own instance only, the lottery is envy-free and Pareto-optimal."
         return
     if verdict.certificate_valid:
         yield "Its certificate passed the checker, in exact arithmetic."

@@ -47,15 +47,28 @@ def is_lottery(instance, shares):
     return fits and all(sum(row) == instance.demand for row in table)
 
 
-def largest_gain(instance, shares):
+def largest_gain(instance, shares, among=None):
     """The most welfare to be gained at nobody's loss, by an LP over all whole allocations."""
     now = utilities(instance, shares)
     lp = LinearProgram(propose=False)
     rows = [lp.add_row({}, lower=least) for least in now]
     one = lp.add_row({}, 1, 1)
-    for found in sorted({profile(instance, allocation) for allocation in allocations(instance)}):
+    for found in sorted(
+        {profile(instance, allocation) for allocation in among or allocations(instance)}
+    ):
         lp.add_column(-sum(found), entries=dict(zip(rows, found, strict=True)) | {one: 1})
     return -to_fraction(lp.solve().objective) - sum(now)
+
+
+def is_mixture(shares, among, items):
+    """Whether some distribution over these allocations has exactly these chances."""
+    lp = LinearProgram(propose=False)
+    rows = [[lp.add_row({}, row.get(j, 0), row.get(j, 0)) for j in range(items)] for row in shares]
+    one = lp.add_row({}, 1, 1)
+    for allocation in among:
+        cells = {rows[i][j]: 1 for i, hand in enumerate(allocation) for j in hand}
+        lp.add_column(0, entries=cells | {one: 1})
+    return lp.solve().status == "optimal"
 
 
 def random_outcomes(instance, rng, count):

@@ -32,7 +32,7 @@ def test_the_python_examples_run(page):
 
 
 def test_the_specified_solution_file_is_the_one_we_write():
-    (text,) = blocks("docs/spec/certificate.md", "json")
+    text = blocks("docs/spec/certificate.md", "json")[0]
     assert json.loads(text) == exactfd.solve(exactfd.Assignment([[5, 1], [3, 2]])).to_dict()
 
 

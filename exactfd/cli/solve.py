@@ -191,9 +191,10 @@ def _next_steps(solution: Solution, output: str | None) -> str:
     if output is None:
         text = "Add -o SOLUTION.json to save it. Anyone can then check it with `exactfd verify`."
     else:
+        envy = "" if solution.envy_free else "  (exits with 1, for the envy)"
         text = (
             f"Saved, with its certificate, to {file_name(output)}\n"
-            f"  Anyone can check it:  exactfd verify {_typed(output)}\n"
+            f"  Anyone can check it:  exactfd verify {_typed(output)}{envy}\n"
             f"  Draw one allocation:  exactfd draw {_typed(output)} --seed TEXT{options}"
         )
     why = (

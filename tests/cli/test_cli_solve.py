@@ -17,7 +17,7 @@ from random import Random
 import pytest
 from saved_files import EXAMPLES, saved
 
-from exactfd import Assignment, InputError, Lottery, TimeLimitError, checker, solve
+from exactfd import Assignment, InputError, Lottery, TimeLimitError, checker, proof_checker, solve
 from exactfd.cli import progress
 from exactfd.cli.main import COMMANDS, main
 from exactfd.files.access import write_atomically
@@ -271,3 +271,26 @@ def test_a_failed_write_leaves_the_old_file_alone(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="cannot be written: No space"):
         write_atomically(target, "new")
     assert list(tmp_path.iterdir()) == [target] and target.read_text() == "old"
+
+
+def test_the_choices_come_last_and_several_items_get_the_balanced_hint(run, tmp_path):
+    out = run("solve", saved(tmp_path, "name,a\nAnn,1\nBo,1\nCy,1\n"))[1]
+    assert re.search(r"First choice +1 +33.3%\nNothing +2 +66.7%\n\n.*\n$", out)
+    assert "--balanced" not in out
+    out = run("solve", ROOMS, "--demand", 2, "--capacity", 2, "-o", tmp_path / "s.json")[1]
+    assert "--seed TEXT --balanced" in out and re.search("Expected +Places", out)
+
+
+def test_no_solution_and_the_way_out_with_envy(run, tmp_path):
+    wishes, file = saved(tmp_path, "name,x,y\nUna,7,2\nVic,4,forbidden\n"), tmp_path / "out.json"
+    code, out, err = run("solve", wishes, "-o", file)
+    assert (code, out) == (1, "")
+    assert "--optional" in err and "--allow-envy" in err and "exactfd verify" in err
+    proof_checker.check_no_solution(json.loads(file.read_text()))
+    assert json.loads(run("solve", wishes, "--json")[1]) == json.loads(file.read_text())
+    code, out, err = run("solve", wishes, "--allow-envy", "-o", file)
+    assert code == 0 and re.search(r"Una +Vic +5 +2\n", out)
+    assert "envy-free" not in (out + err).lower()
+    assert not load(file, allow_envy=True).envy_free
+    assert "Envy remains" in run("solve", wishes, "--allow-envy", "--json")[2]
+    assert "Envy-free" in run("solve", ROOMS, "--allow-envy")[1]

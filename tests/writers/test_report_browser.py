@@ -4,7 +4,7 @@ from browser import chromium, set_screen
 from mixed_lotteries import large_solution
 from small_instances import KINDS
 
-from exactfd import Division, solve
+from exactfd import Assignment, Division, solve
 
 pytestmark = pytest.mark.browser
 
@@ -77,3 +77,17 @@ def test_print_shows_every_row(show):
         assert visible(page, "#finder") == []
     finally:
         page.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
+
+
+def test_a_page_with_rules_and_a_draw_fits_a_phone(session, tmp_path):
+    rows = [[(i + j * j) % 7 + 1 for j in range(12)] for i in range(14)]
+    items = [f"A course with a rather long name, number {j}" for j in range(12)]
+    groups = [{"items": [0, 1, 2], "capacity": 4}]
+    solution = solve(Assignment(rows, 3, 2, items=items, groups=groups, clashes=[[3, 4]]))
+    (tmp_path / "rules.html").write_text(solution.to_html(seed="x"), encoding="utf-8")
+    set_screen(session, 360, 800)
+    session.get((tmp_path / "rules.html").as_uri())
+    script = """return [document.documentElement, ...document.querySelectorAll(arguments[0])]
+        .filter((e) => e.scrollWidth > e.clientWidth + 1).length"""
+    assert session.execute_script(script, "#people .scroll, #items .scroll") == 0
+    assert visible(session, ".drawn") == [", ".join(got) for got in solution.draw("x").values()]

@@ -6,6 +6,7 @@ uses up only slacks known to be positive. If there is none, its Farkas vector gi
 certificate.
 """
 
+import heapq
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -16,7 +17,6 @@ from flint import fmpq
 from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fmpq, to_fraction
 from exactfd.engine.simplex.program import Basis, LinearProgram
-from exactfd.model.envy import Comparisons
 from exactfd.model.instances import Instance
 from exactfd.polytope.program import Point, ShareProgram, Slack
 from exactfd.results.lottery import Lottery
@@ -39,6 +39,7 @@ class Round(NamedTuple):
     dual: Multipliers
     point: Point | None  # the optimum, once it is known
     basis: Basis
+    y: list[fmpq] = []
 
 
 class ShareRelaxation:
@@ -68,12 +69,12 @@ class ShareRelaxation:
             prices = program.prices(y)
             excess, other_prices = program.price_partitions(y, feasible)
             dual = Multipliers(feasible, value + excess, envy, prices | other_prices)
-            envious = {pair: self._pieces(*pair) for pair in self._envious(point)}
+            envious = dict(self._envious(point))
             self.undecided = min(filter(None, envious.values()), key=len, default=[])
             linear = [pair for pair, pieces in envious.items() if not pieces]
             done = not linear and not excess
             if feasible or dual.value < 0:
-                yield Round(dual, point if done and feasible else None, result.basis)
+                yield Round(dual, point if done and feasible else None, result.basis, y)
             if done:
                 return
             for i, h in linear:
@@ -89,29 +90,49 @@ class ShareRelaxation:
         return [("piece", i, h, to_fmpq(t)) for t in thresholds(instance.nonzero(i).values(), mine)]
 
     def _choose_pieces(self, zero: set[Slack]) -> dict[tuple[int, int], int]:
-        """Switch on the rows ``own >= d t + Σ (u - min(t, max(u, 0))) x[h]`` of these pieces."""
+        """Switch on the rows ``own value >= piece`` of the pieces in `zero`, and no others."""
         program, chosen = self.program, sorted(slack for slack in zero if slack[0] == "piece")
         for piece in chosen:
             if piece not in self._piece_rows:
-                _, i, h, t = piece
-                plus = {
-                    ("share", h, j): min(t, u) for j, u in program.utilities[i].items() if u > 0
-                }
-                least = t * program.instance.envy_limit(i)
-                self._piece_rows[piece] = program.require(
-                    {(i, i): _ONE, (i, h): -_ONE}, least, plus
-                )
+                (_, i, h, _), (goods, least) = piece, self._capped(piece)
+                form = {(i, i): _ONE, (i, h): -_ONE}
+                self._piece_rows[piece] = program.require(form, least, goods)
         for piece, row in self._piece_rows.items():
             program.lp.set_row_bounds(row, program.rhs[row] if piece in zero else None, None)
         return {piece[1:3]: self._piece_rows[piece] for piece in chosen}
 
-    def _envious(self, point: Point) -> list[tuple[int, int]]:
-        """For each agent, the few whom that agent envies most."""
-        program, most = self.program, _ENVY_ROWS_PER_AGENT_AND_ROUND
-        if not point:
-            return []
-        among = Comparisons(program.instance, program.lottery(point).shares, program.budget.check)
-        return [(i, h) for i in program.utilities for h in among.envied(i, most)[0]]
+    def _envious(self, point: Point) -> Iterator[tuple[tuple[int, int], list[Slack]]]:
+        """For each agent, the few most envied, with their pieces.
+
+        model/envy.py would read the instance anew at every node, which doubles a node's time.
+        """
+        holders: dict[int, list[tuple[int, fmpq]]] = {}
+        for slack, share in point.items():
+            if slack[0] == "share":
+                holders.setdefault(slack[2], []).append((slack[1], share))
+        for i, row in self.program.utilities.items():
+            self.program.budget.check()
+            values = [fmpq()] * len(self.program.utilities)
+            for o in row.keys() & holders.keys():
+                for h, share in holders[o]:
+                    values[h] += row[o] * share
+            envied = {h: self._pieces(i, h) for h, value in enumerate(values) if value > values[i]}
+            for h in (h for h, pieces in envied.items() if pieces):
+                values[h] -= max(self._relief(piece, point) for piece in envied[h])
+            for h in heapq.nlargest(_ENVY_ROWS_PER_AGENT_AND_ROUND, envied, values.__getitem__):
+                if values[h] > values[i]:
+                    yield (i, h), envied[h]
+
+    def _relief(self, piece: Slack, point: Point) -> Any:
+        """By how much a piece is below the plain value."""
+        goods, constant = self._capped(piece)
+        return sum(value * point.get(share, 0) for share, value in goods.items()) - constant
+
+    def _capped(self, piece: Slack) -> tuple[Point, fmpq]:
+        """A piece is the plain value, less ``Σ min(t, u) x`` over the goods, plus ``demand * t``."""
+        _, i, h, t = piece
+        goods = {("share", h, j): min(t, u) for j, u in self.program.utilities[i].items() if u > 0}
+        return goods, t * self.program.instance.envy_limit(i)
 
     def lottery(self, point: Point) -> Lottery:
         return self.program.lottery(point)

@@ -114,6 +114,13 @@ class ShareProgram:
         self.forms[row := self._add_row(values, least, None)] = form
         return row
 
+    def weigh(self, weights: Sequence[fmpq]) -> None:
+        """Maximise the weighted welfare from now on."""
+        self.objective = {(i, i): weight for i, weight in enumerate(weights)}
+        for slack, gain in _by_share(self.objective, self.utilities).items():
+            if slack in self.columns:
+                self.lp.set_cost(self.columns[slack], -gain)
+
     def hold_at_zero(self, zero: set[Slack]) -> None:
         """These slacks, and no others."""
         changed, self._zero = zero ^ self._zero, zero
@@ -138,9 +145,21 @@ class ShareProgram:
             low, high = self._bounds(slack)
             if low > high:
                 return fmpq(-1)
-            slope = sum(y[row] * entry for row, entry in self.entries[slack].items() if y[row])
+            slope = self._slope(slack, y)
             value += slope * (high if slope > 0 else low)
         return value
+
+    def _slope(self, slack: Slack, y: Sequence[fmpq]) -> Any:
+        return sum(y[row] * entry for row, entry in self.entries[slack].items() if y[row])
+
+    def blocking(self, y: Sequence[fmpq]) -> set[Slack]:
+        """Those of the slacks held at 0 that a Farkas vector relies on."""
+        held = self._zero & self.columns.keys()
+        capped = {slack: rest for slack, (rest, _) in self.caps.items() if rest in self._zero}
+        if both := held & capped.keys():
+            return {min(both), capped[min(both)]}
+        rests = {rest for slack, rest in capped.items() if self._slope(slack, y) < 0}
+        return rests | {slack for slack in held if self._slope(slack, y) > 0}
 
     def prices(self, y: Sequence[fmpq]) -> dict[int, fmpq]:
         """By load, or by bundle. A load that is held full may have a negative price."""

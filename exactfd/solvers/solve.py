@@ -128,10 +128,11 @@ def _search(
     instance: Instance, target: Fraction | None, method: str, seed: int, budget: Budget
 ) -> tuple[Solution, str | None]:
     """Branch and bound from a first lottery. The hull is too slow to be asked for just that."""
-    from exactfd.solvers.welfare.method import search_welfare
+    from exactfd.solvers.welfare.method import require_equal_demands, search_welfare
 
     require_instance(instance)
     METHODS[method].require(instance)
+    require_equal_demands(instance, "maximising welfare")
     start = _find(instance, "auto" if method == "hull" else method, seed, budget.extended(_GRACE))
     solution, stopped = search_welfare(start, target, method, budget)
     return _finished(solution, budget), stopped

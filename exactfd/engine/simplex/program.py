@@ -108,6 +108,11 @@ class LinearProgram:
     def set_cost(self, column: int, cost: Rational) -> None:
         self._data.cost[column] = compact(cost)
 
+    @property
+    def size(self) -> tuple[int, int, int]:
+        """The numbers of rows, of columns and of entries."""
+        return len(self._data.rows), len(self._data.columns), sum(map(len, self._data.rows))
+
     def reduced_costs(self, y: list[fmpq], *, costs: bool = True) -> list[fmpq]:
         """``c - A' y``, or without `costs`, as a Farkas vector needs, ``-A' y``."""
         data = self._data

@@ -44,7 +44,7 @@ class BranchAndBound:
         self._target = None if target is None else to_fmpq(target)
         self._propose = propose
         self._open: list[tuple[fmpq, int, Node]] = []
-        self._size, self._pushed = ProofSize(self.instance), 1
+        self._size, self._pushed = ProofSize.of(self.root), 1
         self._ceiling = self.root.dual.value
 
     def run(self) -> None:
@@ -85,7 +85,7 @@ class BranchAndBound:
         heapq.heappush(self._open, (-node.dual.value, -self._pushed, node))
 
     def _evaluate(self, node: Node, zero: set[Slack], start: Basis | None) -> None:
-        for dual, point, basis in self._relaxation.rounds(zero, start):
+        for dual, point, basis, *_ in self._relaxation.rounds(zero, start):
             if not dual.feasible or dual.value <= node.dual.value:
                 node.dual = dual
             if self._settles(node.dual):
@@ -110,7 +110,9 @@ class BranchAndBound:
             self.budget.check(self._status)
             self.budget.steps["nodes"] += 1
             self._evaluate(child, zero | {slack}, node.basis)
-        if not self._size.admits(found, cases):
+        branching = Node(node.dual, direction=found, children=[])
+        self._size = self._size.plus(map(ProofSize.of, [branching, *cases.values()]))
+        if not self._size.fits(self.instance):
             raise TimeLimitError("the proof reached its limit on size")
         # The later a case, the more it may suppose positive. So the hardest come last.
         order = sorted(cases, key=lambda s: (cases[s].dual.feasible, cases[s].dual.value))

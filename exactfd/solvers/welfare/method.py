@@ -7,12 +7,22 @@ and leaves a proof of its bound that needs no solver to check.
 from fractions import Fraction
 
 from exactfd.engine.budget import Budget
-from exactfd.errors import TimeLimitError
+from exactfd.errors import InputError, TimeLimitError
+from exactfd.model.instances import Instance
 from exactfd.results.solution import Solution
 from exactfd.solvers.hull.method import best_by_hull
 from exactfd.solvers.presolve.twins import equalize
 from exactfd.solvers.welfare.branch_and_bound import BranchAndBound
 from exactfd.solvers.welfare.proof_writer import write_proof
+
+
+def require_equal_demands(instance: Instance, what: str) -> None:
+    """Where demands differ, envy is concave, and the envy-free lotteries are no polytope."""
+    if any(instance.envy_limit(i) is not None for i in range(len(instance.agents))):
+        raise InputError(
+            f"{what} needs equal demands, and here they differ. "
+            "The default method of `solve` takes any demands, if welfare is not maximised"
+        )
 
 
 def search_welfare(

@@ -7,7 +7,7 @@ certificate.
 """
 
 import heapq
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -39,7 +39,8 @@ class Round(NamedTuple):
     dual: Multipliers
     point: Point | None  # the optimum, once it is known
     basis: Basis
-    y: list[fmpq] = []
+    pieces: Sequence[Slack] = ()  # of a pair that is still envious at that optimum
+    blocking: Collection[Slack] = ()  # if there is no lottery: the zero slacks that are to blame
 
 
 class ShareRelaxation:
@@ -51,8 +52,6 @@ class ShareRelaxation:
         self._propose = propose
         self._envy_rows: dict[tuple[int, int], int] = {}
         self._piece_rows: dict[Slack, int] = {}
-        self.undecided: list[Slack] = []
-        """The pieces of a pair that is envious at the last optimum, if there is such a pair."""
 
     def rounds(self, zero: set[Slack], start: Basis | None) -> Iterator[Round]:
         """Maximise welfare, adding rows and columns as needed. Each round proves a bound."""
@@ -70,11 +69,14 @@ class ShareRelaxation:
             excess, other_prices = program.price_partitions(y, feasible)
             dual = Multipliers(feasible, value + excess, envy, prices | other_prices)
             envious = dict(self._envious(point))
-            self.undecided = min(filter(None, envious.values()), key=len, default=[])
             linear = [pair for pair, pieces in envious.items() if not pieces]
             done = not linear and not excess
-            if feasible or dual.value < 0:
-                yield Round(dual, point if done and feasible else None, result.basis, y)
+            if feasible:
+                pieces = min(filter(None, envious.values()), key=len, default=[])
+                yield Round(dual, point if done else None, result.basis, pieces)
+            elif dual.value < 0:
+                blamed = {piece for piece, row in self._piece_rows.items() if y[row]}
+                yield Round(dual, None, result.basis, (), blamed | program.blocking(y))
             if done:
                 return
             for i, h in linear:
@@ -129,7 +131,7 @@ class ShareRelaxation:
         return sum(value * point.get(share, 0) for share, value in goods.items()) - constant
 
     def _capped(self, piece: Slack) -> tuple[Point, fmpq]:
-        """A piece is the plain value, less ``Σ min(t, u) x`` over the goods, plus ``demand * t``."""
+        """A piece is the plain value, less ``Σ min(t, u) x`` over goods, plus ``demand * t``."""
         _, i, h, t = piece
         goods = {("share", h, j): min(t, u) for j, u in self.program.utilities[i].items() if u > 0}
         return goods, t * self.program.instance.envy_limit(i)
@@ -145,8 +147,7 @@ class ShareRelaxation:
         for i in changes.utilities:
             budget.check()
             changes.require({(i, i): _ONE})
-        sizes = [max(map(abs, row.values()), default=_ONE) for row in changes.utilities.values()]
-        changes.require({(i, i): 1 / size for i, size in enumerate(sizes)}, 1)
+        changes.require({(i, i): weight for i, weight in enumerate(even_weights(changes))}, 1)
         # A capped column rises only by the fall of the slack below its cap.
         rests = {rest: changes.entries[slack] for slack, (rest, _) in changes.caps.items()}
         return changes, Falls(changes.lp, lambda s: rests.get(s) or negated(changes.entries[s]))
@@ -198,6 +199,11 @@ class Falls:
             change = direction.get(slack, fmpq()) - direction.get(rest, 0)
             direction[slack], direction[rest] = change, -change
         return {slack: change for slack, change in direction.items() if change}
+
+
+def even_weights(program: ShareProgram) -> list[fmpq]:
+    """Those that bring each agent's largest utility to the size 1."""
+    return [1 / max(map(abs, row.values()), default=_ONE) for row in program.utilities.values()]
 
 
 def thresholds(utilities: Iterable[Fraction], demand: int) -> list[Fraction]:

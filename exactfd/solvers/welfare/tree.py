@@ -6,7 +6,9 @@ positive. No Pareto-optimal lottery has all of them positive, so child t holds c
 c_1 to c_(t-1) positive. There is no big-M.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from exactfd.engine.simplex.program import Basis
 from exactfd.model.instances import Instance
@@ -32,11 +34,11 @@ class Node:
     children: "list[Node] | None" = None
 
     def suppositions(self) -> tuple[set[Slack], list[Slack]]:
-        """The slacks that are 0 here, with the pieces chosen; and those that are positive."""
+        """The slacks that are 0 here, and those that are positive."""
         zero, positive, node = set(), [], self
         while (parent := node.parent) is not None:
             zero.add(parent.cases[node.position])
-            positive += parent.cases[: node.position] if parent.direction else []
+            positive += parent.cases[: node.position]
             node = parent
         return zero, positive
 
@@ -47,18 +49,23 @@ class Node:
             child.parent, child.position = self, position
 
 
-def cases_of(direction: Point, positive: list[Slack]) -> list[Slack]:
+def cases_of(direction: Point, positive: Iterable[Slack]) -> list[Slack]:
     return sorted({slack for slack, change in direction.items() if change < 0}.difference(positive))
 
 
-class ProofSize:
-    def __init__(self, instance: Instance) -> None:
-        self.nodes = self._entries = 1
-        self._shares = len(instance.agents) * instance.object_count
+class ProofSize(NamedTuple):
+    nodes: int = 0
+    entries: int = 0
 
-    def admits(self, direction: Point, children: dict[Slack, Node]) -> bool:
-        """Count a branching and its leaves. Is the proof still small enough?"""
-        sizes = [len(child.dual.envy) + len(child.dual.prices) for child in children.values()]
-        self.nodes += 1 + len(sizes)
-        self._entries += sum(_ENTRIES_PER_NODE + size for size in (len(direction), *sizes))
-        return self._entries <= _MOST_ENTRIES and self.nodes * self._shares <= _MOST_WORK
+    @classmethod
+    def of(cls, node: Node) -> "ProofSize":
+        """Without its children."""
+        leaf = len(node.dual.envy) + len(node.dual.prices)
+        return cls(1, _ENTRIES_PER_NODE + (leaf if node.children is None else len(node.direction)))
+
+    def plus(self, others: Iterable["ProofSize"]) -> "ProofSize":
+        return ProofSize(*map(sum, zip(self, *others, strict=True)))
+
+    def fits(self, instance: Instance) -> bool:
+        work = self.nodes * len(instance.agents) * instance.object_count
+        return self.entries <= _MOST_ENTRIES and work <= _MOST_WORK

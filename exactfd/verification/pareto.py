@@ -6,19 +6,25 @@ If the optimum is positive, x + d dominates x. If it is 0, the duals are weights
 
 Whether it is 0 depends only on which entries of x are at a bound. So a first solve gives every
 other entry room 1, and never sees the claim's numbers, however long. Only a dominated claim is
-solved again with its true room, for the largest total gain. Partitions are brought in as pricing
-asks for them; whatever x puts on the others is one column, which can only be scaled.
+solved again with its true room, for the largest total gain. Cells and partitions are brought in as
+pricing asks for them; whatever x puts on other partitions is one column, which can only be scaled.
 """
 
+import heapq
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
+from exactfd.checker import in_integers
 from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fraction
 from exactfd.engine.simplex.program import LinearProgram
-from exactfd.model.instances import Instance
+from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.numbers import ZERO
 from exactfd.model.partitions import Partitions
 from exactfd.polytope.base import NOBODY, Polytope
@@ -29,6 +35,7 @@ from exactfd.verification.feasibility import total
 
 _ONE = Fraction(1)
 _PARTITIONS_PER_ROUND = 10
+_CELLS_PER_ROUND = 3  # for each agent; a few rounds then do, and the program stays sparse
 
 
 class Certificate(NamedTuple):
@@ -41,9 +48,14 @@ def judge_pareto(lottery: Lottery, budget: Budget) -> Certificate | Lottery:
     if isinstance(lottery.instance, Partitions):
         return _judge_partitions(lottery, lottery.instance, budget)
     program = _Program(lottery, polytope_of(lottery.instance), [])
-    if program.solve(budget):
-        program.ask_for_largest_gain()
-        program.solve(budget)
+    dominated = False
+    while True:
+        if program.solve(budget) and not dominated:
+            dominated = True
+            program.ask_for_largest_gain()
+        elif not program.add_gaining_cells(budget):
+            break
+    if dominated:
         return program.destination()
     weights, y = program.duals()
     return Certificate(weights, program.polytope.prices(weights, y, budget))
@@ -85,12 +97,12 @@ class _Program:
         self._units = [_unit(instance, i) for i in range(n)]
         for _ in range(rows + n):
             self._lp.add_row({}, 0, 0)
-        for c, holder in enumerate(polytope.holder.tolist()):
-            entries: dict[int, Fraction | int] = dict(polytope.column(c))
-            if gain := polytope.gain(c):
-                entries[rows + holder] = gain / self._units[holder]
-            upper = 0 if c in self._x and self._x[c] == polytope.cap(c) else None
-            self._lp.add_column(0, -(c in self._x), upper, entries)
+        self._absent = (polytope.held != NOBODY) & isinstance(instance, ItemInstance)
+        self._absent[list(self._x)] = False
+        self._columns: dict[int, int] = {}  # from the polytope's to the program's
+        self._true_room, self._whole = False, cache(instance.whole_utilities)
+        for c in np.flatnonzero(~self._absent).tolist():
+            self._add(c)
 
         inside = set(chosen)
         outside = [
@@ -99,8 +111,49 @@ class _Program:
         ]
         self._rest = Lottery(instance, outside)
         entries = {rows + i: u / self._units[i] for i, u in enumerate(self._rest.utilities)}
-        self._lp.add_column(0, -1, None, entries | {0: total(list(outside[0].values()))})
+        self._scale = self._lp.add_column(
+            0, -1, None, entries | {0: total(list(outside[0].values()))}
+        )
         self._gains = [self._lp.add_column(-1, entries={rows + i: -1}) for i in range(n)]
+
+    def _add(self, c: int) -> None:
+        polytope, holder = self.polytope, self.polytope.holder.item(c)
+        entries: dict[int, Fraction | int] = dict(polytope.column(c))
+        if gain := polytope.gain(c):
+            entries[len(polytope.rhs) + holder] = gain / self._units[holder]
+        self._columns[c], self._absent[c] = self._lp.add_column(0, *self._room(c), entries), False
+
+    def _room(self, c: int) -> tuple[Fraction | int, Fraction | int | None]:
+        """The bounds of the step in column c."""
+        value, cap = self._x.get(c, ZERO), self.polytope.cap(c)
+        if self._true_room:
+            return -value, None if cap is None else cap - value
+        return -bool(value), 0 if value == cap else None
+
+    def add_gaining_cells(self, budget: Budget) -> bool:
+        """Bring in each agent's few absent cells of largest w u - A'y > 0. Is there any?"""
+        polytope, (weights, y) = self.polytope, self.duals()
+        absent, found = np.flatnonzero(self._absent), []
+        y.append(ZERO)  # for the row number that means none
+        loads = np.unique(polytope.second[absent]).tolist()
+        scale, whole = in_integers([y[row] for row in loads])
+        costs = dict(zip(loads, whole, strict=True))
+        ends = np.searchsorted(polytope.holder[absent], np.arange(len(weights) + 1)).tolist()
+        for i, (start, end) in enumerate(pairwise(ends)):
+            budget.check("testing Pareto optimality")
+            cells, (unit, u) = absent[start:end], self._whole(i)
+            places = [a[cells].tolist() for a in (polytope.held, polytope.first, polytope.second)]
+            rows = list(set(places[1]))  # the agent's own: the hand and the clashes
+            one, (w, *duals) = in_integers(
+                [weights[i] * scale / unit, *(y[a] * scale for a in rows)]
+            )
+            own, entries = dict(zip(rows, duals, strict=True)), zip(*places, strict=True)
+            gains = [w * u.get(j, 0) - own[a] - one * costs[b] for j, a, b in entries]
+            best = heapq.nlargest(_CELLS_PER_ROUND, zip(gains, cells.tolist(), strict=True))
+            found += [c for gain, c in best if gain > 0]
+        for c in found:
+            self._add(c)
+        return bool(found)
 
     def solve(self, budget: Budget) -> bool:
         """Whether somebody can gain."""
@@ -111,10 +164,9 @@ class _Program:
 
     def ask_for_largest_gain(self) -> None:
         """Give each entry its true room, and count the gains in the agents' own units."""
-        for c, cap in enumerate(self.polytope.upper.tolist()):
-            if cap or c in self._x:
-                value = self._x.get(c, ZERO)
-                self._lp.set_bounds(c, -value, cap - value if cap else None)
+        self._true_room = True
+        for c, column in self._columns.items():
+            self._lp.set_bounds(column, *self._room(c))
         largest = max(self._units)
         for column, unit in zip(self._gains, self._units, strict=True):
             self._lp.set_cost(column, -unit / largest)
@@ -128,11 +180,11 @@ class _Program:
 
     def destination(self) -> Lottery:
         """The lottery x + d."""
-        size, x = self.polytope.size, dict(self._x)
-        for c, step in enumerate(self._result.x[:size]):
-            if step:
+        x = dict(self._x)
+        for c, column in self._columns.items():
+            if step := self._result.x[column]:
                 x[c] = x.get(c, ZERO) + to_fraction(step)
-        kept = 1 + to_fraction(self._result.x[size])
+        kept = 1 + to_fraction(self._result.x[self._scale])
         pairs = zip(self.polytope.lottery(x).shares, self._rest.shares, strict=True)
         shares = (row | {o: kept * chance for o, chance in rest.items()} for row, rest in pairs)
         return Lottery(self.polytope.instance, shares)

@@ -25,7 +25,11 @@ def grid_fields(
     grid: Grid, ranks: bool | None, scoring: Any, forbid_unlisted: bool, options: RuleOptions
 ) -> tuple[dict[str, Any], str | None]:
     """The fields, and the sentence on how ranks or words became utilities."""
-    if ranks is None and not grid.ranks and headings.names_ranks(grid.value_heading or ""):
+    if (
+        ranks is None
+        and not (grid.ranks or grid.scale)
+        and headings.names_ranks(grid.value_heading or "")
+    ):
         raise InputError(
             f"the values are headed {quoted(grid.value_heading or '')}. Pass --ranks if 1 is "
             "best, or --no-ranks if higher is better"
@@ -35,6 +39,8 @@ def grid_fields(
     options.agent_aliases, options.item_aliases = grid.row_aliases, grid.column_aliases
     if grid.by_mention:
         grid = _with_items(grid, options.unlisted_items(grid.column_labels or ()))
+    if grid.by_mention and grid.value_heading is None and "capacities" not in options.given:
+        grid.notes.append("An item that nobody names takes part only if --capacities lists it.")
     agents = grid.row_labels or default_names("agent", len(grid.rows))
     items = grid.column_labels or default_names("item", len(grid.rows[0]))
     fields = _own_rules(grid, items) | {"agents": grid.row_labels, "items": grid.column_labels}
@@ -52,7 +58,7 @@ def grid_fields(
         rows, rule = Scoring(scoring).score(rankings, len(items), barred, forbid_unlisted)
         return fields | {"utilities": rows}, rule
     filled = with_value(grid, FORBIDDEN if forbid_unlisted else "0", forbid_unlisted or grid.ticks)
-    if ranks is None and not grid.scale:
+    if ranks is None and not grid.scale and grid.ranks is None:
         _doubt_utilities(grid)
     return fields | {"utilities": filled.rows}, grid.scale
 

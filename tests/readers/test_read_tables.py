@@ -186,11 +186,8 @@ def test_an_option_settles_each_ambiguity(tmp_path, text, message, options, rows
         ("a,b\n1,=1+1\n", "a formula"),
         ("a,b\n1,1_0\n", "not a number"),
         ("agent,item,value\nA,x,1\nA,x,2\n", "line 3: the pair .* line 2"),
-        ("name,1st choice,2nd choice\nAnn,x,y\nBo,y,x\n", "lists items.*--ranks"),
         ("name,a,b\n\nAnn,x,y\nBo,1,2\n", '"x" is not a number'),
         ("1,1,5\n2,1,3\n3,1,4\n1,2,1\n2,2,2\n3,2,0\n", "--layout long"),
-        ("name,a,demand\nAnn,1,2\n", "per-agent demands"),
-        ("name,a,b\nAnn,1,2\nCapacity,3,3\n", "--capacities"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 256)), "not a text file"),
     ],
 )

@@ -95,7 +95,7 @@ def test_several_tables_need_a_choice(tmp_path):
     ("data", "message"),
     [
         (b"a,b\n1,2\n", "--format csv"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "old or password-protected"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "not a readable XLS "),
         (workbook(A=ROWS)[:900], "not a readable XLSX"),
         (edited(workbook(A=ROWS), b"</sheetData>", b""), "not a readable XLSX"),
         (edited(workbook(A=ROWS), b"<worksheet", b'<!DOCTYPE a [<!ENTITY b "c">]><x'), "entities"),

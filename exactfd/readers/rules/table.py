@@ -25,6 +25,7 @@ class RuleTable:
         if is_workbook(data := read_bytes(path)):
             options = options._replace(encoding=None)
         self.sheet = open_sheet(data, options, tall, ragged)
+        self.sheet.doubt_hidden()
         self.top = ("",) * len(self.sheet.rows[0])
         self.free = list(range(len(self.top)))
         self._decimal = options.decimal

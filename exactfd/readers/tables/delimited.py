@@ -96,9 +96,11 @@ def _detect(text: str) -> str:
     best = max(scores, key=scores.__getitem__)
     shapes = {separator: _shape(sample, separator) for separator in ",\t;|"}
     evenest = max(shapes, key=shapes.__getitem__)
-    if not scores[best] or (shapes[evenest][0] == 1 and shapes.get(best, (0,))[0] < 1):
+    share = shapes[evenest][0]
+    if not scores[best] or (best == " " and share > scores[best] / len(sample)):
         return evenest
-    return best
+    is_title = evenest == "," and ", " in sample[0]  # above numbers with decimal commas
+    return evenest if share == 1 > shapes.get(best, (0,))[0] and not is_title else best
 
 
 def _shape(sample: list[str], separator: str) -> tuple[float, int]:

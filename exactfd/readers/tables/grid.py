@@ -2,27 +2,31 @@
 
 from exactfd.errors import InputError
 from exactfd.files.encoding import decode
-from exactfd.readers.tables import long, wide
+from exactfd.model.text import listing
+from exactfd.readers.tables import choices, columns, long, wide
 from exactfd.readers.tables.delimited import read_delimited
 from exactfd.readers.tables.numerals import MARKS, is_word
 from exactfd.readers.tables.sheet import Grid, Sheet, TableOptions
 from exactfd.readers.tables.trim import trim
 
-ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-LAYOUTS = {"long": (long.is_long, long.read_long), "wide": (lambda sheet: True, wide.read_wide)}
+_WORKBOOKS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_LISTED = 40
+LAYOUTS = {
+    "choices": (choices.is_choices, choices.read_choices),
+    "long": (long.is_long, long.read_long),
+    "wide": (lambda sheet, options: True, wide.read_wide),
+}
 """How to detect each layout, and how to read it. The first that fits is taken."""
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith((ZIP, OLD_EXCEL))
+    return data.startswith(_WORKBOOKS)
 
 
 def open_sheet(data: bytes, options: TableOptions, tall: bool, ragged: bool = False) -> Sheet:
     """The rectangle of cells in a workbook or a text file; `tall` unless rows are agents."""
-    if data.startswith(OLD_EXCEL):
-        raise InputError("this is an old or password-protected Excel file; save it as XLSX or CSV")
-    if data.startswith(ZIP):
-        from exactfd.readers.tables.workbook import read_workbook
+    if is_workbook(data):
+        from exactfd.readers.tables.workbooks.workbook import read_workbook
 
         if options.separator or options.encoding:
             raise InputError("--separator and --encoding do not apply to a workbook")
@@ -41,22 +45,42 @@ def parse_grid(data: bytes, options: TableOptions, shape: tuple[int, int] | None
     If the numbers of agents and items are known, `shape` settles whether there are names.
     """
     options = options._replace(decimal=MARKS.get(options.decimal or ""))
-    sheet = open_sheet(data, options, tall=options.layout == "long" or bool(options.transpose))
-    if options.layout != "wide":
-        long.drop_other_columns(sheet)
-    if options.layout != "long":
-        wide.doubt_choice_columns(sheet)
+    tall = options.layout == "long" or bool(options.transpose)
+    sheet = open_sheet(data, options, tall, ragged=options.layout == "choices")
+    sheet.is_form |= columns.is_form(sheet)
+    _leave_out(sheet, set(columns.matching(sheet, options.ignore, "--ignore")))
     if shape and not options.layout:
         options = _fitted(sheet, options, shape)
-    layout = options.layout or next(name for name, (fits, _) in LAYOUTS.items() if fits(sheet))
-    grid = LAYOUTS[layout][1](sheet, options)
-    if options.transpose:
-        rows = list(zip(*grid.rows, strict=True))
-        grid.notes.append("The table is transposed: its rows are the items.")
-        return grid._replace(
-            rows=rows, row_labels=grid.column_labels, column_labels=grid.row_labels
-        )
-    return grid
+    fitting = (name for name, (fits, _) in LAYOUTS.items() if fits(sheet, options))
+    grid = LAYOUTS[options.layout or next(fitting)][1](sheet, options)
+    sheet.doubt_hidden()
+    for reason, names in sheet.skipped.items():
+        grid.notes.append(f"Skipped ({reason}): {listing(names, _LISTED)}.")
+    return _transposed(grid) if options.transpose else grid
+
+
+def _leave_out(sheet: Sheet, ignored: set[int]) -> None:
+    if len(ignored) == len(top := sheet.rows[0]):
+        raise InputError("nothing is left after --ignore")
+    for j in sorted(ignored):
+        sheet.skip(top[j] if is_word(top[j]) else sheet.column_place(j), "by --ignore")
+    if ignored:
+        sheet.keep_columns(j for j in range(len(top)) if j not in ignored)
+
+
+def _transposed(grid: Grid) -> Grid:
+    if grid.conflicts:
+        raise InputError("with --transpose, give the conflicts in a file for --forbid")
+    grid.notes.append("The table is transposed: its rows are the items.")
+    return grid._replace(
+        rows=list(zip(*grid.rows, strict=True)),
+        row_labels=grid.column_labels,
+        column_labels=grid.row_labels,
+        row_aliases=grid.column_aliases,
+        column_aliases=grid.row_aliases,
+        row_counts=grid.column_counts,
+        column_counts=grid.row_counts,
+    )
 
 
 def _fitted(sheet: Sheet, options: TableOptions, shape: tuple[int, int]) -> TableOptions:
@@ -70,6 +94,7 @@ def _fitted(sheet: Sheet, options: TableOptions, shape: tuple[int, int]) -> Tabl
         return options  # the table has another shape, as the caller will find
     return options._replace(
         layout="wide",
+        fitted=True,
         header=bool(extra[0]) if options.header is None else options.header,
         agent_column=bool(extra[1]) if options.agent_column is None else options.agent_column,
     )

@@ -7,6 +7,9 @@ from functools import lru_cache
 
 from exactfd.readers.tables import vocabulary as v
 
+FORM_COLUMNS = 120
+"""No form has more, and a wider table is not searched for choices."""
+_COMPOUND = re.compile(r"(.+?)(?:wunsch|wahl|handsval|valg)|第(.)(?:希望|志愿|志願)")
 _LONGEST = 300
 """Characters of a heading that are looked at."""
 _WORD = re.compile(r"[^\W\d_]+|\d+")
@@ -172,38 +175,32 @@ def choice_number(heading: str) -> tuple[int, bool] | None:
 
     "2nd choice" and "Zweitwunsch" could not. "Choice 2" and "second" could be items.
     """
-    label = re.split(r" \[| - ", heading)[-1]
-    if not (found := words(label)) or role(heading) is Role.REMARK:
-        return None
+    label = re.split(r" \[| - ", heading[-_LONGEST:])[-1]
+    found = [word for word in words(label) if word not in ("no", "nr", "s")]
     if len(found) == 1 and (compound := _COMPOUND.fullmatch(found[0])):
-        number = v.ORDINALS.get(compound[1] or compound[2])
-        return (number, True) if number else None
-    named = has(heading, v.CHOICES) or bool(_EASTERN.search(heading))
-    numbers = []
-    for word, after in zip(found, (*found[1:], ""), strict=True):
+        return (number, True) if (number := v.ORDINALS.get(compound[1] or compound[2])) else None
+    asks = has(heading, v.CHOICES)
+    for k, word in enumerate(found):
         is_digits = word.isdecimal() and len(word) < 3
-        if word in v.ORDINALS or (is_digits and after in v.ORDINAL_ENDINGS | v.CHOICES):
-            alone = len(found) == 1 + is_digits
-            if named or alone:
-                return v.ORDINALS.get(word) or int(word), named
-        numbers += [int(word)] if is_digits else []
-    is_short = has(label, v.CHOICES) or len(found) == 1 and "choice" in words(heading)
-    if numbers and (is_short or _EASTERN.search(label)):
-        return numbers[-1], False
+        if not (number := int(word) if is_digits else v.ORDINALS.get(word)):
+            continue
+        before, after = found[:k], found[k + 1 :]
+        ending = after.pop(0) if is_digits and after and after[0] in v.ORDINAL_ENDINGS else None
+        is_ordinal = bool(ending) or not is_digits
+        following = after[1:2] if after and after[0] in v.ITEMS else after[:1]
+        if v.CHOICES.intersection(following) and (is_ordinal or before in ([], ["第"])):
+            return number, True
+        if v.CHOICES.intersection(before[-1:]) and not (after and after[0].isdigit()):
+            return number, False
+        if not before and not after and (asks or not is_digits or ending in v.PLAIN_ENDINGS):
+            return number, asks and is_ordinal
     return None
-
-
-_COMPOUND = re.compile(r"(.+?)(?:wunsch|wahl|handsval|valg)|第(.)(?:希望|志愿|志願)")
-_EASTERN = re.compile("希望|志愿|志願|지망")
 
 
 def choice_columns(top: tuple[str, ...]) -> dict[int, tuple[int, bool]]:
     """`choice_number` for the columns that have one, if a first and a second are among them."""
-    found = {j: number for j, h in enumerate(top[:_MOST_COLUMNS]) if (number := choice_number(h))}
+    asking = [j for j, heading in enumerate(top[:FORM_COLUMNS]) if role(heading) is not Role.REMARK]
+    found = {j: number for j in asking if (number := choice_number(top[j]))}
     if any(sure for _, sure in found.values()):
-        found = {j: n for j, n in found.items() if has(top[j], v.CHOICES) or n[1]} or found
+        found = {j: n for j, n in found.items() if n[1] or has(top[j], v.CHOICES)}
     return found if {1, 2} <= {number for number, _ in found.values()} else {}
-
-
-_MOST_COLUMNS = 120
-"""A form has no more questions."""

@@ -14,9 +14,9 @@ from exactfd.errors import InputError
 from exactfd.files.access import warn
 from exactfd.model.text import quoted
 from exactfd.readers.tables import headings
-from exactfd.readers.tables.numerals import is_number, is_word, rough_value
-from exactfd.readers.tables.scales import is_ban
-from exactfd.readers.tables.sheet import Sheet, clean
+from exactfd.readers.tables.numerals import is_number, is_word, rough_float
+from exactfd.readers.tables.scales import is_ban, is_on_scale, key
+from exactfd.readers.tables.sheet import Sheet, TableOptions, clean
 
 _WHOLE = re.compile(r"([0-9]{1,18})(?:[.,]0{1,2})?")
 _SAMPLE = 60
@@ -44,6 +44,30 @@ class _Edge(NamedTuple):
     place: str
     option: str
     noun: str
+
+
+def has_header(sheet: Sheet, options: TableOptions) -> bool | None:
+    """What options or words say of the first row. None leaves it to `find_labels`."""
+    top = sheet.rows[0]
+    if options.header is not None or len(top) == 1:
+        return options.header
+    words = {key(cell) for cell in top[1:] if cell}
+    below = (
+        {key(cell) for row in sheet.rows[1:_SAMPLE] for cell in row[1:]}
+        if len(words) <= _SAMPLE
+        else set()
+    )
+    if words & below and top[0] and all(is_on_scale(w, options.scale) for w in words):
+        return (
+            headings.role(top[0]) is headings.Role.AGENT
+            and top[0].isalpha()
+            and len(words) == len(top) - 1
+        )
+    describing = (headings.Role.AGENT, headings.Role.TIMESTAMP)
+    if any(is_word(cell) and headings.role(cell) in describing for cell in top[1:_SAMPLE]):
+        return True
+    edge = _Edge(top, sheet.row_place(0), "header", "items")
+    return _has_words(edge, lambda j: sheet.place(0, j), corner_counts=False)
 
 
 def find_labels(sheet: Sheet, header: bool | None, named: bool | None) -> tuple[bool, bool]:
@@ -164,7 +188,7 @@ def _id_likelihood(cells: Sequence[str], inner: list[str]) -> _Ids:
     ids = whole_numbers(cells)
     if not ids or len(set(ids)) < len(ids):
         return _Ids.NO
-    largest = max((abs(rough_value(cell)) for cell in set(inner)), default=None)
+    largest = max((abs(rough_float(cell)) for cell in set(inner)), default=None)
     if largest is None or len(ids) < 2:
         return _Ids.POSSIBLE
     one_length = len(str(min(ids))) == len(str(max(ids))) >= _ID_DIGITS
@@ -180,8 +204,9 @@ def _id_likelihood(cells: Sequence[str], inner: list[str]) -> _Ids:
 
 def name_key(name: str) -> str:
     """Equal for names that differ only in case, spacing or the way a number is written."""
-    number = _WHOLE.fullmatch(name)
-    return str(int(number[1])) if number else " ".join(clean(name).casefold().split())
+    if number := name[:1].isdigit() and _WHOLE.fullmatch(name):
+        return str(int(number[1]))
+    return " ".join((name if name.isascii() else clean(name)).casefold().split())
 
 
 def tidy_names(names: Sequence[str]) -> list[str]:

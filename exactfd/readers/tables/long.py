@@ -8,9 +8,12 @@ from exactfd.errors import InputError
 from exactfd.files.access import warn
 from exactfd.model.limits import MAX_ITEMS, check_limit, check_size
 from exactfd.model.text import quoted
-from exactfd.readers.tables import headings
+from exactfd.readers.tables import headings, scales
+from exactfd.readers.tables.columns import matching
+from exactfd.readers.tables.headings import Role
 from exactfd.readers.tables.labels import tidy_names, whole_numbers
 from exactfd.readers.tables.numerals import is_number, is_word
+from exactfd.readers.tables.records import find_fields, take_fields
 from exactfd.readers.tables.sheet import Grid, Row, Sheet, TableOptions
 from exactfd.readers.tables.values import read_values
 
@@ -22,57 +25,34 @@ _COLLISIONS = 6
 """Random utilities that should repeat a pair so often, and never do, are ids (e^-6 = 0.25%)."""
 
 
-def read_long(sheet: Sheet, options: TableOptions) -> Grid:
-    if options.agent_column is False:
-        raise InputError("--no-agent-column does not fit rows of (agent, item, value)")
-    heading = _take_header(sheet, options.header)
-    if not sheet.rows:
-        raise InputError("there is a header, but no row below it")
-    values = copy(sheet)
-    values.keep_columns([2])
-
-    def describe(i: int, j: int) -> str:
-        return f"{quoted(sheet.rows[i][0])} for {quoted(sheet.rows[i][1])}"
-
-    numbers = read_values(values, options, describe)
-    rows, agents, items = _spread(sheet, numbers.rows)
-    return numbers._replace(
-        rows=rows, row_labels=agents, column_labels=items, value_heading=heading, by_mention=True
-    )
-
-
-def drop_other_columns(sheet: Sheet) -> None:
-    """Keep three columns of a wider table, if they are so headed and the agents repeat."""
-    top = sheet.rows[0]
-    tests = headings.names_agents, headings.names_items, headings.names_values
-    agents, items, values = ([j for j, cell in enumerate(top) if test(cell)] for test in tests)
-    if len(top) <= 3 or len(items) != 1 or len(values) != 1:
-        return
-    repeating = [j for j in agents if len(set(sheet.column(j))) < len(sheet.rows)]
-    if not repeating or any(headings.role(h).name in ("DEMAND", "CONFLICTS") for h in top):
-        return
-    agent = max(repeating, key=lambda j: len(set(sheet.column(j))))
-    kept = [agent, *items, *values]
-    skipped = ", ".join([quoted(cell) for j, cell in enumerate(top) if j not in kept][:5])
-    warn(f"only the agent, the item and the value are read, and not {skipped}")
-    sheet.keep_columns(kept)
-
-
-def is_long(sheet: Sheet) -> bool:
+def is_long(sheet: Sheet, options: TableOptions) -> bool:
     """Long if the header says so or the second column has names; in doubt, a refusal."""
+    if options.items:
+        return False
+    if len(sheet.rows[0]) > 3:
+        return find_fields(sheet, options) is not None
     top, body = sheet.rows[0], sheet.rows[1:_SAMPLE]
     if len(top) != 3 or not body:
         return False
-    if _roles(top):
+    if _roles(top) and Role.TIMESTAMP not in map(headings.role, top):
         return True
     repeats = len({row[0] for row in sheet.rows}) < len(sheet.rows)
-    if repeats and headings.names_values(top[2]):
-        return True
+    second, third = ({scales.key(row[j]) for row in body} for j in (1, 2))
+    scored = [all(scales.is_on_scale(word, options.scale) for word in c) for c in (second, third)]
+    if repeats and (
+        headings.names_values(top[2]) or (scored == [False, True] and "" not in second)
+    ):
+        return not headings.names_agents(top[1])
     if all(is_word(row[1]) for row in body):
         if headings.names_agents(top[1]) or not is_word(top[1]):
             return False
-        if repeats or not is_word(top[2]):
+        has_numbers = any(map(is_number, third))
+        if not has_numbers and (scored[0] or not (repeats or scales.is_score(top[2]))):
+            return False  # two items, scored in words
+        if repeats or not is_word(top[2]) or scales.is_score(top[2]):
             return True
+        if scored[0] or headings.role(top[1]) is not Role.NONE:
+            return False
         doubt = f"{sheet.place(1, 1)}: {quoted(body[0][1])} is not a number"
     elif not _could_be_id_pairs(rows := body if is_word(top[2]) else [top, *body]):
         return False
@@ -127,15 +107,49 @@ def _has_runs(cells: list[str]) -> bool:
     return len(list(groupby(cells))) == len(set(cells))
 
 
-def _take_header(sheet: Sheet, header: bool | None) -> str:
+def read_long(sheet: Sheet, options: TableOptions) -> Grid:
+    if options.agent_column is False or options.items:
+        raise InputError("--no-agent-column and --items do not fit rows of (agent, item, value)")
+    extras = None
+    if len(sheet.rows[0]) > 3 and (fields := find_fields(sheet, options)):
+        extras = take_fields(sheet, fields, options)
+    elif options.demand_column is not None:
+        raise InputError("--demand-column needs a fourth column beside (agent, item, value)")
+    heading = _take_header(sheet, options, in_order=extras is not None)
+    if not sheet.rows:
+        raise InputError("there is a header, but no row below it")
+    values = copy(sheet)
+    values.keep_columns([2])
+
+    def describe(i: int, j: int) -> str:
+        return f"{quoted(sheet.rows[i][0])} for {quoted(sheet.rows[i][1])}"
+
+    grid = read_values(values, options, describe)
+    rows, agents, items = _spread(sheet, grid.rows, options.repeats)
+    grid = grid._replace(
+        rows=rows, row_labels=agents, column_labels=items, value_heading=heading, by_mention=True
+    )
+    return grid if extras is None else grid._replace(**extras)
+
+
+def _take_header(sheet: Sheet, options: TableOptions, in_order: bool) -> str:
     """Put the columns in order and cut off any header. Returns the heading of the values."""
     top = sheet.rows[0]
     if len(top) != 3:
-        raise InputError(f"--layout long needs three columns, (agent, item, value), not {len(top)}")
-    if not (is_word(top[2]) if header is None else header):
+        raise InputError(
+            f"--layout long needs three columns, (agent, item, value), not {len(top)}. "
+            "Head them so, or leave the others out with --ignore"
+        )
+    is_heading = (
+        is_word(top[2]) and top[2] not in sheet.column(2, 1) and not scales.is_score(top[2])
+    )
+    if not (in_order or (is_heading if options.header is None else options.header)):
         sheet.notes.append("Each row is (agent, item, value), with no header.")
         return ""
-    if (roles := _roles(top) or [0, 1, 2]) != [0, 1, 2]:
+    roles = [0, 1, 2] if in_order else _roles(top) or [0, 1, 2]
+    for j in [] if in_order else matching(sheet, options.name, "--name")[:1]:
+        roles = [j, *(k for k in roles if k != j)]
+    if roles != [0, 1, 2]:
         sheet.keep_columns(roles)
     agent, item, value = (quoted(top[j]) for j in roles)
     sheet.notes.append(
@@ -165,18 +179,21 @@ def _distinct(sheet: Sheet, j: int) -> dict[str, None]:
     return names
 
 
-def _spread(sheet: Sheet, values: list[Row]) -> tuple[list[Row], list[str], list[str]]:
+def _spread(
+    sheet: Sheet, values: list[Row], repeats: str | None
+) -> tuple[list[Row], list[str], list[str]]:
     """A row per agent, with empty cells for the pairs that are not listed, and the names."""
     agents, items = _pair_names(sheet)
     table: list[list[str | None]] = [[None] * len(items) for _ in agents]
     for i, ((agent, item, _), (value,)) in enumerate(zip(sheet.rows, values, strict=True)):
         row, j = table[agents[agent]], items[item]
-        if row[j] is not None:
+        if row[j] is not None and not repeats:
             first = next(k for k, cells in enumerate(sheet.rows) if cells[:2] == (agent, item))
             raise InputError(
                 f"{sheet.row_place(i)}: the pair of {quoted(agent)} and {quoted(item)} is "
-                f"repeated; {sheet.row_place(first)} has it too"
+                f"repeated; {sheet.row_place(first)} has it too. To count one, pass --repeats last"
             )
-        row[j] = value
+        if row[j] is None or (repeats == "last" and row[j] != scales.FORBIDDEN):
+            row[j] = value
     rows = [tuple([cell or "" for cell in row]) for row in table]
     return rows, tidy_names(list(agents)), tidy_names(list(items))

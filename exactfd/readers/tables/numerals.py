@@ -6,13 +6,12 @@ needs. Where no cell decides and the readings differ, as for 1,234, the user has
 
 import re
 from collections.abc import Callable, Mapping
-from fractions import Fraction
 
 from exactfd.errors import InputError
 from exactfd.files.access import warn
 from exactfd.model.limits import MAX_INPUT_DIGITS
 from exactfd.model.memo import Memo
-from exactfd.model.numbers import ZERO, NotFiniteError, to_number
+from exactfd.model.numbers import NotFiniteError, to_number
 from exactfd.model.text import quoted
 from exactfd.readers.tables.sheet import Row, Sheet
 
@@ -79,13 +78,15 @@ def is_date(cell: str) -> bool:
     return bool(_DATE.fullmatch(cell))
 
 
-def rough_value(cell: str) -> Fraction:
+def rough_float(cell: str) -> float:
     """A cell's value, or 0: for telling ids and totals from utilities, never for an answer."""
+    if cell.isascii() and cell.isdigit() and len(cell) < 40:
+        return float(cell)
     point, comma = readings(cell)
     try:
-        return to_number(point or comma) if len(cell) < 40 else ZERO
+        return float(to_number(point or comma, 300)) if len(cell) < 40 else 0.0
     except InputError:
-        return ZERO
+        return 0.0
 
 
 def plain_numbers(

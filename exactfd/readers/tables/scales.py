@@ -39,7 +39,10 @@ _LADDERS = (
     "excellent > very good > good > fair|average > poor|bad > very poor|very bad",
 )
 """Well-known scales, from best to worst. The first that has all of a table's words is taken."""
+_YES_OR_NO = 4
+"""On the first so many, if nobody says no, that is what an empty cell says."""
 _NO_ANSWER = {"-", "–", "—", "n/a", "no answer", "not entered", "not ranked", "unranked"}
+_NO_ITEM = {"", "none", "no", "no preference", "no choice", "keine", "kein", "aucun", "ninguno"}
 _NUMBER = r"(-?[0-9]{1,6}(?:\.[0-9]{1,6})?)"
 _LABELLED = re.compile(
     rf"{_NUMBER}(?: ?[-–=:.] | ?[=(]|-(?=[^\W\d]{{4}})| (?=(?:stars?|points?|pts)$))\s*([^\W\d].*)"
@@ -112,6 +115,20 @@ def is_no_answer(cell: str) -> bool:
     return key(cell) in _NO_ANSWER
 
 
+def is_on_scale(cell: str, scale: dict[str, str] | None) -> bool:
+    return key(cell) in (scale or ()) or is_known(cell) or is_score(cell)
+
+
+def is_score(cell: str) -> bool:
+    """Whether a word can stand for a number."""
+    return is_ban(cell) or bool(labelled(cell)) or (len(cell) > 1 and is_known(cell))
+
+
+def is_nothing(cell: str) -> bool:
+    """Whether a cell where an item could be named says that there is none."""
+    return key(cell) in _NO_ANSWER | _NO_ITEM
+
+
 def ordinal(cell: str) -> int | None:
     """The rank in "2nd", "Second choice" or "Choice 2"."""
     others = vocabulary.CHOICES | vocabulary.ORDINAL_ENDINGS
@@ -163,13 +180,15 @@ def meaning(words: Collection[str], with_numbers: bool, scale: dict[str, str] | 
         return Meaning(numbers)
     used = {key(word): (word, known[key(word)]) for word in sorted(rest, reverse=True)}
     entries = sorted(used.values(), key=lambda entry: (-int(entry[1]), entry[0]))
-    ticks = all(number == "1" for _, number in entries) and known is not _scales()[3]
+    ticks = known in _scales()[:_YES_OR_NO] and entries[-1][1] != "0"
+    entries += [("", "0")] * ticks
     numbers = blanks | {word: known[key(word)] for word in rest}
     return Meaning(numbers, _sentence("Scale", entries), ticks=ticks)
 
 
 def _sentence(title: str, entries: Iterable[tuple[str, str]]) -> str:
-    return f"{title}: {', '.join(f'{quoted(word)} = {number}' for word, number in entries)}."
+    parts = (f"{quoted(word) if word else 'empty'} = {number}" for word, number in entries)
+    return f"{title}: {', '.join(parts)}."
 
 
 def advice(words: Collection[str]) -> str:

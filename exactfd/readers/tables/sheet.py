@@ -1,10 +1,11 @@
 """The cells of a text table or a worksheet, as text, each with its place in the file."""
 
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from exactfd.errors import InputError
+from exactfd.files.access import warn
 from exactfd.model.limits import MAX_AGENTS
 
 Row = tuple[str, ...]
@@ -12,6 +13,8 @@ Row = tuple[str, ...]
 TALL = MAX_AGENTS + 1000
 """More rows than a row per agent can account for, with any titles and footers."""
 
+_FEWEST_SAMPLED, _MOST_SAMPLED, _SAMPLED_CELLS = 10, 200, 12_000
+"""A sample has so many rows, and between those bounds so many cells."""
 _TYPED = 30
 """Characters from each end of a long heading that advice repeats."""
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
@@ -40,6 +43,8 @@ class TableOptions(NamedTuple):
     """The items are goods or chores, whose values may be of any size."""
     chances: bool = False
     """The table is a lottery, and no form: it has long numbers, no words and no rules."""
+    fitted: bool = False
+    """Its size shows that every row is an agent, and every column an item."""
 
 
 class Grid(NamedTuple):
@@ -52,8 +57,8 @@ class Grid(NamedTuple):
     """How the file was taken, in sentences."""
     value_heading: str | None = None
     """None unless the file had one row per (agent, item, value)."""
-    ranks: bool = False
-    """Whether the file says that 1 is best."""
+    ranks: bool | None = None
+    """Whether 1 is best, if the file says."""
     scale: str | None = None
     """How words became numbers, in a sentence."""
     ticks: bool = False
@@ -86,12 +91,37 @@ class Sheet:
         self.notes: list[str] = []
         self.headings: dict[int, str] = {}
         """By position in the file, once the header is known."""
+        self.codes: dict[int, str] = {}
+        """A survey's own names for its columns, likewise."""
+        self.skipped: dict[str, list[str]] = {}
+        """Headings, by the reason why their columns are left out."""
+        self.doubts: dict[int, str] = {}
+        """Why a column that might be an item is skipped."""
+        self.is_form = False
+        """Whether a program recorded the responses."""
+        self.is_export = False
+        """Whether the answers are a form's too, and no plain table of numbers."""
+        self.hidden: tuple[set[int], set[int]] = set(), set()
+        """A worksheet's hidden rows and columns, from 1."""
         self.title = ""
         self.margins = 0, 0
         """How many empty columns were cut from the left and from the right."""
 
     def column(self, j: int, start: int = 0) -> list[str]:
         return [row[j] for row in self.rows[start:]]
+
+    def sample(self, start: int) -> list[Row]:
+        """Rows from all over the table, by which its columns are judged."""
+        most = max(_FEWEST_SAMPLED, min(_MOST_SAMPLED, _SAMPLED_CELLS // len(self.rows[0])))
+        return self.rows[start :: 1 + (len(self.rows) - start - 1) // most or 1]
+
+    def skip(self, heading: str, reason: str) -> None:
+        self.skipped.setdefault(reason, []).append(heading)
+
+    def drop_rows(self, dropped: Collection[int]) -> None:
+        if dropped:
+            kept = [i for i in range(len(self.rows)) if i not in dropped]
+            self.rows, self.lines = [self.rows[i] for i in kept], [self.lines[i] for i in kept]
 
     def keep_rows(self, start: int, stop: int | None = None) -> None:
         self.rows, self.lines = self.rows[start:stop], self.lines[start:stop]
@@ -115,6 +145,15 @@ class Sheet:
         if self.separator is None:
             return f"cell {column_letters(self.columns[j])}{self.lines[i]}"
         return f"{self.row_place(i)}, {self.column_place(j)}"
+
+    def doubt_hidden(self) -> None:
+        """Call it once all that is skipped has been cut away."""
+        rows, columns = self.hidden
+        places = [self.row_place(i) for i, line in enumerate(self.lines) if rows and line in rows]
+        places += [self.column_place(j) for j, k in enumerate(self.columns) if k + 1 in columns]
+        if places:
+            shown = ", ".join(places[:8]) + ", ..." * (len(places) > 8)
+            warn(f"what is hidden in the sheet takes part: {shown}. To leave it out, delete it")
 
     def error(self, i: int, j: int, cause: str) -> InputError:
         return InputError(f"{self.place(i, j)}: {cause}")

@@ -7,6 +7,7 @@ from exactfd.errors import InputError
 from exactfd.files.access import warn
 from exactfd.model.text import counted, quoted
 from exactfd.readers.tables import headings
+from exactfd.readers.tables.headers import merge_header_rows
 from exactfd.readers.tables.labels import whole_numbers
 from exactfd.readers.tables.numerals import is_number, is_word
 from exactfd.readers.tables.sheet import Row, Sheet, extent
@@ -20,6 +21,7 @@ def trim(sheet: Sheet, skip_rows: int | None, ragged: bool) -> None:
     sheet.keep_rows(bisect_right(sheet.lines, skip_rows or 0))
     if not sheet.rows:
         raise InputError("nothing is left after --skip-rows" if skip_rows else "the file is empty")
+    merge_header_rows(sheet)
     if skip_rows is None:
         _cut_titles(sheet, ragged)
     _cut_footers(sheet)

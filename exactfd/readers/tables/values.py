@@ -36,12 +36,19 @@ def read_values(sheet: Sheet, options: TableOptions, describe: Describe) -> Grid
     unknown = [word for word in words if word not in meaning.numbers]
     if unknown and is_word(first := unknown[0]) and not is_date(first) and first[0] != "=":
         raise _unknown(sheet, describe, unknown, with_numbers or scale is not None)
+    if (
+        options.ranks
+        and meaning.sentence
+        and scale is None
+        and not any(map(scales.labelled, words))
+    ):
+        raise InputError(f"--ranks does not apply to words such as {quoted(words[0])}")
     try:
         rows = plain_numbers(sheet, options.decimal, describe, words=meaning.numbers)
     except NotFiniteError as error:
         raise InputError(f"{error}. {NO_BANS}") from None
     return grid._replace(
-        rows=rows, ranks=meaning.ranks, scale=meaning.sentence, ticks=meaning.ticks
+        rows=rows, ranks=meaning.ranks or None, scale=meaning.sentence, ticks=meaning.ticks
     )
 
 
@@ -53,6 +60,6 @@ def _unknown(sheet: Sheet, describe: Describe, words: list[str], stray: bool) ->
     cause = f"{sheet.place(i, j)} ({describe(i, j)}): {quoted(first)} is not a number"
     advice = scales.advice(words)
     heading = sheet.headings.get(sheet.columns[j])
-    if stray and heading and len(sheet.columns) > 1:
+    if heading and (stray or any(map(scales.is_known, words))) and len(sheet.columns) > 1:
         advice += f". If the column is no item, pass --ignore {pattern(heading)}"
     return InputError(f"{cause}. {advice}")

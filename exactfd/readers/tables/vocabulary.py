@@ -58,8 +58,10 @@ RATING = RANKS | _words(
 CHOICES = _words(
     "choice preference pref priority pick wish rank wunsch wahl prioritat praferenz choix voeu "
     "voeux vœu vœux opcion eleccion preferencia prioridad opcao escolha scelta preferenza keuze "
-    "voorkeur val valg onske wybor volba toive tercih выбор приоритет"
+    "voorkeur val valg onske wybor volba toive tercih выбор приоритет "
+    "wishes 希望 志愿 志願 지망"
 )
+TICKING = _words("all tick check available can apply")
 ORDINALS = {
     word: number
     for number, words in enumerate(
@@ -78,7 +80,9 @@ ORDINALS = {
     )
     for word in words.split()
 }
-ORDINAL_ENDINGS = _words("st nd rd th er ere re e eme a o ra da de ste")
+PLAIN_ENDINGS = _words("st nd rd th er ere eme")
+ORDINAL_ENDINGS = PLAIN_ENDINGS | _words("re e a o ra da de ste")
+"""The others make an ordinal only beside a word for choice: "1A" is a room."""
 
 TIMESTAMPS = _phrases(
     "timestamp,start time,completion time,submitted,submitted at,submitted on,submit date,"
@@ -104,6 +108,7 @@ LIKELY_METADATA = _phrases(
 PERSONAL = _words(
     "year age old gpa cgpa grade grades marks semester class cohort credits ects level gender sex "
     "zip postcode section seniority priority programme program major department campus degree "
+    "phone telephone mobile tel telefon telefono "
     "jahr jahrgang studienjahr fachsemester alter klasse note notenschnitt annee classe moyenne "
     "niveau edad ano semestre promedio nota idade eta anno leeftijd jaar klas"
 )

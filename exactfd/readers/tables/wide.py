@@ -1,203 +1,166 @@
-"""The layout with a row per agent and a column per item, and what stands beside those."""
-
-from collections.abc import Sequence
+"""The layout with a row per agent and a column per item."""
 
 from exactfd.errors import InputError
 from exactfd.files.access import warn
 from exactfd.model.text import counted, quoted
-from exactfd.readers.tables import headings
-from exactfd.readers.tables.labels import distinct_names, find_labels, whole_numbers
-from exactfd.readers.tables.numerals import is_number, is_word, rough_value
+from exactfd.readers.tables import headers, headings, scales, vocabulary
+from exactfd.readers.tables.answers import find_answers, possible_answers
+from exactfd.readers.tables.columns import Column, Kind, matching, profile, with_given_roles
+from exactfd.readers.tables.headings import Role
+from exactfd.readers.tables.labels import distinct_names, find_labels, has_header, whole_numbers
+from exactfd.readers.tables.margins import Margins
+from exactfd.readers.tables.numerals import is_number, is_word
+from exactfd.readers.tables.oddities import without_oddities
+from exactfd.readers.tables.people import origin, take_people
 from exactfd.readers.tables.sheet import Grid, Sheet, TableOptions
 from exactfd.readers.tables.values import read_values
 
+_NO_NUMBERS = "there are names, but no numbers; expected a row of numbers per agent"
+
 
 def read_wide(sheet: Sheet, options: TableOptions) -> Grid:
-    if options.agent_column is not False:
-        _merge_name_columns(sheet)
-    _refuse_second_header(sheet)
-    header, named = find_labels(sheet, options.header, options.agent_column)
-    if len(sheet.rows) == header or len(sheet.rows[0]) == named:
-        raise InputError("there are names, but no numbers; expected a row of numbers per agent")
-    if not header and sheet.separator not in (None, " "):
-        _doubt_margins(sheet, named)
-    corner = sheet.rows[0][0]
-    if header and named and headings.names_items(corner) and not options.transpose:
-        warn(f"each row is read as an agent, though {quoted(corner)} heads them; see --transpose")
-    if not options.transpose:
-        _drop_summaries(sheet, header, named)
-    agents, items = _take_names(sheet, header, named, bool(options.transpose))
+    margins = Margins(sheet, options)
+    _refuse_second_header(sheet, options)
+    header, named = has_header(sheet, options), options.agent_column
+    if not header:
+        header, named = find_labels(sheet, header, named)
+    if len(sheet.rows) == header:
+        raise InputError(_NO_NUMBERS)
+    judged = header and not options.fitted
+    columns, given = with_given_roles(sheet, profile(sheet, header, options), options)
+    if judged:
+        answers = _answers(sheet, columns, given, options._replace(agent_column=named))
+    else:
+        given = given or columns[: bool(named)]
+        answers = [c for c in _wanted(sheet, columns, options) if c not in given]
+        answers = [c for c in answers if options.fitted or c.role is not Role.DEMAND]
+        _doubt_margins(sheet, header, bool(named))
+    if not answers:
+        raise InputError(_NO_NUMBERS)
+    down, across = ("item", "agent") if options.transpose else ("agent", "item")
+    top, items = [column.heading for column in answers], None
+    if header:
+        names = top if options.chances else headers.item_names(top, sheet)
+        items = distinct_names(names, across, lambda k: sheet.place(0, answers[k].j))
+    source, places = origin(across, items, sheet.row_place(0)), {column.j for column in answers}
+    sheet.headings = {sheet.columns[column.j]: column.heading for column in answers}
+    sheet.keep_rows(header)
+    people = take_people(sheet, [c for c in columns if c.j not in places], given, options)
+    sheet.notes.append(f"{people.origin(down)}; {source}.")
+    sheet.keep_columns(sorted(places))
 
     def describe(i: int, j: int) -> str:
-        agent = quoted(agents[i]) if agents else f"agent {i + 1}"
+        agent = quoted(people.names[i]) if people.names else f"agent {i + 1}"
         return f"{agent} for {quoted(items[j]) if items else f'item {j + 1}'}"
 
-    return read_values(sheet, options, describe)._replace(row_labels=agents, column_labels=items)
+    grid = people.added_to(read_values(sheet, options, describe))
+    if grid.ranks is None and not grid.scale and options.ranks is None and not options.chances:
+        grid = grid._replace(ranks=_says_ranks(sheet, answers, columns[0].heading))
+    return grid._replace(
+        column_labels=items,
+        column_aliases=[top] if items and items != top else [],
+        column_counts=margins.counts("demands" if options.transpose else "seats", sheet.columns),
+        minimums=margins.counts("minimums", sheet.columns),
+    )
 
 
-def _doubt_margins(sheet: Sheet, named: bool) -> None:
+def _wanted(sheet: Sheet, columns: list[Column], options: TableOptions) -> list[Column]:
+    return [columns[j] for j in sorted(matching(sheet, options.items, "--items"))] or columns
+
+
+def _answers(
+    sheet: Sheet, columns: list[Column], given: list[Column], options: TableOptions
+) -> list[Column]:
+    """The columns that are items. A first one that is found to name the agents gets that role."""
+    corner = columns[0]
+    wanted = {column.j for column in _wanted(sheet, columns, options)}
+    exact = set(matching(sheet, [p for p in options.items if "*" not in p], "--items"))
+    possible = possible_answers([column for column in columns if column not in given])
+    if options.agent_column is False and corner.role in (Role.AGENT, Role.NONE):
+        exact |= wanted & {0}
+    elif possible[:1] == [corner] and 0 not in exact and _names_rows(sheet, columns, options):
+        del possible[0]
+        if corner.kind is not Kind.TEXT:
+            columns[0] = corner._replace(role=Role.AGENT)
+        if headings.names_items(corner.heading) and not options.transpose:
+            heading = quoted(corner.heading)
+            warn(f"each row is read as an agent, though {heading} heads them; see --transpose")
+    found = find_answers(
+        sheet, [c for c in possible if c.j in wanted and c.j not in exact], options
+    )
+    if not options.items:
+        found = without_oddities(sheet, columns, found, options)
+        _doubt_choices(sheet, options)
+    return sorted(found + [columns[j] for j in exact], key=lambda column: column.j)
+
+
+def _names_rows(sheet: Sheet, columns: list[Column], options: TableOptions) -> bool:
+    """Whether the first column, whose heading does not settle it, describes the agents."""
+    corner, *rest = columns
+    if options.agent_column or not rest:
+        return bool(options.agent_column)
+    if corner.kind is Kind.WORDS:
+        return not any(corner.cells & column.cells for column in rest)
+    if corner.kind in (Kind.TEXT, Kind.DATES):
+        return True
+    if corner.kind is Kind.EMPTY or corner.role not in (Role.NONE, Role.AGENT):
+        return False
+    if options.name or any(c.role is Role.AGENT and c.kind is Kind.TEXT for c in rest):
+        return corner.role is Role.AGENT or not corner.heading
+    distinct = len(rest[0].cells) == len(sheet.rows) - 1 > 1
+    if rest[1:] and rest[0].kind is Kind.TEXT and distinct and whole_numbers(corner.cells):
+        return True  # ids, and then names
+    labelled = all(any(map(scales.labelled, column.cells)) for column in columns[:2])
+    return not labelled and find_labels(sheet, True, None)[1]
+
+
+def _says_ranks(sheet: Sheet, answers: list[Column], corner: str) -> bool | None:
+    """Whether the headings or the title say that 1 is best, or that it is worst."""
+    top = [column.heading for column in answers]
+    for text in (top[0], top[-1], corner, sheet.title):
+        if (said := scales.one_is_best(text)) is not None:
+            break
+    else:
+        if not all(headings.has(heading, vocabulary.ORDERS) for heading in top):
+            return None
+        numbers = whole_numbers(c for column in answers for c in column.cells if is_number(c))
+        text, said = top[0], max(numbers or [len(top) + 1]) <= len(top)
+        if not said:
+            warn(f"higher is taken as better, despite {quoted(text)}. If 1 is best, pass --ranks")
+    if said:
+        text = quoted(text.strip())
+        sheet.notes.append(f"These are ranks, by {text}: 1 is best, unless you pass --no-ranks.")
+    return said
+
+
+def _doubt_margins(sheet: Sheet, header: bool, named: bool) -> None:
     """Without a header, nothing tells a margin from an item that nobody gave a value."""
     left, right = sheet.margins
     for count, side in ((0 if named else left, "left"), (right, "right")):
-        if count:
+        if count and not header and sheet.separator not in (None, " "):
             warn(
                 f"{counted(count, 'empty column')} on the {side} left out. "
                 "For an item that is worth nothing to anybody, write 0"
             )
 
 
-def _take_names(
-    sheet: Sheet, header: bool, named: bool, transposed: bool
-) -> tuple[list[str] | None, list[str] | None]:
-    """Cut the names off the sheet, and note where they were."""
-    down, across = ("item", "agent") if transposed else ("agent", "item")
-    side = top = None
-    if header:
-        top = distinct_names(sheet.rows[0][named:], across, lambda j: sheet.place(0, j + named))
-    if named:
-        side = distinct_names(sheet.column(0, header), down, lambda i: sheet.place(i + header, 0))
-    first = _origin(down, side, sheet.column_place(0))
-    sheet.notes.append(
-        f"{first[0].upper()}{first[1:]}; {_origin(across, top, sheet.row_place(0))}."
-    )
-    sheet.keep_rows(header)
-    if named:
-        sheet.keep_columns(range(1, len(sheet.rows[0])))
-    return side, top
+def _doubt_choices(sheet: Sheet, options: TableOptions) -> None:
+    """Under "Choice 1" may stand items, and their ids must not pass for scores."""
+    found = headings.choice_columns(sheet.rows[0])
+    if found and not options.layout and not options.chances:
+        heading = quoted(sheet.rows[0][min(found)])
+        warn(f"{heading} is read as an item. If its cells are items' ids, pass --layout choices")
 
 
-def _origin(noun: str, names: list[str] | None, place: str) -> str:
-    if not names:
-        return f"the {noun}s have no names"
-    return f"{place} names the {noun}s ({quoted(names[0], 24)}{', ...' * (len(names) > 1)})"
-
-
-def _merge_name_columns(sheet: Sheet) -> None:
-    """Make one agent column of several, such as a form's timestamp, id, first and last name."""
-    _bring_names_forward(sheet)
-    top = sheet.rows[0]
-    count = 1
-    while count < len(top) - 1 and _is_name_column(sheet, count):
-        count += 1
-    if count == 1 and _has_ids_then_names(sheet):
-        count = 2
-    if count == 1 or not (_describes_agents(top[0]) or whole_numbers(sheet.column(0, 1))):
-        return
-    usable = [j for j in range(count) if headings.role(top[j]).name != "TIMESTAMP"]
-    spelled = [j for j in usable if all(is_word(c) and "@" not in c for c in sheet.column(j, 1))]
-    for chosen in (spelled, usable):
-        names = [" ".join(filter(None, (row[j] for j in chosen))) for row in sheet.rows]
-        if chosen and len(set(names)) == len(names):
-            break
-    places = " and ".join(map(sheet.column_place, chosen))
-    sheet.notes.append(f"The first {count} columns describe the agents; names are from {places}.")
-    sheet.rows = [(name, *row[count:]) for name, row in zip(names, sheet.rows, strict=True)]
-    sheet.columns = [sheet.columns[(chosen or [0])[0]], *sheet.columns[count:]]
-
-
-def _bring_names_forward(sheet: Sheet) -> None:
-    """A column of words under a heading such as "name" is the agent column, wherever it stands."""
-    top = sheet.rows[0]
-    if len(sheet.rows) < 2 or not is_number(sheet.rows[1][0]) or _describes_agents(top[0]):
-        return
-    for j, heading in enumerate(top):
-        if j and _describes_agents(heading) and all(map(is_word, sheet.column(j, 1))):
-            sheet.keep_columns([j, *range(j), *range(j + 1, len(top))])
-            return
-
-
-def _is_name_column(sheet: Sheet, j: int) -> bool:
-    if not _describes_agents(heading := sheet.rows[0][j]):
-        return False
-    return headings.names_ids(heading) or not any(map(is_number, sheet.column(j, 1)))
-
-
-def _describes_agents(heading: str) -> bool:
-    return (headings.role(heading).name == "TIMESTAMP") or (
-        is_word(heading) and headings.names_agents(heading)
-    )
-
-
-def _has_ids_then_names(sheet: Sheet) -> bool:
-    """Words in the second column could be mistyped utilities, but not distinct ones after ids."""
-    if len(sheet.rows[0]) < 3 or len(sheet.rows) < 3:
-        return False
-    names = sheet.column(1)
-    if not all(is_word(name) and name[0].isalpha() for name in names):
-        return False
-    return len(set(names)) == len(names) and all(cell[-1:].isdigit() for cell in sheet.column(0, 1))
-
-
-def _refuse_second_header(sheet: Sheet) -> None:
+def _refuse_second_header(sheet: Sheet, options: TableOptions) -> None:
     """Words in the second row, above numbers: the first may be a title as wide as the table."""
     top = sheet.rows[:3]
-    if len(top) < 3 or len(top[0]) < 2:
+    if len(top) < 3 or len(top[0]) < 2 or not is_number(top[2][-1]) or options.scale:
         return
-    if all(map(is_word, top[1][1:])) and is_number(top[2][-1]):
+    if all(is_word(cell) and not scales.is_score(cell) for cell in top[1][1:]):
         raise sheet.error(
             1,
             1,
             f"{quoted(top[1][1])} is not a number. If {sheet.row_place(1)} is the header, "
             f"pass --skip-rows {sheet.lines[1] - 1}",
         )
-
-
-def doubt_choice_columns(sheet: Sheet) -> None:
-    """Under "1st choice" and "2nd choice" stand items, and their ids must not pass for scores."""
-    top = sheet.rows[0]
-    choices = [j for j, heading in enumerate(top) if headings.choice_number(heading)]
-    if len(choices) < 2 or len(sheet.rows) < 2:
-        return
-    j = choices[0]
-    advice = "give a column per item, or rows of (agent, item, rank), and pass --ranks"
-    if all(is_word(cell) or not cell for cell in sheet.column(j, 1)):
-        raise sheet.error(0, j, f"{quoted(top[j])} lists items, not numbers. Instead, {advice}")
-    warn(f"{quoted(top[j])} is read as an item. If its cells are items' ids, {advice}")
-
-
-def _drop_summaries(sheet: Sheet, header: bool, named: bool) -> None:
-    """Skip totals and remarks, and refuse what would change the problem if it were skipped."""
-    if named:
-        _refuse_seats_row(sheet, header)
-        if len(sheet.rows) > header + 1 and headings.is_total(name := sheet.rows[-1][0]):
-            column = sheet.column(1, header)
-            if _is_skipped(name, sheet.row_place(-1), "agent", column):
-                sheet.keep_rows(0, -1)
-    if not header:
-        return
-    top, kept = sheet.rows[0], list(range(named))
-    for j, name in enumerate(top[named:], named):
-        if headings.role(name).name in ("DEMAND", "CONFLICTS"):
-            cause = f"{quoted(name)} is no item, and per-agent demands and conflicts"
-            raise sheet.error(0, j, f"{cause} go in --demands and --forbid")
-        if name.lower().removesuffix("s") in ("comment", "note", "remark") and all(
-            is_word(c) or not c for c in sheet.column(j, 1)
-        ):
-            warn(f"{sheet.column_place(j)} ({quoted(name)}) is skipped")
-        elif not (
-            j == len(top) - 1
-            and headings.is_total(name)
-            and _is_skipped(name, sheet.column_place(j), "item", sheet.rows[-1][named:])
-        ):
-            kept.append(j)
-    if len(kept) < len(top):
-        sheet.keep_columns(kept)
-
-
-def _refuse_seats_row(sheet: Sheet, header: bool) -> None:
-    for i, name in enumerate(sheet.column(0, header), header):
-        if name.lower() in ("capacity", "capacities", "seats"):
-            raise InputError(
-                f"{sheet.row_place(i)}: {quoted(name)} is not an agent. Put the seats in a file "
-                "with two columns, item and seats, and pass it with --capacities"
-            )
-
-
-def _is_skipped(name: str, place: str, noun: str, cells: Sequence[str]) -> bool:
-    """A row or column that is called a total is skipped if its cell is the others' sum."""
-    *parts, last = map(rough_value, cells)
-    if headings.is_total(name) and parts and abs(sum(parts) - last) * 1000 <= abs(last):
-        warn(f"{place} ({quoted(name)}) holds sums, and is skipped")
-        return True
-    warn(f"{place} ({quoted(name)}) is read as an {noun}. If it is none, delete it")
-    return False

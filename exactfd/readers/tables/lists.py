@@ -1,0 +1,143 @@
+"""From lists of items' names, in cells or in JSON, to a table of ranks."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from itertools import combinations
+from typing import Any
+
+from exactfd.errors import InputError
+from exactfd.files.access import warn
+from exactfd.model.limits import MAX_ITEMS, check_limit, check_size
+from exactfd.model.memo import Memo
+from exactfd.model.tables import as_list
+from exactfd.model.text import listing, quoted
+from exactfd.readers.tables import headings, scales, vocabulary
+from exactfd.readers.tables.labels import name_key, tidy_names, whole_numbers
+from exactfd.readers.tables.sheet import Grid
+
+_SHORT_NAMES = re.compile(r"(?:[0-9]+|\w)(?: +(?:[0-9]+|\w))+")
+_ALIKE = 0.88
+"""The similarity at which a name that one agent lists may be a misspelling of another."""
+_ORDERED = 12
+"""Items of each list whose order is compared with the other lists'."""
+_COMPARED = 400
+"""With more items, no misspellings are looked for."""
+
+Classes = Sequence[Sequence[str]]
+"""One agent's items, in classes of ties from best to worst."""
+
+
+def split_lists(cells: Sequence[str]) -> list[list[str]]:
+    """At the rarest mark that any cell has, since names may contain commas."""
+    marks = (mark for mark in ";|>\n," if any(mark in cell for cell in cells))
+    mark = next(marks, " " if any(map(_SHORT_NAMES.fullmatch, cells)) else "\n")
+    lists = []
+    for cell in cells:
+        is_code = cell.startswith("[") and cell.endswith("]")  # as JSON and Python write a list
+        parts = (cell[1:-1] if is_code else cell).split(mark)
+        lists.append([name for part in parts if (name := part.strip(" '\"" if is_code else None))])
+    return lists
+
+
+def is_ordered(lists: list[list[str]], heading: str) -> bool:
+    """Ticked boxes are exported as lists too, but always in the form's own order."""
+    pairs = {pair for names in lists for pair in combinations(names[:_ORDERED], 2)}
+    if (
+        headings.has(heading, vocabulary.ORDERS)
+        or not pairs
+        or any(p[::-1] in pairs for p in pairs)
+    ):
+        return True
+    subject = f"the lists in {quoted(heading)} are read as"
+    if headings.has(heading, vocabulary.TICKING) or not headings.has(heading, vocabulary.CHOICES):
+        warn(f"{subject} ticked boxes. If they are in order, pass --layout choices")
+        return False
+    if len(lists) > 2:
+        equal = ",".join("1" * max(map(len, lists)))
+        warn(
+            f"{subject} rankings, though no two disagree. For ticked boxes, pass --scoring {equal}"
+        )
+    return True
+
+
+def grid_from_choices(
+    lists: Sequence[Classes],
+    place: Callable[[int], str],
+    notes: list[str],
+    known: Sequence[str] = (),
+) -> Grid:
+    """Names that differ only in case or spacing are one item, in its commonest spelling."""
+    uses = Counter(name for classes in lists for names in classes for name in names)
+    key = Memo[str, str](name_key)
+    numbered = (
+        whole_numbers(name for name in uses if name)
+        and "0" in uses
+        and any(sum(names == ["0"] for names in classes) > 1 for classes in lists)
+    )
+    spelling: dict[str, str] = {key[name]: name for name in known}
+    for name in uses:
+        if not scales.is_nothing(name) and not (numbered and name == "0"):
+            best = spelling.setdefault(key[name], name)
+            if best not in known and uses[name] > uses[best]:
+                spelling[key[name]] = name
+    if not spelling:
+        raise InputError("nobody names an item")
+    check_limit(len(spelling), MAX_ITEMS, "items")
+    check_size(len(lists), len(lists) * len(spelling))
+    order = sorted(spelling, key=int) if whole_numbers(spelling) and not known else list(spelling)
+    columns = {name: j for j, name in enumerate(order)}
+    rows, twice = [], []
+    for i, classes in enumerate(lists):
+        row = [""] * len(order)
+        for rank, names in enumerate(classes, 1):
+            for name in names:
+                if (j := columns.get(key[name])) is not None:
+                    twice += [f"{quoted(name)} in {place(i)}"] if row[j] else []
+                    row[j] = row[j] or str(rank)
+        rows.append(tuple(row))
+    if twice:
+        more = f" and {len(twice) - 3:,} more" * (len(twice) > 3)
+        warn(
+            f"an item that is listed twice counts at its better place: {', '.join(twice[:3])}{more}"
+        )
+    items = tidy_names([spelling[name] for name in order])
+    if known and (unknown := items[len(known) :]):
+        raise InputError(f'"items" does not have {listing(unknown)}')
+    _doubt_spellings(items, uses)
+    return Grid(rows, None, items, notes, ranks=True, by_mention=True)
+
+
+def _doubt_spellings(items: list[str], uses: Counter[str]) -> None:
+    """A mistyped name would be an item with a seat of its own, and one agent after it."""
+    rare = [name for name in items if uses[name] == 1 and len(name) > 3]
+    if not rare or len(items) > _COMPARED:
+        return
+    from difflib import get_close_matches
+
+    for name in rare:
+        others = [item for item in items if uses[item] > 1 and not _are_siblings(name, item)]
+        for close in get_close_matches(name[:100], others, 1, min(_ALIKE, 1 - 1.2 / len(name))):
+            warn(f"{quoted(name)} is listed once, and is read as another item than {quoted(close)}")
+
+
+def _are_siblings(a: str, b: str) -> bool:
+    """As "Lab 1" and "Lab 2", or "Room A" and "Room B"."""
+    return len({re.sub(r"[0-9]+|\b\w\b|\b[IVX]+\b", "", name) for name in (a, b)}) == 1
+
+
+def grid_from_lists(lists: Any, items: Any) -> Grid:
+    """From JSON: each agent's items, best first, with ties in inner lists."""
+    agents = list(lists) if isinstance(lists, dict) else None
+    rankings = []
+    for i, entries in enumerate(lists.values() if agents else as_list(lists or (), "rankings")):
+        place = f"the ranking of {quoted(agents[i]) if agents else f'agent {i + 1}'}"
+        classes = [e if isinstance(e, list) else [e] for e in as_list(entries, place)]
+        if any(type(name) not in (str, int) for names in classes for name in names):
+            raise InputError(f"{place}: expected items' names")
+        rankings.append([list(map(str, names)) for names in classes])
+    known = [] if items is None else list(map(str, as_list(items, "items")))
+    notes = ["Each list names an agent's items, best first."]
+    return grid_from_choices(rankings, lambda i: f"list {i + 1}", notes, known)._replace(
+        row_labels=agents
+    )

@@ -16,8 +16,8 @@ from exactfd.files.access import warn
 from exactfd.model.limits import MAX_ITEMS, check_limit, check_size
 from exactfd.model.text import counted, quoted
 from exactfd.readers.rankings import Ranking, Score, Scoring
-from exactfd.readers.tables.delimited import count_lines, split_lines
-from exactfd.readers.tables.sheet import clean
+from exactfd.readers.tables.cells.delimited import count_lines, split_lines
+from exactfd.readers.tables.cells.sheet import clean
 
 TYPES = ("soc", "soi", "toc", "toi", "cat")
 

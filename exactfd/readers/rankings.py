@@ -14,7 +14,7 @@ from exactfd.errors import InputError
 from exactfd.model.memo import Memo
 from exactfd.model.numbers import to_count, to_number, to_text
 from exactfd.model.text import quoted
-from exactfd.readers.tables.scales import FORBIDDEN
+from exactfd.readers.tables.words.scales import FORBIDDEN
 
 Ranking = list[Sequence[int]]
 Score = int | Fraction

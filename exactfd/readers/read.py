@@ -17,11 +17,11 @@ from exactfd.readers.json_keys import document_fields
 from exactfd.readers.preflib import TYPES, read_preflib
 from exactfd.readers.rankings import Scoring
 from exactfd.readers.rules.options import FILE_OPTIONS, RULE_OPTIONS, RuleOptions, is_path
+from exactfd.readers.tables.cells.numerals import MARKS
+from exactfd.readers.tables.cells.sheet import TableOptions
 from exactfd.readers.tables.grid import LAYOUTS, is_workbook, parse_grid
-from exactfd.readers.tables.lists import grid_from_lists
-from exactfd.readers.tables.numerals import MARKS
-from exactfd.readers.tables.scales import parse_scale
-from exactfd.readers.tables.sheet import TableOptions
+from exactfd.readers.tables.layouts.lists import grid_from_lists
+from exactfd.readers.tables.words.scales import parse_scale
 from exactfd.readers.utilities import grid_fields
 
 _FORMATS = {"csv": "csv", "tsv": "csv", "json": "json", "instance": "spliddit", "xlsx": "xlsx"}

@@ -7,7 +7,7 @@ from exactfd.errors import InputError
 from exactfd.model.limits import MAX_ITEMS, check_exponents, check_limit, check_size
 from exactfd.model.numbers import count_at
 from exactfd.model.text import counted
-from exactfd.readers.tables.delimited import count_lines, split_lines
+from exactfd.readers.tables.cells.delimited import count_lines, split_lines
 
 START = re.compile(r"\s*[0-9]+ [0-9]+ *\r?\n\s*?\n *[0-9]+\t")
 

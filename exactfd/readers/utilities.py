@@ -11,9 +11,9 @@ from exactfd.model.text import counted, listing, quoted
 from exactfd.readers.rankings import Scoring, rankings_from_ranks
 from exactfd.readers.rules.names import Matcher
 from exactfd.readers.rules.options import DemandColumn, RuleOptions
-from exactfd.readers.tables import headings
-from exactfd.readers.tables.scales import FORBIDDEN
-from exactfd.readers.tables.sheet import Grid
+from exactfd.readers.tables.cells.sheet import Grid
+from exactfd.readers.tables.words import headings
+from exactfd.readers.tables.words.scales import FORBIDDEN
 
 _SAMPLE = 300
 """Rows that show whether the numbers look like ranks."""

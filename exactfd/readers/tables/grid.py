@@ -3,11 +3,12 @@
 from exactfd.errors import InputError
 from exactfd.files.encoding import decode
 from exactfd.model.text import listing
-from exactfd.readers.tables import choices, columns, long, wide
-from exactfd.readers.tables.delimited import read_delimited
-from exactfd.readers.tables.numerals import MARKS, is_word
-from exactfd.readers.tables.sheet import Grid, Sheet, TableOptions
-from exactfd.readers.tables.trim import trim
+from exactfd.readers.tables.cells.delimited import read_delimited
+from exactfd.readers.tables.cells.numerals import MARKS, is_word
+from exactfd.readers.tables.cells.sheet import Grid, Sheet, TableOptions
+from exactfd.readers.tables.cells.trim import trim
+from exactfd.readers.tables.forms import columns
+from exactfd.readers.tables.layouts import choices, long, wide
 
 _WORKBOOKS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _LISTED = 40

@@ -4,7 +4,7 @@ import zipfile
 from xml.parsers import expat
 
 from exactfd.model import limits
-from exactfd.readers.tables.sheet import Row, clean
+from exactfd.readers.tables.cells.sheet import Row, clean
 from exactfd.readers.tables.workbooks.source import (
     MOST_COLUMNS,
     MOST_ROWS,

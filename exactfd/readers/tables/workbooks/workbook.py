@@ -7,9 +7,9 @@ from exactfd.errors import InputError, InputWarning
 from exactfd.model import limits
 from exactfd.model.float_mode import round_to_nearest
 from exactfd.model.text import quoted
-from exactfd.readers.tables import headings, scales
-from exactfd.readers.tables.numerals import is_number
-from exactfd.readers.tables.sheet import TALL, Sheet, check_tall
+from exactfd.readers.tables.cells.numerals import is_number
+from exactfd.readers.tables.cells.sheet import TALL, Sheet, check_tall
+from exactfd.readers.tables.words import headings, scales
 from exactfd.readers.tables.workbooks import ods, xls, xlsx
 from exactfd.readers.tables.workbooks.source import Source, open_archive
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from exactfd.errors import InputError
 from exactfd.model import limits
-from exactfd.readers.tables.sheet import Row, extent
+from exactfd.readers.tables.cells.sheet import Row, extent
 from exactfd.readers.tables.workbooks.source import Source, cell_text
 
 

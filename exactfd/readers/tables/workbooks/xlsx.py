@@ -12,7 +12,7 @@ from exactfd.files.access import warn
 from exactfd.model import limits
 from exactfd.model.memo import Memo
 from exactfd.model.text import quoted
-from exactfd.readers.tables.sheet import Row, extent
+from exactfd.readers.tables.cells.sheet import Row, extent
 from exactfd.readers.tables.workbooks.source import (
     MIB,
     MOST_COLUMNS,

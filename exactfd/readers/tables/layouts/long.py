@@ -8,14 +8,14 @@ from exactfd.errors import InputError
 from exactfd.files.access import warn
 from exactfd.model.limits import MAX_ITEMS, check_limit, check_size
 from exactfd.model.text import quoted
-from exactfd.readers.tables import headings, scales
-from exactfd.readers.tables.columns import matching
-from exactfd.readers.tables.headings import Role
-from exactfd.readers.tables.labels import tidy_names, whole_numbers
-from exactfd.readers.tables.numerals import is_number, is_word
-from exactfd.readers.tables.records import find_fields, take_fields
-from exactfd.readers.tables.sheet import Grid, Row, Sheet, TableOptions
-from exactfd.readers.tables.values import read_values
+from exactfd.readers.tables.cells.labels import tidy_names, whole_numbers
+from exactfd.readers.tables.cells.numerals import is_number, is_word
+from exactfd.readers.tables.cells.sheet import Grid, Row, Sheet, TableOptions
+from exactfd.readers.tables.cells.values import read_values
+from exactfd.readers.tables.forms.columns import matching
+from exactfd.readers.tables.layouts.records import find_fields, take_fields
+from exactfd.readers.tables.words import headings, scales
+from exactfd.readers.tables.words.headings import Role
 
 _SAMPLE = 200
 """Rows that are looked at to tell the layout."""

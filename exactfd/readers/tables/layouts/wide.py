@@ -3,17 +3,23 @@
 from exactfd.errors import InputError
 from exactfd.files.access import warn
 from exactfd.model.text import counted, quoted
-from exactfd.readers.tables import headers, headings, scales, vocabulary
-from exactfd.readers.tables.answers import find_answers, possible_answers
-from exactfd.readers.tables.columns import Column, Kind, matching, profile, with_given_roles
-from exactfd.readers.tables.headings import Role
-from exactfd.readers.tables.labels import distinct_names, find_labels, has_header, whole_numbers
-from exactfd.readers.tables.margins import Margins
-from exactfd.readers.tables.numerals import is_number, is_word
-from exactfd.readers.tables.oddities import without_oddities
-from exactfd.readers.tables.people import origin, take_people
-from exactfd.readers.tables.sheet import Grid, Sheet, TableOptions
-from exactfd.readers.tables.values import read_values
+from exactfd.readers.tables.cells import headers
+from exactfd.readers.tables.cells.labels import (
+    distinct_names,
+    find_labels,
+    has_header,
+    whole_numbers,
+)
+from exactfd.readers.tables.cells.numerals import is_number, is_word
+from exactfd.readers.tables.cells.sheet import Grid, Sheet, TableOptions
+from exactfd.readers.tables.cells.values import read_values
+from exactfd.readers.tables.forms.answers import find_answers, possible_answers
+from exactfd.readers.tables.forms.columns import Column, Kind, matching, profile, with_given_roles
+from exactfd.readers.tables.forms.margins import Margins
+from exactfd.readers.tables.forms.oddities import without_oddities
+from exactfd.readers.tables.forms.people import origin, take_people
+from exactfd.readers.tables.words import headings, scales, vocabulary
+from exactfd.readers.tables.words.headings import Role
 
 _NO_NUMBERS = "there are names, but no numbers; expected a row of numbers per agent"
 

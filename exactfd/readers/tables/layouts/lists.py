@@ -12,9 +12,9 @@ from exactfd.model.limits import MAX_ITEMS, check_limit, check_size
 from exactfd.model.memo import Memo
 from exactfd.model.tables import as_list
 from exactfd.model.text import listing, quoted
-from exactfd.readers.tables import headings, scales, vocabulary
-from exactfd.readers.tables.labels import name_key, tidy_names, whole_numbers
-from exactfd.readers.tables.sheet import Grid
+from exactfd.readers.tables.cells.labels import name_key, tidy_names, whole_numbers
+from exactfd.readers.tables.cells.sheet import Grid
+from exactfd.readers.tables.words import headings, scales, vocabulary
 
 _SHORT_NAMES = re.compile(r"(?:[0-9]+|\w)(?: +(?:[0-9]+|\w))+")
 _ALIKE = 0.88

@@ -6,14 +6,14 @@ from itertools import chain, pairwise
 from exactfd.errors import InputError
 from exactfd.files.access import warn
 from exactfd.model.text import listing, quoted
-from exactfd.readers.tables import headings, scales, vocabulary
-from exactfd.readers.tables.answers import possible_answers
-from exactfd.readers.tables.columns import Column, Kind, matching, profile, with_given_roles
-from exactfd.readers.tables.headings import Role
-from exactfd.readers.tables.labels import name_key, whole_numbers
-from exactfd.readers.tables.lists import grid_from_choices, is_ordered, split_lists
-from exactfd.readers.tables.people import take_people
-from exactfd.readers.tables.sheet import Grid, Sheet, TableOptions, pattern
+from exactfd.readers.tables.cells.labels import name_key, whole_numbers
+from exactfd.readers.tables.cells.sheet import Grid, Sheet, TableOptions, pattern
+from exactfd.readers.tables.forms.answers import possible_answers
+from exactfd.readers.tables.forms.columns import Column, Kind, matching, profile, with_given_roles
+from exactfd.readers.tables.forms.people import take_people
+from exactfd.readers.tables.layouts.lists import grid_from_choices, is_ordered, split_lists
+from exactfd.readers.tables.words import headings, scales, vocabulary
+from exactfd.readers.tables.words.headings import Role
 
 _CARELESS = 0.2
 """The share of rows that may name one item twice."""

@@ -1,0 +1,1 @@
+"""What words mean, in headings and as scores."""

@@ -7,11 +7,11 @@ from random import Random
 
 import pandas as pd
 import pytest
-from exactfd.readers.tables.sheet import TableOptions
 from saved_files import EXAMPLES, read_quietly, saved
 
 from exactfd import Assignment, InputError, InputWarning
 from exactfd.readers.read import read, read_with_notes
+from exactfd.readers.tables.cells.sheet import TableOptions
 from exactfd.readers.tables.grid import parse_grid
 from exactfd.readers.utilities import with_value
 

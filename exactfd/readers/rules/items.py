@@ -10,9 +10,9 @@ from exactfd.model.limits import MAX_AGENTS
 from exactfd.model.text import counted, quoted
 from exactfd.readers.rules.names import Matcher
 from exactfd.readers.rules.table import RuleTable
-from exactfd.readers.tables import headings, vocabulary
-from exactfd.readers.tables.labels import distinct_names
-from exactfd.readers.tables.sheet import TableOptions, TooTallError
+from exactfd.readers.tables.cells.labels import distinct_names
+from exactfd.readers.tables.cells.sheet import TableOptions, TooTallError
+from exactfd.readers.tables.words import headings, vocabulary
 
 
 class ItemsFile:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from exactfd.errors import InputError
 from exactfd.model.text import quoted
-from exactfd.readers.tables.labels import name_key
+from exactfd.readers.tables.cells.labels import name_key
 
 _NUMBERED = re.compile(r"(\D+?) ?0*([0-9]{1,18})")
 _COMPARED, _COMPARED_LENGTH = 5000, 100

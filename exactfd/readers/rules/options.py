@@ -14,7 +14,7 @@ from exactfd.readers.rules.names import Matcher
 from exactfd.readers.rules.personal import completed, read_demands, read_forbidden
 from exactfd.readers.rules.sets import read_clashes, read_groups
 from exactfd.readers.rules.table import RuleTable
-from exactfd.readers.tables.sheet import TableOptions
+from exactfd.readers.tables.cells.sheet import TableOptions
 
 FILE_OPTIONS = ("capacities", "forbid", "demands", "groups", "clashes")
 """Each is a path, or a value as `Assignment` takes it."""

@@ -4,7 +4,7 @@ from exactfd.errors import InputError
 from exactfd.model.text import counted, quoted
 from exactfd.readers.rules.names import Matcher
 from exactfd.readers.rules.table import RuleTable
-from exactfd.readers.tables import headings
+from exactfd.readers.tables.words import headings
 
 
 def read_forbidden(table: RuleTable, agents: Matcher, items: Matcher) -> list[tuple[int, int]]:

@@ -9,9 +9,9 @@ from exactfd.model.text import listing, quoted
 from exactfd.readers.rules.items import ItemsFile
 from exactfd.readers.rules.names import Matcher
 from exactfd.readers.rules.table import RuleTable
-from exactfd.readers.tables import headings, vocabulary
-from exactfd.readers.tables.labels import name_key
-from exactfd.readers.tables.numerals import is_number
+from exactfd.readers.tables.cells.labels import name_key
+from exactfd.readers.tables.cells.numerals import is_number
+from exactfd.readers.tables.words import headings, vocabulary
 
 
 def read_groups(table: RuleTable, items: Matcher, listed: ItemsFile | None) -> list[dict[str, Any]]:

@@ -13,7 +13,7 @@ from exactfd.model.limits import MAX_INPUT_DIGITS
 from exactfd.model.memo import Memo
 from exactfd.model.numbers import NotFiniteError, to_number
 from exactfd.model.text import quoted
-from exactfd.readers.tables.sheet import Row, Sheet
+from exactfd.readers.tables.cells.sheet import Row, Sheet
 
 MARKS = {"point": "point", ".": "point", "comma": "comma", ",": "comma"}
 

@@ -7,8 +7,7 @@ from exactfd.model.limits import MAX_SOLUTION_DIGITS
 from exactfd.model.numbers import NotFiniteError
 from exactfd.model.tables import NO_BANS
 from exactfd.model.text import quoted
-from exactfd.readers.tables import scales
-from exactfd.readers.tables.numerals import (
+from exactfd.readers.tables.cells.numerals import (
     Describe,
     is_date,
     is_number,
@@ -16,7 +15,8 @@ from exactfd.readers.tables.numerals import (
     is_word,
     plain_numbers,
 )
-from exactfd.readers.tables.sheet import Grid, Sheet, TableOptions, pattern
+from exactfd.readers.tables.cells.sheet import Grid, Sheet, TableOptions, pattern
+from exactfd.readers.tables.words import scales
 
 
 def read_values(sheet: Sheet, options: TableOptions, describe: Describe) -> Grid:

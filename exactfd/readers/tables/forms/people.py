@@ -6,12 +6,14 @@ from exactfd.errors import InputError
 from exactfd.files.access import warn
 from exactfd.model.numbers import count_at
 from exactfd.model.text import quoted
-from exactfd.readers.tables import headers, headings, naming, scales
-from exactfd.readers.tables.columns import Column, Kind
-from exactfd.readers.tables.headings import Role
-from exactfd.readers.tables.numerals import readings
-from exactfd.readers.tables.repeats import once_each
-from exactfd.readers.tables.sheet import Grid, Sheet, TableOptions, pattern
+from exactfd.readers.tables.cells import headers
+from exactfd.readers.tables.cells.numerals import readings
+from exactfd.readers.tables.cells.sheet import Grid, Sheet, TableOptions, pattern
+from exactfd.readers.tables.forms import naming
+from exactfd.readers.tables.forms.columns import Column, Kind
+from exactfd.readers.tables.forms.repeats import once_each
+from exactfd.readers.tables.words import headings, scales
+from exactfd.readers.tables.words.headings import Role
 
 _NOTES = ("comment",), ("note",), ("remark",)
 _TRIALS = {"survey preview", "survey test", "spam", "preview", "test"}

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from exactfd.errors import InputError
 from exactfd.model.numbers import to_number, to_text
 from exactfd.model.text import listing, quoted
-from exactfd.readers.tables import headings, vocabulary
+from exactfd.readers.tables.words import headings, vocabulary
 
 FORBIDDEN = "forbidden"
 """The cell that forbids its pair, as the model reads it."""

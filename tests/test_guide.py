@@ -6,37 +6,43 @@ import hashlib
 import re
 import shlex
 import shutil
-import subprocess
-import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from pathlib import Path
 
 from draw_from_doc import specified_draw
 
+from exactfd.cli.main import main
 from exactfd.readers.solutions import load
 
 ROOT = Path(__file__).parent.parent
 GUIDE = (ROOT / "docs" / "guide.md").read_text(encoding="utf-8")
 
 
-def test_the_guide_leads_from_the_spreadsheet_to_the_draw(tmp_path):
+def test_the_guide_leads_from_the_form_to_an_audited_draw(tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    printed = {}
+    monkeypatch.chdir(tmp_path)
+    commands, printed = [], defaultdict(list)
     for line in "".join(re.findall(r"```sh\n(.*?)```", GUIDE, re.S)).splitlines():
         program, *arguments = shlex.split(line)
-        start = [sys.executable, "-m", program] if program == "exactfd" else [shutil.which(program)]
-        if start[0]:
-            done = subprocess.run(
-                [*start, *arguments], cwd=tmp_path, capture_output=True, text=True
-            )
-            assert done.returncode == 0, done.stderr
-            printed[arguments[0]] = done.stderr + done.stdout
-    assert printed.keys() >= {"solve", "report", "verify", "draw", "outcomes"}
-    assert "8 agents, 4 items, 9 seats" in printed["solve"]
+        assert (program, main(arguments)) == ("exactfd", 0), line
+        commands.append(arguments)
+        printed[arguments[0]].append("".join(capsys.readouterr()))
+    assert printed.keys() >= {"inspect", "solve", "report", "verify", "draw", "outcomes"}
+    for text in (*printed["inspect"], *printed["solve"]):
+        assert "8 agents, 4 items, 9 seats" in text and "Warning" not in text
+        assert "Amira likes Robotics best" in text
+    assert re.search(r"Robotics +3\b", printed["verify"][1])
 
     sha256 = hashlib.sha256((tmp_path / "solution.json").read_bytes()).hexdigest()
-    assert sha256 in printed["draw"]
-    assert sha256 in (tmp_path / "report.html").read_text(encoding="utf-8")
+    pages = [Path(name).read_text(encoding="utf-8") for name in ("report.html", "result.html")]
+    assert all(sha256 in text for text in (*printed["draw"], *printed["verify"], *pages))
+    assert not any("school.example" in page for page in pages)
+
+    form = tmp_path / "examples/form-responses.csv"
+    form.write_text(
+        form.read_text().replace("Amira,Robotics,Museum app", "Amira,Museum app,Robotics")
+    )
+    assert main(next(command for command in commands if "--against" in command)) == 1
 
     solution = load(tmp_path / "solution.json")
     drawn = specified_draw("assignment", solution.lottery.matrix, "04 11 23 35 42")["bundles"]

@@ -152,5 +152,5 @@ def lines(instance: Instance, *tallies: Tally) -> list[Line]:
         for label, k in zip(labels, shown, strict=True)
     ]
     if any(rest := [places(instance) - sum(tally.values(), ZERO) for tally in tallies]):
-        result.append(Line("Left unfilled" if takes_several(instance) else "Nothing", rest))
+        result.append(Line("Demand not met" if takes_several(instance) else "Nothing", rest))
     return result

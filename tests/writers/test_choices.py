@@ -38,7 +38,7 @@ def test_ties_share_a_place_and_forbidden_items_have_none():
 
 def test_several_items_late_choices_and_partitions():
     lottery = mixture(Assignment([range(9, 0, -1)], demand=4, optional=True), [(1, [(0, 6, 8)])])
-    assert +Counter(tally(lottery)) == {"First choice": 1, "A later choice": 2, "Left unfilled": 1}
+    assert +Counter(tally(lottery)) == {"First choice": 1, "A later choice": 2, "Demand not met": 1}
     solution = solve(Partitions([[[1, 2], [2, 1]], [[9, 3], [3, 8]]]))
     assert tally(solution.lottery) == {"First choice": 2}
 

@@ -4,10 +4,12 @@ An agent's choices are their allowed items in order of utility, and equal ones s
 several items lie at 0 below something better, they were passed over, and are no choice at all.
 """
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import islice
+from operator import neg
 from random import Random
 from typing import NamedTuple
 
@@ -46,7 +48,9 @@ class Ranking:
     def place(self, o: int) -> int:
         """0 for a first choice, 1 for a second, and so on; or PASSED_OVER."""
         score = self._scores.get(o, 0)
-        return PASSED_OVER if self._passes_over and not score else self._levels.index(score)
+        if self._passes_over and not score:
+            return PASSED_OVER
+        return bisect_left(self._levels, -score, key=neg)
 
     def classes(self) -> dict[int, list[int]]:
         """The allowed objects by their utility, on some scale, best first."""

@@ -181,8 +181,12 @@ def _explained(
     args: argparse.Namespace, instance: Instance, document: dict[str, Any], refuted: Refuted
 ) -> Verdict:
     """Judge the lottery afresh, to tell a bad lottery from a bad proof. The refusal stands."""
+    from exactfd.engine.budget import Budget, seconds_of
+    from exactfd.verification.verify import explain
+
     try:
-        verdict = _judge(args, instance, {k: document[k] for k in document.keys() - {"instance"}})
+        with progress_line() as progress:
+            verdict = explain(instance, document, Budget(seconds_of(args.time_limit), progress))
     except TimeLimitError:
         raise refuted from None
     except InputError as error:  # such as rules that no allocation meets
@@ -204,7 +208,7 @@ def _judge(args: argparse.Namespace, instance: Instance, claim: Any) -> Verdict:
         verdict = verify(
             instance, claim, round=args.round, time_limit=args.time_limit, progress=progress
         )
-    if args.claim is not None and not args.round and _looks_like_float_error(verdict):
+    if not args.round and _looks_like_float_error(verdict):
         hint = "The error is tiny. If these numbers come from a float solver, try --round."
         return replace(verdict, notes=(*verdict.notes, hint))
     return verdict

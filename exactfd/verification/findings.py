@@ -113,7 +113,7 @@ class Findings:
     @property
     def total_gain(self) -> Fraction | None:
         """The most welfare to be gained at nobody's loss; None if the claim is no lottery."""
-        return sum(self.gains.values(), ZERO) if self.lottery_valid else None
+        return None if self.pareto_optimal is None else sum(self.gains.values(), ZERO)
 
     def envied_part(self, envy: Envy) -> dict[ObjectName, Fraction]:
         """The chances in the envied lottery that count for the envious agent, the best first."""

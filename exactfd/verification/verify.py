@@ -27,6 +27,8 @@ from exactfd.verification.transfer import as_claim
 from exactfd.verification.verdict import Verdict
 from exactfd.verification.wording import number
 
+_MOST_AGENTS_EXPLAINED = 3000  # that test takes seconds here, and grows with the square
+
 
 def verify(
     instance: Instance,
@@ -51,6 +53,12 @@ def verify(
         raise InputError(str(error)) from None
 
 
+def explain(instance: Instance, document: Mapping[str, Any], budget: Budget) -> Verdict:
+    """Why a solution file fails. If it is large, the costly test of Pareto optimality is spared."""
+    claim = as_claim(instance, {key: document[key] for key in document.keys() - {"instance"}})
+    return _judge(claim, budget, pareto=len(instance.agents) <= _MOST_AGENTS_EXPLAINED)
+
+
 def _judge_rounded(claim: Claim, budget: Budget) -> Verdict:
     from exactfd.verification.rounding import LARGEST_MOVE, distance, round_table
 
@@ -71,7 +79,7 @@ def _is_float_error(defect: Defect, limit: Fraction) -> bool:
     return defect.kind == "outcomes" and abs(defect.excess) <= limit
 
 
-def _judge(claim: Claim, budget: Budget) -> Verdict:
+def _judge(claim: Claim, budget: Budget, *, pareto: bool = True) -> Verdict:
     lottery = claim.table
     verdict = Verdict(lottery_valid=False, notes=claim.notes, differences=claim.differences)
     if defects := claim.defects or find_defects(lottery.instance, lottery.shares):
@@ -91,6 +99,12 @@ def _judge(claim: Claim, budget: Budget) -> Verdict:
         certificate_valid=True if checked else False if faults else None,
         faults=(*faults, *_wrong_welfare(claim)),
     )
+    if checked is None and not pareto:
+        note = (
+            "Pareto optimality was not tested afresh, which is slow at this size. To test it, "
+            "give the file twice: `exactfd verify FILE FILE`."
+        )
+        return replace(verdict, notes=(*verdict.notes, note))
     found = checked or _fresh_certificate(lottery, budget)
     if isinstance(found, Lottery):
         gains = _checked_gains(lottery, found)

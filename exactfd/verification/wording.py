@@ -7,7 +7,7 @@ from itertools import islice
 
 from exactfd.model.envy import Envy
 from exactfd.model.numbers import ZERO
-from exactfd.model.text import counted, printable, quoted
+from exactfd.model.text import counted, printable, quoted, shown
 from exactfd.results.lottery import Lottery, ObjectName
 from exactfd.verification.findings import Defect, Findings
 
@@ -73,9 +73,12 @@ def _headline(verdict: Findings) -> str:
         return f"REFUTED: the claim is not a lottery{' that meets the rules' * ruled}."
     if verdict:
         return f"VERIFIED: {lottery} is envy-free and Pareto-optimal."
-    if verdict.envy_free and verdict.pareto_optimal:
+    if verdict.envy_free and verdict.pareto_optimal is not False:
         faults = ", and ".join(_FAULTS[fault.part] for fault in verdict.faults)
-        return f"REFUTED: {faults}. The lottery itself is envy-free and Pareto-optimal."
+        also = " and Pareto-optimal" if verdict.pareto_optimal else ""
+        return f"REFUTED: {faults}. The lottery itself is envy-free{also}."
+    if verdict.pareto_optimal is None:
+        return f"REFUTED: {lottery} is not envy-free."
     if verdict.envy_free:
         return f"REFUTED: {lottery} is envy-free, but not Pareto-optimal."
     if verdict.pareto_optimal:
@@ -199,13 +202,13 @@ def _chances(lottery: Lottery, agents: list[str]) -> Iterator[str]:
     lines = []
     for agent in agents[:_LINES]:
         chances = dict(sorted(lottery[agent].items(), key=lambda pair: -pair[1]))
-        lines.append(f"{printable(agent)}: {_in_a_line(chances)}")
+        lines.append(f"{shown(agent)}: {_in_a_line(chances)}")
     yield from _abridged(lines, len(agents), "agent")
 
 
 def _in_a_line(chances: Mapping[ObjectName, Fraction]) -> str:
     first = islice(chances.items(), _CHANCES_IN_A_LINE)
-    parts = [f"{printable(object_text(name))} ({number(chance)})" for name, chance in first]
+    parts = [f"{shown(object_text(name))} ({number(chance)})" for name, chance in first]
     if len(chances) > len(parts):
         parts.append(f"and {len(chances) - len(parts):,} more")
     return ", ".join(parts) or "nothing"
@@ -227,7 +230,7 @@ def _proof(verdict: Findings) -> Iterator[str]:
     else:
         yield "A fresh certificate passed the checker. No lottery does better at these weights:"
         weights = list(zip(solution.instance.agents, solution.weights, strict=True))
-        lines = [f"{printable(agent)}: {number(weight)}" for agent, weight in weights[:_LINES]]
+        lines = [f"{shown(agent)}: {number(weight)}" for agent, weight in weights[:_LINES]]
         yield from _abridged(lines, len(weights), "agent")
     yield f"Welfare: {number(solution.welfare)}."
     if solution.welfare_bound == solution.welfare:

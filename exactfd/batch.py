@@ -12,8 +12,9 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
-from exactfd.errors import InputError, TimeLimitError
+from exactfd.errors import InputError, NoSolution, TimeLimitError
 from exactfd.model.instances import Assignment, Instance
+from exactfd.model.rules import flag
 from exactfd.readers.read import read
 from exactfd.results.lottery import Lottery
 from exactfd.results.solution import Solution
@@ -21,7 +22,8 @@ from exactfd.solvers.solve import checked_budget, solve
 
 T = TypeVar("T")
 _Results = dict[int, Solution | Exception]
-_Task = Callable[[Instance], Solution | Exception]
+_Task = partial[Solution | Exception]
+"""`solve` with its options, returning any error."""
 
 
 def solve_many(
@@ -30,6 +32,7 @@ def solve_many(
     *,
     method: str = "auto",
     maximize_welfare: bool = False,
+    allow_envy: bool = False,
     time_limit: Any = None,
     seed: int = 0,
 ) -> list[Solution | Exception]:
@@ -49,7 +52,8 @@ def solve_many(
         )
     checked_budget(method, time_limit, seed, None)
     options = {"maximize_welfare": maximize_welfare, "time_limit": time_limit, "seed": seed}
-    task: _Task = partial(_attempt, solve, method=method, **options)
+    allow_envy = flag(allow_envy, "allow_envy")
+    task = partial(_attempt, solve, method=method, allow_envy=allow_envy, **options)
 
     given = [_attempt(_as_instance, entry) for entry in instances]
     jobs = {k: entry for k, entry in enumerate(given) if isinstance(entry, Instance)}
@@ -93,8 +97,9 @@ def _run(executor: Executor, task: _Task, jobs: Mapping[int, Instance]) -> _Resu
     try:
         for k, instance in jobs.items():
             futures[k] = _attempt(executor.submit, task, instance)
+        receive = partial(_attempt, _receive, allow_envy=task.keywords["allow_envy"])
         return {
-            k: future if isinstance(future, Exception) else _attempt(_receive, future, jobs[k])
+            k: future if isinstance(future, Exception) else receive(future, jobs[k])
             for k, future in futures.items()
         }
     except BaseException:  # Ctrl-C: leave no queue of work behind
@@ -104,18 +109,22 @@ def _run(executor: Executor, task: _Task, jobs: Mapping[int, Instance]) -> _Resu
         raise
 
 
-def _receive(future: "Future[Solution | Exception]", instance: Instance) -> Solution | Exception:
+def _receive(
+    future: "Future[Solution | Exception]", instance: Instance, allow_envy: bool
+) -> Solution | Exception:
     result = future.result()
     if isinstance(result, TimeLimitError) and result.solution is not None:
-        result.solution = _checked_again(result.solution, instance)
-    return result if isinstance(result, Exception) else _checked_again(result, instance)
+        result.solution = _checked_again(result.solution, instance, allow_envy)
+    if isinstance(result, NoSolution):
+        result.proof = type(result.proof)(instance, result.proof.tree)
+    return result if isinstance(result, Exception) else _checked_again(result, instance, allow_envy)
 
 
-def _checked_again(solution: Solution, instance: Instance) -> Solution:
-    lottery = Lottery(instance, solution.lottery.shares)
-    return Solution(
-        lottery, solution.weights, solution.object_prices, solution.method, solution._optimality
-    )
+def _checked_again(sent: Solution, instance: Instance, allow_envy: bool) -> Solution:
+    parts = sent.weights, sent.object_prices, sent.method, sent._optimality
+    solution = Solution(Lottery(instance, sent.lottery.shares), *parts, allow_envy=allow_envy)
+    solution.steps, solution.seconds = sent.steps, sent.seconds
+    return solution
 
 
 def _run_again(

@@ -134,7 +134,8 @@ def _partitions(instance: Instance) -> Partitions:
     if not isinstance(instance, Partitions):
         raise InputError(
             f"rho and the fixed point are defined for Partitions, not {type(instance).__name__}. "
-            "An assignment of n items to n agents is the one partition Partitions([utilities])"
+            "An assignment of n items to n agents, if it has no rules, is the one partition "
+            "Partitions([utilities])"
         )
     return instance
 

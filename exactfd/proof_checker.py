@@ -432,7 +432,6 @@ def check_no_solution(document: Any) -> None:
         raise Malformed('the format is not "exactfd-no-solution"')
     if whole(field(document, "version", "the file"), "version", 1) > 1:
         raise Malformed("this checker reads version 1; the file needs a newer one")
-    only(document, {"format", "version", "instance", "cut", "lottery", "tree"}, "the file")
     problem = read_instance(field(document, "instance", "the file"), 2, document.get("cut"))
     # The cut shows that no more places can be filled, and the lottery that so many can.
     check_lottery(problem, read_lottery(problem, field(document, "lottery", "the file")))

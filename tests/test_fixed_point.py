@@ -6,6 +6,7 @@ from random import Random
 
 import naive
 import pytest
+from rule_instances import GUARANTEES, rule_allocations, rule_envy, rule_instance
 from small_instances import allocations, profile, random_instance
 
 from exactfd import Assignment, InputError, Lottery, Partitions
@@ -116,3 +117,20 @@ def test_each_condition_of_a_fixed_point_is_needed():
 def test_refusals(call, words):
     with pytest.raises(InputError, match=words):
         call()
+
+
+@pytest.mark.parametrize("guarantee", GUARANTEES)
+def test_weighted_welfare_and_the_envy_graph_keep_every_rule(guarantee):
+    for seed in range(6):
+        instance = rule_instance(seed, guarantee, 3)
+        weights, names = range(1, len(instance.agents) + 1), instance.agents
+        lottery = maximize_weighted_welfare(instance, list(weights))
+        assert sum(w * u for w, u in zip(weights, lottery.utilities, strict=True)) == max(
+            sum(weights[i] * instance.utilities[i][j] for i, hand in enumerate(each) for j in hand)
+            for each in rule_allocations(instance)
+        )
+        graph = envy_graph(instance, lottery)
+        envy = {(names[i], names[h]) for i, h in rule_envy(instance, lottery.shares)}
+        assert {(agent, other) for agent in graph for other in graph[agent]} == envy
+        with pytest.raises(InputError, match="defined for Partitions"):
+            find_fixed_point(instance)

@@ -69,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
         raise TimeLimitError(f"the time limit of {limit:g} s ran out for exactfd's own solver")
     if trials[0].outcome == "failed":
         raise InputError(f"exactfd's own solver failed: {trials[0].reason}")
-    return 0
+    return int(trials[0].outcome == "none")
 
 
 def comparison_text(trials: Sequence[Trial]) -> str:

@@ -50,6 +50,9 @@ def _summary(found: Frontier) -> str:
     closing = (
         f"Envy-free lotteries lie on {len(welfares):,} of {counted(len(found.faces), 'face')}. "
         f"The best has welfare {short_fraction(max(welfares))}.\n"
+        if welfares
+        else "No face holds an envy-free lottery, so these rules have no solution. "
+        "`exactfd solve -o PROOF.json` saves a proof of that.\n"
     )
     if any(cell.startswith("~") for cell in (tables + closing).split()):
         closing += "~ marks a long fraction that is rounded here. --json has it exactly.\n"

@@ -14,7 +14,15 @@ from typing import Any
 import highspy
 import numpy as np
 
-from exactfd.comparison.model import Entries, Model, NoAnswer, check_entries, entries, joined
+from exactfd.comparison.model import (
+    Entries,
+    Model,
+    NoAnswer,
+    Unsuited,
+    check_entries,
+    entries,
+    joined,
+)
 from exactfd.errors import TimeLimitError
 from exactfd.model.partitions import Partitions
 from exactfd.polytope.base import Array
@@ -31,6 +39,8 @@ class Program:
     """A minimisation in HiGHS over Q and the agents' own utilities `v`, without envy rows."""
 
     def __init__(self, model: Model, seconds: float, **options: Any) -> None:
+        if any(model.instance.envy_limit(i) is not None for i in range(model.agents)):
+            raise Unsuited("the demands differ, so envy is not linear and cannot be a row")
         self.model, self._highs = model, highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in {"output_flag": False, "time_limit": seconds, **options}.items():
             self._highs.setOptionValue(name, value)
@@ -38,7 +48,7 @@ class Program:
         self.v = self.add_columns(model.agents, -np.inf, np.inf)
         self.add_rows(len(model.rhs), model.matrix, model.rhs, model.rhs)
         agents = np.arange(model.agents)
-        utility = entries(agents[:, None], model.own, model.utilities)
+        utility = entries(agents[:, None], model.own, model.gains)
         self.add_rows(model.agents, joined(utility, entries(agents, self.v, -1)), 0, 0)
 
     def add_columns(self, count: int, lower: Any, upper: Any) -> Array:
@@ -60,11 +70,12 @@ class Program:
 
     def forbid_envy(self, pairs: Array) -> None:
         """Add a row for each (agent, other) at which the square table `pairs` is true."""
-        own, parts, count = self.model.own, [], 0
+        own, allowed, parts, count = self.model.own, self.model.allowed, [], 0
         for agent, utilities in enumerate(self.model.utilities):
             others, valued = np.flatnonzero(pairs[agent]), np.flatnonzero(utilities)
             rows = count + np.arange(len(others))
-            parts.append(entries(rows[:, None], own[np.ix_(others, valued)], utilities[valued]))
+            cells = np.ix_(others, valued)
+            parts.append(entries(rows[:, None], own[cells], utilities[valued] * allowed[cells]))
             parts.append(entries(rows, self.v[agent], -1))
             count += len(others)
         self.add_rows(count, joined(*parts), -np.inf, 0)
@@ -75,8 +86,9 @@ class Program:
         self.forbid_envy(~np.eye(n, dtype=bool))
 
     def maximize_welfare(self) -> None:
-        costs = -self.model.units[:, None] * self.model.utilities
-        self._highs.changeColsCost(costs.size, self.x[self.model.own.ravel()], costs.ravel())
+        model = self.model
+        costs = (-model.units[:, None] * model.utilities)[model.allowed]
+        self._highs.changeColsCost(costs.size, self.x[model.own[model.allowed]], costs)
 
     def solve(self) -> Array:
         self._highs.run()
@@ -108,7 +120,7 @@ def lazy_envy_free_lp(model: Model, seconds: float) -> Array:
     added = np.eye(model.agents, dtype=bool)
     while True:
         x = program.solve()
-        values = model.utilities @ x[model.own].T
+        values = model.utilities @ model.chances(x).T
         envy = np.where(added, 0, values - values.diagonal()[:, None])
         worst = np.zeros_like(added)
         np.put_along_axis(worst, np.argsort(-envy, axis=1)[:, :_ROWS_PER_ROUND], True, axis=1)
@@ -127,11 +139,11 @@ def big_m_milp(model: Model, seconds: float) -> Array:
     big_m, largest = _largest_reduced_cost(model), _largest_values(model)
     w = program.add_columns(model.agents, LEAST_WEIGHT, 1)
     y = program.add_columns(len(model.rhs), -np.inf, np.inf)
-    rent = program.add_columns(len(capped), 0, big_m)  # the duals of x <= 1
+    rent = program.add_columns(len(capped), 0, big_m)  # the duals of x <= upper
     used, full = program.add_binaries(size), program.add_binaries(len(capped))
     reduced = joined(
         Entries(model.matrix.columns, y[model.matrix.rows], model.matrix.values),
-        entries(model.own, w[:, None], -model.utilities),
+        entries(model.own, w[:, None], -model.gains),
         entries(capped, rent, 1),
     )
 
@@ -144,7 +156,7 @@ def big_m_milp(model: Model, seconds: float) -> Array:
     program.add_rows(size, joined(reduced, entries(columns, used, big_m)), -np.inf, big_m)
     at_most(program.x, largest, used)
     at_most(rent, big_m, full)
-    at_most(full, 1, program.x[capped])
+    at_most(full, 1 / model.upper[capped], program.x[capped])
     return program.solve()
 
 
@@ -152,6 +164,8 @@ def _largest_reduced_cost(model: Model) -> float:
     """Weighted utilities span at most 1, and so does each exchange that links two prices."""
     if isinstance(model.instance, Partitions):
         return max(2, model.agents)
+    if model.instance.has_rules:  # a chain of exchanges may pass every item
+        return 2 * model.instance.object_count
     return 2 * min(model.own.shape) if model.capped.any() else 2
 
 
@@ -159,5 +173,7 @@ def _largest_values(model: Model) -> Array:
     """A chance is at most 1, and a slack at most its row's right-hand side."""
     largest = np.ones(model.size)
     np.maximum.at(largest, model.matrix.columns, model.rhs[model.matrix.rows])
-    largest[model.own] = 1
+    if model.instance.has_rules:  # nested quotas lower those sides, but no slack passes the cells
+        largest[:] = np.maximum(largest, model.allowed.size)
+    largest[model.own[model.allowed]] = 1
     return largest

@@ -1,7 +1,7 @@
 """An instance in floats, as every baseline starts from it.
 
-The lotteries are Q = {x >= 0 : Ax = b, x <= 1 where capped}. Each agent's utilities are divided by
-their spread, counting 0, before they become floats. So they lie in [-1, 1] whatever their units.
+The lotteries are Q = {x >= 0 : Ax = b, x <= upper}. Each agent's utilities are divided by their
+spread, counting 0, before they become floats. So they lie in [-1, 1] whatever their units.
 """
 
 from typing import Any, NamedTuple
@@ -53,6 +53,7 @@ def check_entries(count: int) -> None:
 class Model:
     """``own[i, o]`` is the column of agent i's chance of object o, worth ``utilities[i, o]``.
 
+    A pair that is not `allowed` has no column.
     ``units[i]`` is agent i's spread over the largest spread: welfare is measured in these.
     """
 
@@ -61,16 +62,19 @@ class Model:
         check_entries(2 * self.agents * instance.object_count)
         polytope = polytope_of(instance)
         self.size, self.capped = polytope.size, polytope.upper > 0
-        self.upper = np.where(self.capped, 1.0, np.inf)
+        self.upper = np.where(self.capped, polytope.upper, np.inf)
         self.rhs = np.array(polytope.rhs, dtype=float)
-        columns = np.arange(self.size)
+        columns, rows = np.arange(self.size), len(self.rhs)
+        signs = np.where(np.isin(columns, polytope.negative), -1, 1)
         self.matrix = joined(
-            *(entries(r, columns, r < len(self.rhs)) for r in (polytope.first, polytope.second)),
+            entries(polytope.first, columns, polytope.first < rows),
+            entries(polytope.second, columns, signs * (polytope.second < rows)),
             *(entries(list(wide), c, list(wide.values())) for c, wide in polytope.wide.items()),
         )
         held = polytope.held != NOBODY
-        self.own = np.zeros((self.agents, instance.object_count), dtype=np.intp)
+        self.own = np.full((self.agents, instance.object_count), NOBODY)
         self.own[polytope.holder[held], polytope.held[held]] = columns[held]
+        self.allowed = self.own != NOBODY
 
         self.utilities, spreads = np.zeros(self.own.shape), []
         for scaled, row in zip(self.utilities, polytope.utilities, strict=True):
@@ -79,9 +83,18 @@ class Model:
         largest = max(spreads) or 1
         self.units = np.array([float(spread / largest) for spread in spreads])
 
+    @property
+    def gains(self) -> Array:
+        """The utilities of the pairs that have a column."""
+        gains: Array = self.utilities * self.allowed
+        return gains
+
+    def chances(self, x: Array) -> Array:
+        return np.where(self.allowed, x[self.own], 0.0)
+
     def table(self, x: Array) -> list[Any]:
         """A solver's chances, untouched, laid out like the instance's utilities."""
-        chances = x[self.own]
+        chances = self.chances(x)
         if isinstance(self.instance, Partitions):
             chances = chances.reshape(self.agents, -1, self.agents).swapaxes(0, 1)
         table: list[Any] = chances.tolist()

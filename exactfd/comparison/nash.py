@@ -29,7 +29,7 @@ def nash_welfare(model: Model, seconds: float) -> Array:
         entries(cones, model.size + np.arange(len(agents)), -1),
         entries(cones[:, None] + 2, model.own[agents], -utilities[agents]),
     )
-    h = np.r_[model.rhs, np.zeros(model.size), np.ones(len(capped)), [0, 1, 0] * len(agents)]
+    h = np.r_[model.rhs, np.zeros(model.size), model.upper[capped], [0, 1, 0] * len(agents)]
     cost = np.r_[np.zeros(model.size), -np.ones(len(agents))]
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.time_limit = False, seconds
@@ -56,12 +56,14 @@ def _goods(model: Model) -> Array:
     """Utilities with no negative entry, and the same preferences among lotteries."""
     instance, utilities = model.instance, model.utilities
     quotas = instance.quotas if isinstance(instance, ItemInstance) else None
-    available = np.array([load.high > 0 for load in quotas.loads]) if quotas else True
+    available = (
+        np.array([load.high > 0 for load in quotas.loads[: quotas.items]]) if quotas else True
+    )
     least = (utilities * available).min(axis=1, keepdims=True).clip(max=0)
-    if least.any() and quotas and not quotas.hands_alike:
+    if least.any() and quotas and any(low < high for low, high in quotas.hands):
         raise Unsuited(
             "a product of utilities means nothing with chores, and as agents can hold more or "
             "fewer items here, adding a constant would change what they prefer"
         )
-    goods: Array = (utilities - least) * available
+    goods: Array = (utilities - least) * available * model.allowed
     return goods

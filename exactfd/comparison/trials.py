@@ -8,14 +8,15 @@ from exactfd.comparison.judging import Judgement, judge
 from exactfd.comparison.model import NoAnswer, Unsuited
 from exactfd.comparison.solvers import OURS, missing_packages, timed_answer, title, warm_up
 from exactfd.comparison.worker import Worker
-from exactfd.errors import TimeLimitError
+from exactfd.errors import NoSolution, TimeLimitError
 from exactfd.model.instances import Instance
 
 
 class Trial(NamedTuple):
-    """`outcome` is "answered", "time-out", "failed" or "skipped"; `reason` explains the last two.
+    """`outcome` is "answered", "time-out", or one with a `reason`: "failed", "skipped", "none".
 
-    A time-out's `seconds` are its limit. Our own answer is exact, and is not rounded.
+    "none" is our proof that there is no solution. A time-out's `seconds` are its limit. Our own
+    answer is exact, and is not rounded.
     """
 
     solver: str
@@ -60,6 +61,8 @@ class Referee:
             claim, wall, cpu = self._worker.call(limit, timed_answer, solver, instance, limit)
         except TimeLimitError:
             return Trial(solver, "time-out", limit)
+        except NoSolution as error:
+            return Trial(solver, "none", reason=f"it is proved that {error.proof}")
         except Unsuited as error:
             return Trial(solver, "skipped", reason=str(error))
         except Exception as error:

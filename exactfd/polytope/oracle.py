@@ -46,9 +46,18 @@ class Allocations(ABC):
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.units, self.utilities = in_own_units(instance)
+        self.judges = self.utilities.copy()  # by which forms value hands: the agents, then pieces
+        self._pieces: dict[tuple[int, int], int] = {}
 
-    def value(self, agent: int, hand: Sequence[int]) -> int:
-        return sum(map(self.utilities[agent].__getitem__, hand))
+    def piece(self, agent: int, threshold: int) -> int:
+        """The judge who has the agent's utilities, with up to `threshold` taken off each good."""
+        if (agent, threshold) not in self._pieces:
+            self._pieces[agent, threshold] = len(self.judges)
+            self.judges.append([u - min(threshold, max(u, 0)) for u in self.utilities[agent]])
+        return self._pieces[agent, threshold]
+
+    def value(self, judge: int, hand: Sequence[int]) -> int:
+        return sum(map(self.judges[judge].__getitem__, hand))
 
     def profile(self, allocation: Bundles) -> Profile:
         return tuple(self.value(i, hand) for i, hand in enumerate(allocation))
@@ -122,14 +131,14 @@ class ItemAllocations(Allocations):
 
     def among_best(self, weights: Sequence[int]) -> Callable[[Form], Bundles]:
         weighted = self._weighted(weights)
-        totals = [sum(map(abs, row)) for row in self.utilities]
+        total = max(sum(map(abs, row)) for row in self.utilities)
 
         def maximize(form: Form) -> Bundles:
             # One unit of weighted welfare outweighs any difference in the form.
-            big = 1 + 2 * sum(abs(factor) * totals[i] for (i, _), factor in form.items())
+            big = 1 + 2 * total * sum(map(abs, form.values()))
             table = [[big * score for score in row] for row in weighted]
             for (i, h), factor in form.items():
-                pairs = zip(table[h], self.utilities[i], strict=True)
+                pairs = zip(table[h], self.judges[i], strict=True)
                 table[h] = [score + factor * value for score, value in pairs]
             return self._network.best(table)[0]
 

@@ -209,6 +209,18 @@ class ShareProgram:
         return Lottery(self.instance, shares)
 
 
+def thresholds(instance: Instance, i: int, h: int) -> list[Fraction]:
+    """The t of each piece ``demand * t + Σ (u - min(t, max(u, 0))) x`` that can be the least.
+
+    The least is i's value for h's lottery. There are none where that value is linear.
+    """
+    mine, theirs = instance.envy_limit(i), instance.envy_limit(h)
+    if mine is None or (theirs is not None and theirs <= mine):
+        return []
+    goods = sorted((value for value in instance.nonzero(i).values() if value > 0), reverse=True)
+    return sorted({Fraction(0), *goods[max(mine - 1, 0) :]})
+
+
 def _by_share(form: Form, utilities: Table) -> Point:
     table = scores(form, utilities)
     return {("share", h, o): value for h, row in table.items() for o, value in row.items()}

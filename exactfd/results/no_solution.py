@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from exactfd import proof_checker
-from exactfd.model.instances import ItemInstance
+from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.network import QuotaNetwork
 from exactfd.model.text import quoted
 from exactfd.results.certified import with_text_numbers
@@ -18,15 +18,16 @@ class NoSolutionProof:
     The constructor is internal. It raises checker.Refuted unless `tree` proves that.
     """
 
-    def __init__(self, instance: ItemInstance, tree: list[dict[str, Any]]) -> None:
-        self.instance, self._tree = instance, tree
+    def __init__(self, instance: Instance, tree: list[dict[str, Any]]) -> None:
+        assert isinstance(instance, ItemInstance), "partitions always have a solution"
+        self.instance, self.tree = instance, tree
         proof_checker.check_no_solution(self._document())
 
     @property
     def pairs(self) -> tuple[tuple[str, str], ...]:
         """In each Pareto-optimal lottery, the first of one of these pairs envies the second."""
-        pairs = {(i, h) for node in self._tree for i, h, _ in node.get("envy", ())}
-        pairs |= {tuple(node["pair"]) for node in self._tree if "pair" in node}
+        pairs = {(i, h) for node in self.tree for i, h, _ in node.get("envy", ())}
+        pairs |= {tuple(node["pair"]) for node in self.tree if "pair" in node}
         return tuple((self.instance.agents[i], self.instance.agents[h]) for i, h in sorted(pairs))
 
     def to_dict(self) -> dict[str, Any]:
@@ -50,15 +51,15 @@ class NoSolutionProof:
             "instance": self.instance.document(),
             "cut": list(quotas.cut),
             "lottery": [{"agent": i, "item": j, "probability": "1"} for i, j in cells],
-            "tree": self._tree,
-        }
+            "tree": self.tree,
+        } | ({"scoring": self.instance.scoring} if self.instance.scoring else {})
 
     def __str__(self) -> str:
         """Whose envy cannot be avoided."""
         envies = [f"{quoted(agent)} envies {quoted(other)}" for agent, other in self.pairs]
         if (more := len(envies) - _MOST_NAMED) > 1:
             envies[_MOST_NAMED:] = [f"there is envy in one of {more:,} other pairs"]
-        lotteries = "Pareto-optimal lottery" if len(self._tree) > 1 else "lottery"
+        lotteries = "Pareto-optimal lottery" if len(self.tree) > 1 else "lottery"
         return f"in every {lotteries} that meets the rules, {', or '.join(envies)}"
 
     def __repr__(self) -> str:

@@ -66,7 +66,8 @@ def _race(problem: "ScaledProblem", method: str, weights: Sequence[Fraction] | N
 def _by_hull(instance: Instance, method: str, seed: int, budget: Budget) -> Solution:
     from exactfd.solvers.hull.method import solve_by_hull
 
-    return solve_by_hull(instance, budget)
+    # Without a fair face there is no solution, and the search for one ends in the proof.
+    return solve_by_hull(instance, budget) or _by_paths(instance, "auto", seed, budget)
 
 
 def _require_hull(instance: Instance) -> None:

@@ -132,7 +132,7 @@ def _search(
 
     require_instance(instance)
     METHODS[method].require(instance)
-    require_equal_demands(instance, "maximising welfare")
+    require_equal_demands(instance)
     start = _find(instance, "auto" if method == "hull" else method, seed, budget.extended(_GRACE))
     solution, stopped = search_welfare(start, target, method, budget)
     return _finished(solution, budget), stopped

@@ -1,13 +1,15 @@
 """The float baselines solve the problems that they are named for."""
 
 import math
+from contextlib import suppress
 from fractions import Fraction
 from itertools import product
 
 import pytest
+from fair_by_brute_force import tight_rules
 from small_instances import KINDS, allocations, profile, random_instance
 
-from exactfd import Assignment, Division, solve_lp
+from exactfd import Assignment, Division, NoSolution, solve, solve_lp
 from exactfd.comparison import model
 from exactfd.comparison.judging import judge
 from exactfd.comparison.model import Unsuited
@@ -104,3 +106,23 @@ def test_the_amounts_of_each_defect():
     assert judge(WASTEFUL, floats, False, 60).defects == {"no lottery": Fraction(1, 10**16)}
     assert judge(WASTEFUL, floats, True, 60).defects == {"dominated": 4}
     assert judge(WASTEFUL, [[0, 1, 0], [1, 0, 0], [0, 0, 1]], False, 60).defects == {"envious": 10}
+
+
+@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 200), marks=pytest.mark.slow)])
+def test_the_baselines_keep_every_rule(seeds):
+    for instance in map(tight_rules, seeds):
+        try:
+            best = solve(instance, maximize_welfare=True).welfare
+        except NoSolution:
+            continue
+        for solver in ("ef-lp", "ef-lp-lazy"):
+            found = rounded(solver, instance)
+            assert found.worst_envy == 0 and found.welfare >= best
+        assert rounded("milp", instance).verified
+        with suppress(Unsuited, model.NoAnswer, ImportError):
+            assert rounded("nash", instance).worst_infeasibility == 0
+
+
+def test_unequal_demands_are_beyond_a_linear_program():
+    with pytest.raises(Unsuited, match="demands differ"):
+        rounded("ef-lp", Assignment([[2, 1], [2, 1]], demand=[1, 2]))

@@ -79,3 +79,9 @@ def test_a_worker_is_killed_at_its_limit_and_replaced(monkeypatch):
         with pytest.raises(Died, match="code 7"):
             calls.call(60, os._exit, 7)
         assert calls.call(60, abs, -1) == 1
+
+
+def test_rules_that_leave_no_solution(tmp_path, capsys):
+    (path := tmp_path / "rooms.csv").write_text("name,a,b\nAnn,2,1\nBo,2,forbidden\n")
+    code, out, _ = compare(capsys, path, "--baselines", "ef-lp")
+    assert code == 1 and '"Ann" envies "Bo"' in out and "Infeasible" in out

@@ -17,6 +17,7 @@ from exactfd.results.certified import with_text_numbers
 from exactfd.results.solution import Solution
 from exactfd.solvers.hull.faces import Hull, Support, hull_of
 from exactfd.solvers.hull.method import certified, fair_faces, weights_of
+from exactfd.solvers.presolve.unwanted import without_spare
 
 
 class Vertex(NamedTuple):
@@ -110,7 +111,7 @@ def _solutions(hull: Hull, budget: Budget) -> dict[Support, Solution]:
     for face, lottery in fair_faces(hull, budget, welfare=True):
         key = tuple(tuple(row.items()) for row in lottery.shares)
         if key not in by_lottery:
-            by_lottery[key] = certified(hull, face, lottery, budget)
+            by_lottery[key] = without_spare(certified(hull, face, lottery, budget))
         by_face[face] = by_lottery[key]
     return by_face
 

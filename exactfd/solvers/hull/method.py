@@ -13,20 +13,23 @@ from math import gcd, lcm
 from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fraction
 from exactfd.engine.simplex.program import LinearProgram
+from exactfd.model.envy import Comparisons
 from exactfd.model.instances import Instance
 from exactfd.model.quotas import Bundles
 from exactfd.polytope.oracle import mixture, prices_at
 from exactfd.polytope.pricing import Form
+from exactfd.polytope.program import thresholds
 from exactfd.results.lottery import Lottery
 from exactfd.results.solution import Solution
 from exactfd.solvers.hull.faces import Hull, Support, hull_of
 from exactfd.solvers.presolve.twins import equalize
 
 
-def solve_by_hull(instance: Instance, budget: Budget) -> Solution:
-    """An envy-free lottery on the first face that holds one."""
+def solve_by_hull(instance: Instance, budget: Budget) -> Solution | None:
+    """An envy-free lottery on the first face that holds one. Some rules leave no such face."""
     hull = hull_of(instance, budget)
-    return certified(hull, *next(fair_faces(hull, budget, welfare=False)), budget)
+    fair = next(fair_faces(hull, budget, welfare=False), None)
+    return None if fair is None else certified(hull, *fair, budget)
 
 
 def best_by_hull(instance: Instance, budget: Budget) -> Solution:
@@ -56,30 +59,53 @@ def fair_faces(hull: Hull, budget: Budget, *, welfare: bool) -> Iterator[tuple[S
     objective = {(i, i): int(unit * scale) for i, unit in enumerate(units)} if welfare else {}
     for position, face in enumerate(hull.faces):
         budget.check(f"hull: face {position + 1:,} of {len(hull.faces):,}")
-        if (lottery := _FaceProgram(hull, face, objective).solve(budget)) is not None:
+        if (lottery := _FaceProgram(hull, face, objective).best(budget)) is not None:
             yield face, lottery
 
 
-def _surplus(agent: int, other: int) -> Form:
-    return {(agent, agent): 1, (agent, other): -1}
-
-
 class _FaceProgram:
-    """Row 0: the probabilities add up to 1. Then, for each pair, a surplus that is at least 0."""
+    """Row 0: the probabilities add up to 1. Then, for each pair, a surplus with a lower bound.
+
+    A pair whose envy is concave has no row until it is envious. Then each piece is tried in turn.
+    """
 
     def __init__(self, hull: Hull, face: Support, objective: Form) -> None:
         self._allocations, self._objective = hull.allocations, objective
         self._maximize = hull.allocations.among_best(face.weights)
         self._columns = [hull.vertices[v] for v in face.vertices]
-        self._rows = [_surplus(*pair) for pair in permutations(range(len(face.weights)), 2)]
+        self._rows: list[tuple[Form, int]] = []
+        self._concave: list[tuple[int, int]] = []
+        for i, h in permutations(range(len(face.weights)), 2):
+            if thresholds(hull.allocations.instance, i, h):
+                self._concave.append((i, h))
+            else:
+                self._rows.append(({(i, i): 1, (i, h): -1}, 0))
 
-    def solve(self, budget: Budget) -> Lottery | None:
+    def best(self, budget: Budget) -> Lottery | None:
+        if (lottery := self._solve(budget)) is None or not self._concave:
+            return lottery
+        allocations, instance = self._allocations, lottery.instance
+        value = Comparisons(instance, lottery.shares).value
+        if not (envious := [(i, h) for i, h in self._concave if value(i, h) > value(i, i)]):
+            return lottery
+        (i, h), found = envious[0], []
+        for t in (int(t / allocations.units[i]) for t in thresholds(instance, i, h)):
+            form = {(i, i): 1, (allocations.piece(i, t), h): -1}
+            self._rows.append((form, t * (instance.envy_limit(i) or 0)))
+            found.append(self.best(budget))
+            self._rows.pop()
+            if found[-1] is not None and not self._objective:
+                break
+        fair = (lottery for lottery in found if lottery is not None)
+        return max(fair, key=lambda lottery: lottery.welfare, default=None)
+
+    def _solve(self, budget: Budget) -> Lottery | None:
         if self._one_envy_is_certain():
             return None
         program = LinearProgram()
         program.add_row({}, 1, 1)
-        for _ in self._rows:
-            program.add_row({}, 0, None)
+        for _, least in self._rows:
+            program.add_row({}, least, None)
         for allocation in self._columns:
             self._add(program, allocation)
         while True:
@@ -101,14 +127,14 @@ class _FaceProgram:
         """Whether some agent envies some other all over the face, as on most faces one does."""
         evaluate = self._allocations.evaluate
         return any(
-            all(evaluate(row, allocation) < 0 for allocation in self._columns)
-            and evaluate(row, self._maximize(row)) < 0
-            for row in self._rows
+            all(evaluate(row, allocation) < least for allocation in self._columns)
+            and evaluate(row, self._maximize(row)) < least
+            for row, least in self._rows
         )
 
     def _add(self, program: LinearProgram, allocation: Bundles) -> None:
         evaluate = self._allocations.evaluate
-        entries = [1] + [evaluate(row, allocation) for row in self._rows]
+        entries = [1] + [evaluate(row, allocation) for row, _ in self._rows]
         cost = -evaluate(self._objective, allocation)
         program.add_column(cost, entries={r: value for r, value in enumerate(entries) if value})
 
@@ -116,7 +142,7 @@ class _FaceProgram:
         """An allocation of the face that the duals, or the Farkas vector, do not account for."""
         scale = lcm(*(value.denominator for value in y))
         form = {pair: scale * factor for pair, factor in self._objective.items() if feasible}
-        for row, value in zip(self._rows, y[1:], strict=True):
+        for (row, _), value in zip(self._rows, y[1:], strict=True):
             for pair, sign in row.items() if value else ():
                 form[pair] = form.get(pair, 0) + sign * int(value * scale)
         best = self._maximize(form)

@@ -33,7 +33,7 @@ _SPREAD = range(16, 65)  # of the factors by which later starts vary the weights
 # Microseconds, fitted on instances of 100 to 40,000 cells.
 _EFFORT_PER_CELL = 60  # to set up the programs
 _EFFORT_PER_PROGRAM, _EFFORT_PER_LINE, _EFFORT_PER_ENTRY = 1500, 10, 1
-_EFFORT_PER_ROW_AND_ENTRY = 0.002  # pivots grow with the rows, and their cost with the entries
+_EFFORT_PER_ROW_AND_ENTRY = 0.005  # pivots grow with the rows, and their cost with the entries
 
 
 class Refutation(NamedTuple):
@@ -60,7 +60,7 @@ def search(
     instance: Instance, budget: Budget, *, propose: bool = True
 ) -> Steps[Solution | NoSolutionProof | None]:
     """A solution, a proof that there is none, or None if that proof would be too large."""
-    assert isinstance(instance, ItemInstance), "partitions always have a solution"
+    assert isinstance(instance, ItemInstance)
     yield _EFFORT_PER_CELL * (
         len(instance.agents) * instance.object_count - len(instance.forbidden)
     )

@@ -16,12 +16,12 @@ from exactfd.solvers.welfare.branch_and_bound import BranchAndBound
 from exactfd.solvers.welfare.proof_writer import write_proof
 
 
-def require_equal_demands(instance: Instance, what: str) -> None:
+def require_equal_demands(instance: Instance) -> None:
     """Where demands differ, envy is concave, and the envy-free lotteries are no polytope."""
     if any(instance.envy_limit(i) is not None for i in range(len(instance.agents))):
         raise InputError(
-            f"{what} needs equal demands, and here they differ. "
-            "The default method of `solve` takes any demands, if welfare is not maximised"
+            "welfare can be maximised, or held to a target, only where all agents have the same "
+            "demand, and here the demands differ. Plain `solve` takes any demands"
         )
 
 

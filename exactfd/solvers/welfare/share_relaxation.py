@@ -18,7 +18,7 @@ from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fmpq, to_fraction
 from exactfd.engine.simplex.program import Basis, LinearProgram
 from exactfd.model.instances import Instance
-from exactfd.polytope.program import Point, ShareProgram, Slack
+from exactfd.polytope.program import Point, ShareProgram, Slack, thresholds
 from exactfd.results.lottery import Lottery
 
 _ONE = fmpq(1)
@@ -85,11 +85,7 @@ class ShareRelaxation:
 
     def _pieces(self, i: int, h: int) -> list[Slack]:
         """The cases ("piece", i, h, threshold) of i's value for h's lottery; none if linear."""
-        instance = self.program.instance
-        mine, theirs = instance.envy_limit(i), instance.envy_limit(h)
-        if mine is None or (theirs is not None and theirs <= mine):
-            return []
-        return [("piece", i, h, to_fmpq(t)) for t in thresholds(instance.nonzero(i).values(), mine)]
+        return [("piece", i, h, to_fmpq(t)) for t in thresholds(self.program.instance, i, h)]
 
     def _choose_pieces(self, zero: set[Slack]) -> dict[tuple[int, int], int]:
         """Switch on the rows ``own value >= piece`` of the pieces in `zero`, and no others."""
@@ -204,12 +200,6 @@ class Falls:
 def even_weights(program: ShareProgram) -> list[fmpq]:
     """Those that bring each agent's largest utility to the size 1."""
     return [1 / max(map(abs, row.values()), default=_ONE) for row in program.utilities.values()]
-
-
-def thresholds(utilities: Iterable[Fraction], demand: int) -> list[Fraction]:
-    """Those of an agent's pieces that can be the least: 0, and goods from the demand-th best on."""
-    goods = sorted((value for value in utilities if value > 0), reverse=True)
-    return sorted({Fraction(0), *goods[max(demand - 1, 0) :]})
 
 
 def negated(entries: Mapping[int, Any]) -> dict[int, Any]:

@@ -124,13 +124,13 @@ def test_weighted_welfare_and_the_envy_graph_keep_every_rule(guarantee):
     for seed in range(6):
         instance = rule_instance(seed, guarantee, 3)
         weights, names = range(1, len(instance.agents) + 1), instance.agents
-        lottery = maximize_weighted_welfare(instance, list(weights))
+        lottery = fp.maximize_weighted_welfare(instance, list(weights))
         assert sum(w * u for w, u in zip(weights, lottery.utilities, strict=True)) == max(
             sum(weights[i] * instance.utilities[i][j] for i, hand in enumerate(each) for j in hand)
             for each in rule_allocations(instance)
         )
-        graph = envy_graph(instance, lottery)
+        graph = fp.envy_graph(instance, lottery)
         envy = {(names[i], names[h]) for i, h in rule_envy(instance, lottery.shares)}
         assert {(agent, other) for agent in graph for other in graph[agent]} == envy
         with pytest.raises(InputError, match="defined for Partitions"):
-            find_fixed_point(instance)
+            fp.find_fixed_point(instance)

@@ -35,6 +35,7 @@ from exactfd.verification.feasibility import total
 
 _ONE = Fraction(1)
 _PARTITIONS_PER_ROUND = 10
+_MOST_COLUMNS_AT_ONCE = 2500  # up to here, one solve of them all is quicker than several rounds
 _CELLS_PER_ROUND = 3  # for each agent; a few rounds then do, and the program stays sparse
 
 
@@ -97,7 +98,8 @@ class _Program:
         self._units = [_unit(instance, i) for i in range(n)]
         for _ in range(rows + n):
             self._lp.add_row({}, 0, 0)
-        self._absent = (polytope.held != NOBODY) & isinstance(instance, ItemInstance)
+        lazy = isinstance(instance, ItemInstance) and polytope.size > _MOST_COLUMNS_AT_ONCE
+        self._absent = (polytope.held != NOBODY) & lazy
         self._absent[list(self._x)] = False
         self._columns: dict[int, int] = {}  # from the polytope's to the program's
         self._true_room, self._whole = False, cache(instance.whole_utilities)
@@ -132,6 +134,8 @@ class _Program:
 
     def add_gaining_cells(self, budget: Budget) -> bool:
         """Bring in each agent's few absent cells of largest w u - A'y > 0. Is there any?"""
+        if not self._absent.any():
+            return False
         polytope, (weights, y) = self.polytope, self.duals()
         absent, found = np.flatnonzero(self._absent), []
         y.append(ZERO)  # for the row number that means none

@@ -143,15 +143,11 @@ def test_a_large_file_is_refuted_without_a_linear_program(run, monkeypatch):
     monkeypatch.setattr("exactfd.verification.verify._MOST_AGENTS_EXPLAINED", 1)
     document = solve(ROOMS).to_dict()
     envious = [{"agent": i, "item": 1 - i, "probability": 1} for i in range(2)]
-    for change in (
-        {"certificate": {"weights": [1, 1]}},
-        {"lottery": envious},
-        {"certificate": None},
-    ):
-        code, out, _ = run("verify s.json", s_json=document | change)
-        assert code != 0 and "VERIFIED" not in out and "Pareto-optimal" not in out
-    code, out, _ = run("verify s.json s.json --json", s_json=document | {"lottery": envious})
-    assert code == 1 and json.loads(out)["pareto_optimal"] is True
+    bad = document | {"certificate": {"weights": [1, 1], "prices": [0, 0]}}
+    for change, words in (({}, "certificate is bad"), ({"lottery": envious}, "not envy-free")):
+        code, out, _ = run("verify s.json", s_json=bad | change)
+        assert code == 1 and words in out and "Pareto-optimal" not in out
+        assert json.loads(run("verify s.json s.json --json")[1])["pareto_optimal"] is True
     del document["certificate"]
     code, out, _ = run("verify s.json --json", s_json=document)
     assert code == 1 and [json.loads(out)[key] for key in TESTS] == [True, True, None]

@@ -8,7 +8,7 @@ Both have far more rows than matter, so rows are added as they are violated. Flo
 rows that are slack by far more than their rounding error; the checker has the last word.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from math import lcm
 
 import numpy as np
@@ -18,7 +18,7 @@ from exactfd.engine.algebra.inverse import Array
 from exactfd.engine.algebra.sparse import dot
 from exactfd.engine.simplex.program import LinearProgram
 from exactfd.polytope.arrays import Pair
-from exactfd.polytope.face import FaceEquations, reduced_cost_row, solve_dual
+from exactfd.polytope.face import FaceEquations, reduced_cost_row
 from exactfd.results.solution import Solution
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 
@@ -42,7 +42,7 @@ def finish(
 
 
 def supporting_weights(
-    problem: ScaledProblem, free: Collection[int], full: Collection[int], likely: Iterable[int] = ()
+    problem: ScaledProblem, free: Collection[int], full: Collection[int]
 ) -> tuple[list[fmpq], list[fmpq], list[int]] | None:
     """The least weights at which the face is optimal, their duals, and other columns with r = 0."""
     polytope, spreads = problem.polytope, problem.spreads
@@ -55,7 +55,7 @@ def supporting_weights(
         program.add_row(reduced_cost_row(polytope, c), 0, 0)
     sign = np.ones(polytope.size, dtype=int)
     sign[list(full)] = -1
-    violated = sorted({*full, *likely} - set(free))
+    violated = sorted(set(full) - set(free))
     while True:
         for c in violated:
             bounds = (0, None) if sign[c] > 0 else (None, 0)
@@ -67,23 +67,6 @@ def supporting_weights(
         violated, tied = _priced(problem, w, y, sign, free)
         if not violated:
             return w, y, tied
-
-
-def weights_near(
-    problem: ScaledProblem, free: Collection[int], guess: Sequence[fmpq], likely: Iterable[int]
-) -> tuple[list[fmpq], list[fmpq]] | None:
-    """Supporting weights and duals for a face without caps, from a good guess at y and w.
-
-    Solving the face's equations from the guess is usually enough. If they force a weight down to 0,
-    the face is almost surely wrong, and the linear program is not worth its time.
-    """
-    dual = solve_dual(problem.polytope, free, {}, guess, problem.budget)
-    if dual is None or min(dual[0]) <= 0:
-        return None
-    if not _priced(problem, *dual, np.ones(problem.polytope.size), free)[0]:
-        return dual
-    found = supporting_weights(problem, free, [], likely)
-    return found and found[:2]
 
 
 def _priced(
@@ -107,18 +90,13 @@ def _priced(
 
 
 def envy_free_point(
-    problem: ScaledProblem,
-    face: FaceEquations,
-    *,
-    tight: Sequence[Pair] = (),
-    level: Sequence[Pair] = (),
-    box: Sequence[tuple[fmpq, fmpq]] | None = None,
+    problem: ScaledProblem, face: FaceEquations, tight: Sequence[Pair] = ()
 ) -> dict[int, fmpq] | None:
-    """An envy-free point of the face within `box`, at which the `level` pairs' envy is just 0."""
+    """An envy-free point of the face."""
     program = LinearProgram()
-    for i, c in enumerate(face.free):
-        program.add_column(0, *(box[i] if box else (0, problem.polytope.cap(c))))
-    for row, rhs in [*face.balance_rows(), *map(face.envy_row, level)]:
+    for c in face.free:
+        program.add_column(0, 0, problem.polytope.cap(c))
+    for row, rhs in face.balance_rows():
         program.add_row(row, rhs, rhs)
     violated = tight
     while True:

@@ -52,13 +52,12 @@ def _race(problem: "ScaledProblem", method: str, weights: Sequence[Fraction] | N
     from exactfd.solvers.presolve.scaled_problem import completed
     from exactfd.solvers.presolve.units import rounded_weights
 
-    instance = problem.polytope.instance
-    large = method == "auto" and problem.polytope.size > _FEW_CELLS
+    instance = problem.instance
+    large = method == "auto" and len(problem.rows) * instance.object_count > _FEW_CELLS
     if (large or method == "market") and goods.is_of_goods(instance):
         if solution := completed(goods.attempt(problem)):
             return solution
         method = "lemke"
-    method = "lemke" if method == "auto" and instance.has_rules else method
     start = problem.starting_weights(weights)
     return race.run(problem, method, rounded_weights(start) or start)
 
@@ -79,8 +78,7 @@ def _require_hull(instance: Instance) -> None:
 def _require_market(instance: Instance) -> None:
     from exactfd.solvers.goods import is_of_goods
 
-    single = isinstance(instance, Assignment) and instance.demand == 1 and not instance.has_rules
-    if not (single or is_of_goods(instance)):
+    if not (isinstance(instance, Assignment) or is_of_goods(instance)):
         raise InputError(
             'the method "market" is for assignments and divisions of goods; use "auto"'
         )

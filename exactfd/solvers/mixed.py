@@ -7,25 +7,21 @@ effort until one has an answer or all have given up.
 from contextlib import suppress
 from fractions import Fraction
 from math import inf
-from typing import TypeVar
-
-import numpy as np
 
 from exactfd.engine.budget import Budget
 from exactfd.errors import NoSolution, TimeLimitError
 from exactfd.model.instances import Assignment, Instance
 from exactfd.results.no_solution import NoSolutionProof
 from exactfd.results.solution import Solution
+from exactfd.solvers import race
 from exactfd.solvers.least_envy import least_envy
 from exactfd.solvers.lemke import rays
-from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps
+from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps, completed
 from exactfd.solvers.welfare import existence
-
-T = TypeVar("T")
 
 _PATIENCE = 60e6  # about a minute, in the microseconds that the searches estimate
 _PATIENCE_WITH_ALLOWANCES = 10e6  # any weights will do, and these only make the envy smaller
-_HEAD_START = 20_000  # for the envy path, which settles most small instances at once
+_FEW_ROWS = 400  # up to here, the envy path soon finds weights for a lottery with little envy
 
 
 def decide(instance: Instance, method: str, seed: int, budget: Budget) -> Solution:
@@ -35,7 +31,9 @@ def decide(instance: Instance, method: str, seed: int, budget: Budget) -> Soluti
         rays.restarts(problem, method),
         existence.search(instance, budget, propose=method != "lemke-exact"),
     ]
-    found = _first_answer(searches, _PATIENCE if budget.remaining() == inf else inf)
+    found = race.first_answer(
+        problem, method, searches, _PATIENCE if budget.remaining() == inf else inf
+    )
     if isinstance(found, NoSolutionProof):
         raise NoSolution("", found)
     if found is None:
@@ -68,26 +66,16 @@ def with_envy(instance: Instance, seed: int, budget: Budget) -> Solution:
     """A Pareto-optimal lottery, whatever the envy. The time limit only cuts the choice short."""
     problem = ScaledProblem(instance, seed, unlimited := budget.extended(inf))
     problem.budget = budget
+    found: list[Solution] = []
     reached: list[list[Fraction]] = []
     with suppress(TimeLimitError):
-        _first_answer([rays.patient_weights(problem, reached)], _PATIENCE_WITH_ALLOWANCES)
+        if race.suits_market(problem) and race.path_rows(problem) > _FEW_ROWS:
+            from exactfd.solvers.market.method import least_envious
+
+            found += filter(None, [completed(least_envious(problem))])
+        if not found:
+            patient = rays.patient_weights(problem, reached)
+            race.first_answer(problem, "lemke", [patient], _PATIENCE_WITH_ALLOWANCES)
     problem.budget = unlimited
     equal = [Fraction(1, spread) for spread in problem.spreads]
-    return least_envy(problem, [*reached, equal], "least-envy")
-
-
-def _first_answer(searches: list[Steps[T | None]], patience: float) -> T | None:
-    """Give the next step to whichever has had the least effort, until `patience` is used up."""
-    spent = {search: float(_HEAD_START * bool(k)) for k, search in enumerate(searches)}
-    with np.errstate(all="ignore"):
-        while spent and (least := min(spent.values())) * len(spent) < patience:
-            search = min(spent, key=spent.__getitem__)
-            try:
-                spent[search] += next(search)
-            except StopIteration as end:
-                if end.value is not None:
-                    answer: T = end.value
-                    return answer
-                patience -= least
-                del spent[search]
-    return None
+    return found[0] if found else least_envy(problem, [*reached, equal], "least-envy")

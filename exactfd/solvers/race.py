@@ -1,52 +1,82 @@
-"""Sharing effort between the market path and the envy path.
+"""Sharing effort between the market and the methods that are sure to end.
 
 Effort is estimated from sizes, in about microseconds, and never read from a clock, so the same
-input takes the same steps. The envy path keeps its share for ever, and it always ends.
+input takes the same steps. The market gives up in the end, and the envy path never does.
 """
 
+from collections.abc import Sequence
 from fractions import Fraction
+from math import inf
+from typing import TypeVar
 
 import numpy as np
 
+from exactfd.model.instances import Assignment
 from exactfd.results.solution import Solution
 from exactfd.solvers.lemke.method import in_floats, in_rationals
-from exactfd.solvers.market.method import MarketPath
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps, completed
 
-_HEAD_START = 20_000  # for the envy path, which settles small instances at once, on a vertex
-_MARKET_OPENING = 100  # steps, which is enough for most markets
-_MARKET_ATTEMPTS = 3  # with fresh noise, before `--method market` hands over to the envy path
+T = TypeVar("T")
+
+_HEAD_START = 20_000  # for each search over the next; the envy path settles small instances in it
+_ROW_EFFORT = 100  # to set up the envy path, which settles nothing that takes its head start so
+_MOST_DENSE_ROWS = 5000  # the dense matrices of more rows would pass 1 GB
+_LAST = 1e15  # the turn of a search that waits for the market to give up
 
 
 def run(problem: ScaledProblem, method: str, start: list[Fraction]) -> Solution:
     """The envy path from the weights `start`, the market, or whichever arrives first."""
     if method == "lemke-exact":
         return completed(in_rationals(problem, start, method))
-    searches, spent = [in_floats(problem, start)], [0.0]
-    with np.errstate(all="ignore"):
-        if method == "market":
-            path = MarketPath(problem)
-            for attempt in range(_MARKET_ATTEMPTS):
-                if found := completed(path.attempt(problem.seed + attempt)):
-                    return found
-        elif method == "auto" and getattr(problem.polytope.instance, "demand", 0) == 1:
-            searches.append(_markets(problem))
-            spent.append(_HEAD_START)
-        while True:
-            turn = spent.index(min(spent))
-            try:
-                spent[turn] += next(searches[turn])
-            except StopIteration as end:
-                solution: Solution = end.value
-                return solution
-
-
-def _markets(problem: ScaledProblem) -> Steps[Solution]:
-    """Attempts with fresh noise, each after a longer pause."""
-    path = MarketPath(problem)
-    yield -_MARKET_OPENING * path.effort
-    failures = 0
-    while not (solution := (yield from path.attempt(problem.seed + failures))):
-        failures += 1
-        yield path.effort * 100 * failures**2
+    solution = first_answer(problem, method, [in_floats(problem, start)], inf)
+    assert solution is not None
     return solution
+
+
+def first_answer(
+    problem: ScaledProblem, method: str, searches: Sequence[Steps[T | None]], patience: float
+) -> T | Solution | None:
+    """Give the next step to whichever has had the least effort, until `patience` is used up.
+
+    The market joins the `searches` if the method asks for it.
+    """
+    spent: dict[Steps[T | Solution | None], float]
+    spent = {search: k * _HEAD_START for k, search in enumerate(searches)}
+    if method in ("auto", "market") and suits_market(problem):
+        rows = path_rows(problem)
+        wait = _LAST if method == "market" or rows > _MOST_DENSE_ROWS else rows * _ROW_EFFORT
+        spent = {search: turn + wait for search, turn in spent.items()}
+        spent[_market(problem)] = len(searches) * _HEAD_START
+    idle = 0.0
+    with np.errstate(all="ignore"):
+        while spent and ((least := min(spent.values())) - idle) * len(spent) < patience:
+            search = min(spent, key=spent.__getitem__)
+            try:
+                spent[search] += next(search)
+            except StopIteration as end:
+                if end.value is not None:
+                    answer: T = end.value
+                    return answer
+                patience -= max(0, least - idle)
+                del spent[search]
+                if method == "market" and min(spent.values(), default=0) >= _LAST:
+                    idle = _LAST
+    return None
+
+
+def suits_market(problem: ScaledProblem) -> bool:
+    instance = problem.instance
+    return isinstance(instance, Assignment) and len(instance.quotas.loads) <= _MOST_DENSE_ROWS
+
+
+def path_rows(problem: ScaledProblem) -> int:
+    """At most how many rows the envy path's systems start with, without building them."""
+    assert isinstance(problem.instance, Assignment)
+    quotas = problem.instance.quotas
+    return len(problem.rows) * (2 + len(quotas.clashes)) + len(quotas.loads)
+
+
+def _market(problem: ScaledProblem) -> Steps[Solution | None]:
+    from exactfd.solvers.market.method import attempts
+
+    return (yield from attempts(problem))

@@ -1,17 +1,25 @@
 """The market path, and how `auto` shares its effort."""
 
+from fractions import Fraction
 from random import Random
 
+import numpy as np
 import pytest
+from rule_instances import rule_envy, rule_instance
 from small_instances import random_rows
+from test_rule_paths import assert_pareto_optimal
 from test_solve import assert_envy_free, assert_no_allocation_has_more_weighted_welfare
 
 import exactfd
 from exactfd import Assignment, solve
 from exactfd.engine.algebra.inverse import Lost
+from exactfd.engine.budget import Budget
 from exactfd.model.families import FAMILIES, family_utilities
-from exactfd.solvers.market.method import MarketPath
-from exactfd.solvers.market.prices import Market
+from exactfd.solvers import race
+from exactfd.solvers.market import budgets, cells
+from exactfd.solvers.market import method as market
+from exactfd.solvers.market.face import Face
+from exactfd.solvers.presolve.scaled_problem import ScaledProblem, completed
 
 
 def by_market(instance):
@@ -27,7 +35,7 @@ def test_small_markets_against_brute_force(style):
         rng = Random(seed)
         n, m = rng.randint(1, 5), rng.randint(1, 4)
         capacities = [rng.choice((0, 1, 1, 2, 9)) for _ in range(m)]
-        solution = by_market(Assignment(random_rows(rng, n, m, style), capacities))
+        solution = by_market(Assignment(random_rows(rng, n, m, style), capacities, 1 + seed // 7))
         assert_no_allocation_has_more_weighted_welfare(solution)
 
 
@@ -35,6 +43,116 @@ def test_small_markets_against_brute_force(style):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_families_with_capacities(family, seats):
     by_market(Assignment(family_utilities(family, 60, 12), seats))
+
+
+def solved_with_rules(seeds, guarantee, most):
+    """The share of these assignments that the market solves, each judged by the definitions."""
+    instances = (rule_instance(seed, guarantee, most) for seed in seeds)
+    solutions = [solve(each, "market") for each in instances if each.kind == "assignment"]
+    for solution in solutions:
+        assert not rule_envy(solution.instance, solution.lottery.shares)
+        if most <= 3:
+            assert_pareto_optimal(solution)
+    return sum(solution.method == "market" for solution in solutions) / len(solutions)
+
+
+@pytest.mark.parametrize("guarantee", ["common", "limits"])
+def test_rules_against_brute_force(guarantee):
+    assert solved_with_rules(range(20), guarantee, 3) == 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("guarantee", ["common", "limits"])
+def test_a_thousand_markets_with_rules(guarantee):
+    assert solved_with_rules(range(1000), guarantee, 8) > 0.99
+
+
+def courses(n=60, m=24):
+    rows = [[u * (u > 1) for u in row] for row in family_utilities("likert", n, m)]
+    clashes = [[j, j + 1, j + 2] for j in range(0, m // 2, 3)]
+    groups = [{"items": list(range(m // 3)), "capacity": n // 2}]
+    return Assignment(rows, 6, [1 + i % 4 for i in range(n)], clashes=clashes, groups=groups)
+
+
+def test_own_demands_clashes_and_groups():
+    solution = solve(instance := courses(), "market")
+    shares = solution.lottery.shares
+    assert solution.method == "market" and not rule_envy(instance, shares)
+    assert all(instance.utilities[i][j] > 0 for i, row in enumerate(shares) for j in row)
+
+
+def banned(n, m):
+    bans = [(i, j) for i in range(n) for j in range(m) if Random(i * m + j).random() < 0.1]
+    return family_utilities("correlated", n, m), bans
+
+
+def test_forbidden_pairs_where_every_seat_must_be_filled():
+    rows, bans = banned(120, 12)
+    solution = solve(Assignment(rows, 10, forbidden=bans))
+    assert solution.method == "market" and solution.envy_free
+    assert all(sum(row.values()) == 1 for row in solution.lottery.shares)
+
+
+def test_the_worst_envy_left_is_of_the_one_who_must_have_the_favourite():
+    rows, bans = banned(30, 6)
+    rows[0], rows[1] = [9, 1, 0, 0, 0, 0], [9, 0, 0, 0, 0, 0]
+    bans = [pair for pair in bans if pair[0] > 1] + [(1, j) for j in range(1, 6)]
+    rows = [[2000 * (i > 1) + row[0], *row[1:]] for i, row in enumerate(rows)]
+    instance = Assignment(rows, 5, forbidden=bans)
+    solution = completed(market.least_envious(ScaledProblem(instance, 0, Budget())))
+    envy = rule_envy(instance, solution.lottery.shares)
+    assert envy and not solution.envy_free
+    assert all(amount <= envy[i, 1] for (i, _), amount in envy.items())
+
+
+@pytest.mark.parametrize("pair_cost", [0, 10**9], ids=["listed pairs", "dense blocks"])
+def test_sums_of_squares(monkeypatch, pair_cost):
+    monkeypatch.setattr(cells, "_PAIR_COST", pair_cost)
+    monkeypatch.setattr(cells, "_DENSE_BLOCK", 14)
+    table = np.array(family_utilities("top5", 9, 7), float)
+    run, item = np.nonzero(table)
+    squares = cells.Squares(np.arange(len(run)), run, item, 7)
+    assert squares.sparse == (pair_cost == 0)
+    assert (squares(table[run, item], 2 * table[run, item]) == 5 * table.T @ table).all()
+
+
+def test_shortlists(monkeypatch):
+    monkeypatch.setattr(budgets, "_MANY_CELLS", 0)
+    listed, certificate = [], Face.certificate
+
+    def noted(face, budget):
+        listed.append(len(face.point.cells))
+        return certificate(face, budget)
+
+    monkeypatch.setattr(Face, "certificate", noted)
+    by_market(Assignment(family_utilities("uniform", 60, 40), 3, 2))
+    assert listed[-1] < 60 * 40 / 2
+
+
+def test_lotteries_can_be_read():
+    shares = by_market(Assignment(family_utilities("correlated", 80, 20), 13, 3)).lottery.shares
+    uncertain = [x for row in shares for x in row.values() if x != 1]
+    assert len(uncertain) < 3 * 80 and max(x.denominator for x in uncertain) < 10**8
+    assert sum(x % Fraction(1, 100) == 0 for x in uncertain) > 0.7 * len(uncertain)
+
+
+def test_a_market_that_succeeds_builds_nothing_for_the_envy_path(monkeypatch):
+    monkeypatch.delattr(ScaledProblem, "polytope")
+    assert solve(courses()).method == "market"
+
+
+def test_a_path_too_large_for_memory_waits_until_the_market_gives_up(monkeypatch):
+    turns = []
+
+    def attempts(problem):
+        for _ in range(3):
+            turns.append("polytope" in vars(problem))
+            yield 1e9
+
+    monkeypatch.setattr(race, "_MOST_DENSE_ROWS", 50)
+    monkeypatch.setattr(market, "attempts", attempts)
+    assert solve(Assignment(family_utilities("correlated", 20))).method == "lemke"
+    assert turns == [False] * 3
 
 
 def test_crowds_of_twins():
@@ -50,20 +168,21 @@ def test_a_run_can_be_repeated():
 @pytest.mark.parametrize("method", ["auto", "market"])
 @pytest.mark.parametrize("failure", ["lost", "wrong face"])
 def test_the_envy_path_is_the_guarantee(monkeypatch, method, failure):
-    def lost(market):
+    def lost(_):
         raise Lost
 
     if failure == "lost":
-        monkeypatch.setattr(Market, "cool", lost)
+        monkeypatch.setattr(budgets.Market, "step", lost)
     else:
-        monkeypatch.setattr(Market, "reluctance", lambda market: 0 * market.state.x)
+        monkeypatch.setattr(market, "_STARTS", 1)
+        monkeypatch.setattr(Face, "_equations", lambda face: ([], {}))
     solution = solve(Assignment(family_utilities("correlated", 30)), method)
     assert solution.method == "lemke"
     assert_envy_free(solution)
 
 
 def test_auto_is_not_held_up_by_a_market_that_never_ends(monkeypatch):
-    monkeypatch.setattr(MarketPath, "attempt", lambda path, seed: iter(lambda: 1000, None))
+    monkeypatch.setattr(market, "attempts", lambda problem: iter(lambda: 1000, None))
     assert solve(Assignment(family_utilities("correlated", 30))).method == "lemke"
 
 
@@ -76,3 +195,4 @@ def test_a_whole_cohort(real_data, year):
     solution = solve(instance)
     assert len(solution.lottery) > 900
     assert all(sum(chances.values()) == 1 for chances in solution.lottery.values())
+    assert sum(map(len, solution.lottery.shares)) < 2.5 * len(solution.lottery)

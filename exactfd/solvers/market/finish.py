@@ -1,107 +1,152 @@
-"""From a cold market in floats to an exact lottery on the face that it points to.
+"""From a face to an envy-free lottery on it that people can read.
 
-An equilibrium may be irrational, but its face is Pareto-optimal and holds an envy-free lottery,
-and therefore a rational one. Envy rows on that face are many and mostly redundant: if everything h
-holds is a best buy for l, then l's envy of h is just how much more h spends. Agents who spend all
-they have spend the same, so a spanning forest of equations replaces all those rows.
+On the face, l's envy of h is at most what h spends more than l. So one program looks for a vertex
+at which spending is nearly equal, where few envy rows are needed and few chances are uncertain.
+A second moves each chance to a whole percent next to it, as far as the rows allow.
 """
 
+from fractions import Fraction
+from itertools import pairwise
+from random import Random
+
 import numpy as np
-from flint import fmpq
 
 from exactfd.engine.algebra.inverse import Array
-from exactfd.polytope.arrays import Pair
-from exactfd.polytope.face import FaceEquations
-from exactfd.results.solution import Solution
-from exactfd.solvers.finish import envy_free_point, weights_near
-from exactfd.solvers.market.prices import Market
-from exactfd.solvers.presolve.scaled_problem import ScaledProblem
+from exactfd.engine.budget import Budget
+from exactfd.solvers.market.classes import Classes
+from exactfd.solvers.market.program import FaceProgram
+from exactfd.solvers.presolve.scaled_problem import Steps
 
-_RELUCTANCES = (18, 9)  # an item is bought if its share is above about exp(-reluctance)
-_FINE_GRID, _COARSE_GRID = 1000, 50
+Lotteries = list[dict[int, Fraction]]
+
+_SAMPLE = 10  # cells kept for each place, among cells of one price: plenty to route the places
+_FAR, _APART = 10, 100  # costs of spending far from the others, and unlike one's own kind
+_GRID, _FINE_GRID = 100, 100_000
+_READABLE = 10**7  # a larger denominator is worth two more programs
+_DUST = 1e-9  # the float solver's tolerance
 
 
-def finish_market(problem: ScaledProblem, market: Market, items: list[int]) -> Solution | None:
-    """The market sells these `items` of the assignment and, if it has one more, the empty hand."""
-    prices, _, x, _ = market.state
-    n, m = len(market.heads), len(problem.polytope.objects)
-    columns = np.array([j + m * np.arange(n) for j in items] + [n * m + np.arange(n)])[: len(x)]
-    reluctance, totals = market.reluctance(), x * market.heads
-    guess = _dual_guess(problem, market, items, reluctance.argmin(axis=0).tolist())
-    unsold = _unsold(market, [n * m + j for j in items])
-    for most in _RELUCTANCES:
-        buys = reluctance < most
-        bought = dict(zip(columns[buys].tolist(), totals[buys].tolist(), strict=True)) | unsold
-        runners_up = np.argsort(np.where(buys, np.inf, reluctance), axis=0)[:2]
-        likely = np.take_along_axis(columns, runners_up, axis=0).ravel().tolist()
-        if dual := weights_near(problem, bought, guess, likely):
-            break
-    else:
+def lotteries_on(
+    classes: Classes, seed: int, budget: Budget, allow_envy: bool
+) -> Steps[Lotteries | None]:
+    """Each class's chances, or None if no envy-free ones are found."""
+    even = _quotas(classes, _sample(classes, seed), budget)
+    _even_out(even)
+    if not (yield from even.solve(allow_envy)):
         return None
-    face = FaceEquations(problem.polytope, bought, [])
-    boxes = [(_FINE_GRID, _spending_forest(buys, prices @ x > 1 - 1e-4))]
-    if (
-        market.temperature < 1e-8
-    ):  # until then, cooling further is cheaper than searching a wide box
-        boxes.append((_COARSE_GRID, []))
-    for grid, level in boxes:
-        # Staying near the float point keeps nearly all envy rows slack, and the numbers short.
-        box = [
-            _interval(value, len(problem.polytope.sharers(c)) or 1, grid)
-            for c, value in bought.items()
-        ]
-        if point := envy_free_point(problem, face, level=level, box=box):
-            return problem.certify(point, *dual, "market")
-    return None
+    rounded = _rounded(even, _GRID)
+    if not (yield from rounded.solve(allow_envy)):
+        return None
+    found = rounded.lotteries()
+    if found is None or _denominator(found) > _READABLE:
+        # Binding envy rows make long fractions. Given a little slack, they miss a finer box.
+        rounded.seek_slack(10 * _GRID / _FINE_GRID)
+        if (yield from rounded.solve(allow_envy)):
+            finer = _rounded(rounded, _FINE_GRID)
+            other = finer.lotteries() if (yield from finer.solve(allow_envy)) else None
+            return min(filter(None, [found, other]), key=_denominator, default=None)
+    return found
 
 
-def _dual_guess(
-    problem: ScaledProblem, market: Market, items: list[int], best: list[int]
-) -> list[fmpq]:
-    """The market's y and w, rounded, given each agent's `best` buy. A weight is 1 / b."""
-    prices, money, _, _ = market.state
-    unit = 100 / market.temperature
-    # Utilities are integers, so at this weight no price keeps an agent from a favourite.
-    enough = fmpq(int(unit * (2 * prices.max() + 1)))
-    pairs = zip(money.tolist(), problem.spreads, strict=True)
-    w = [min(fmpq(round(unit / b), spread), enough) for b, spread in pairs]
-    empty_hand = prices[-1] if len(prices) > len(items) else 0
-    out_of_reach = enough * (2 * max(problem.spreads) + 1)
-    beta = [out_of_reach] * len(problem.polytope.objects)
-    for j, price in zip(items, (prices - empty_hand).tolist(), strict=False):
-        beta[j] = fmpq(round(unit * price))
-    surplus = [
-        weight * row.get(items[k], 0) - beta[items[k]] if k < len(items) else fmpq(0)
-        for weight, row, k in zip(w, problem.rows, best, strict=True)
-    ]
-    return surplus + beta + w
+def _denominator(lotteries: Lotteries) -> int:
+    return max((x.denominator for row in lotteries for x in row.values()), default=1)
 
 
-def _unsold(market: Market, slacks: list[int]) -> dict[int, float]:
-    """The empty seats, by slack column. Of these and the price, one is about 0."""
-    if market.seats.sum() == market.heads.sum():
-        return {}
-    prices, _, x, _ = market.state
-    parts = zip(slacks, (market.seats - x @ market.heads).tolist(), prices, strict=True)
-    return {c: empty for c, empty, price in parts if empty > price}
+def _sample(classes: Classes, seed: int) -> Array:
+    """Ties can put most cells on a face. Keep each with a chance in proportion to its share."""
+    luck = np.frombuffer(Random(seed).randbytes(4 * len(classes.x)), "<u4") / 2**32
+    part = _numbered(classes.holder, classes.level)
+    share = classes.x / np.bincount(part, classes.x).clip(None, 1)[part]
+    return np.flatnonzero(luck < _SAMPLE * share * classes.heads[classes.holder])
 
 
-def _interval(value: float, heads: int, grid: int) -> tuple[fmpq, fmpq]:
-    """A step of the grid, for each head, to either side of `value`."""
-    mark = round(value * grid / heads)
-    return fmpq(max(mark - 1, 0) * heads, grid), fmpq((mark + 1) * heads, grid)
+def _quotas(classes: Classes, columns: Array, budget: Budget) -> FaceProgram:
+    slot, empty = classes.slot[columns] + 1, classes.item[columns] == classes.economy.empty
+    certain = classes.full[columns] & (np.bincount(slot)[slot] == 1)
+    most = np.where(empty, classes.demand[classes.holder[columns]], 1)
+    return FaceProgram(classes, columns, 1, (1.0 * certain, 1.0 * most), budget)
 
 
-def _spending_forest(buys: Array, spends_all: Array) -> list[Pair]:
-    """Pairs (l, h) in which h holds only best buys of l, enough to connect all such pairs."""
-    agents = np.flatnonzero(spends_all)
-    agents = agents[np.argsort(buys[:, agents].sum(axis=0), kind="stable")]
-    table = buys[:, agents].astype(np.float32)
-    within = (1 - table).T @ table == 0
-    component = np.arange(len(agents))
-    pairs = []
-    for i, row in enumerate(within):
-        while len(others := np.flatnonzero(row & (component != component[i]))):
-            pairs.append((int(agents[i]), int(agents[others[0]])))
-            component[component == component[others[0]]] = component[i]
-    return pairs
+def _even_out(program: FaceProgram) -> None:
+    """Make it cost to spend other than the average, for each class that has a choice.
+
+    Classes that buy at the same prices are one *kind*. They are the likeliest to envy each other,
+    so they deviate together:  spending - average = the kind's deviation + a costly own one.
+    """
+    classes, columns, holder = program.classes, program.columns, program.holder
+    count, full = len(classes.heads), classes.full[columns]
+    cost = classes.face.costs[program.item]
+    pool = _numbered(holder, np.where(full, classes.slot[columns] + 1, 0))
+    first = np.unique(pool, return_index=True)[1]
+    extra = cost - cost[first][pool]
+    chooses = np.bincount(holder, abs(extra), count) > 0
+    if not chooses.any():
+        return
+    rest = classes.demand - np.bincount(holder[first], full[first], count)
+    places = np.where(full[first], 1, rest[holder[first]])
+    base = np.bincount(holder[first], places * cost[first], count)[chooses]
+    spent = np.bincount(classes.holder, classes.x * classes.face.costs[classes.item])[chooses]
+    heads = classes.heads[chooses]
+    average = heads @ spent / heads.sum()
+
+    owner, mark = np.divmod(np.unique(holder * 2**32 + 2 * classes.level[columns] + full), 2**32)
+    seen: dict[bytes, int] = {}
+    spans = zip(pairwise(np.searchsorted(owner, range(count + 1))), chooses, strict=True)
+    kind = np.array([seen.setdefault(mark[a:b].tobytes(), len(seen)) for (a, b), on in spans if on])
+    kind_heads, off = np.bincount(kind, heads), spent - average
+    near = (
+        abs(np.bincount(kind, heads * off) / kind_heads) + np.sqrt(heads @ off**2 / heads.sum()) / 2
+    )
+    everybody, several = np.arange(len(heads)), np.flatnonzero(np.bincount(kind)[kind] > 1)
+    used = np.flatnonzero(extra)
+    terms = [((np.cumsum(chooses) - 1)[holder[used]], used, extra[used])]
+    for sign in (1, -1):
+        for rows, added in (
+            (everybody, program.add_columns(kind_heads, 0, near)[kind]),
+            (everybody, program.add_columns(_FAR * kind_heads, 0, np.inf)[kind]),
+            (several, program.add_columns(_APART * heads[several], 0, np.inf)),
+        ):
+            terms.append((rows, added, np.full(len(rows), sign)))
+    row, column, entry = map(np.concatenate, zip(*terms, strict=True))
+    program.add_rows(row, column, entry, average - base, average - base)
+
+
+def _rounded(rough: FaceProgram, grid: int) -> FaceProgram:
+    """The box of the grid around a solved program's point, and the nearest corner as the aim.
+
+    Classes with equal chances of items at one price keep them equal, since envy often demands it.
+    """
+    used = rough.x > _DUST
+    classes, columns, z = rough.classes, rough.columns[used], rough.x[used] * grid
+    lower, upper = _box(z, grid)
+    program = FaceProgram(classes, columns, grid, (lower, upper), rough.budget)
+    program.set_costs((lower + 1 / 2 - z) * classes.heads[program.holder])
+    if len(loose := np.flatnonzero(lower < upper)):
+        level = classes.level[columns[loose]]
+        part = _numbered(program.holder[loose], level)
+        mass = np.bincount(part, z[loose])
+        marks = _numbered(np.round(mass / grid / _DUST / 10).astype(int)[part], level)
+        group = marks[np.unique(part, return_index=True)[1]]
+        sizes = np.bincount(group)
+        common = (np.bincount(group, mass) / sizes)[sizes > 1]
+        added = program.add_columns(0 * common, *_box(common, grid))
+        tied = sizes[group] > 1
+        count, inside = int(tied.sum()), tied[part]
+        program.add_whole_rows(
+            np.append((np.cumsum(tied) - 1)[part[inside]], np.arange(count)),
+            np.append(loose[inside], added[(np.cumsum(sizes > 1) - 1)[group[tied]]]),
+            np.append(np.ones(inside.sum()), -np.ones(count)),
+            np.zeros(count),
+            np.zeros(count),
+        )
+    program.expected = list(rough.pieces.values())
+    return program
+
+
+def _box(z: Array, grid: int) -> tuple[Array, Array]:
+    return np.floor(z + grid * _DUST), np.ceil(z - grid * _DUST)
+
+
+def _numbered(first: Array, second: Array) -> Array:
+    """A number from 0 upwards for each distinct pair of whole numbers that are not negative."""
+    return np.unique(first * (second.max() + 1) + second, return_inverse=True)[1]

@@ -1,59 +1,81 @@
-"""The market path: cool a market in floats, and now and then try to finish exactly."""
+"""The market: bring it near an equilibrium in floats, and finish exactly whenever that slows."""
+
+from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from exactfd.engine.algebra.inverse import Lost
-from exactfd.model.instances import Assignment
 from exactfd.results.solution import Solution
-from exactfd.solvers.market.finish import finish_market
-from exactfd.solvers.market.prices import Market
+from exactfd.solvers.market.budgets import Market
+from exactfd.solvers.market.classes import Classes
+from exactfd.solvers.market.economy import Economy
+from exactfd.solvers.market.face import Face
+from exactfd.solvers.market.finish import lotteries_on
+from exactfd.solvers.presolve.reduction import Answer
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps
 
-_FINISH_BELOW = (1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10)  # colder than this, floats are noise
-_STEPS_PER_TEMPERATURE = 300  # a market that has not settled by then may yet do so when colder
+_STARTS = 4  # from other weights, a market takes another way and often finds another equilibrium
+_MOST_STEPS = 400  # of one start; few need a hundred
+_OPENING = 1000  # steps' worth of effort before any other method has a turn: enough for most
+_NEAR, _NEARER = 3e-2, 3  # the first finish is tried this near, and each next this much nearer
+_THERE = 1e-6  # nearer than this, the face no longer changes
+_SLOW, _STUCK = 4, 30  # steps in which the distance has not halved
 
 
-class MarketPath:
-    """The market's items are those with seats and, where seats are short, the empty hand."""
+def attempts(problem: ScaledProblem) -> Steps[Solution | None]:
+    """A solution, or None once all starts have failed."""
+    economy = Economy(problem)
+    for start in range(_STARTS):
+        with suppress(Lost):
+            market = Market(economy, problem.seed + start if start else None)
+            yield 0 if start else -_OPENING * market.point.effort
+            for due in _steps(problem, market):
+                yield market.point.effort
+                if due and (solution := (yield from _finish(problem, market, allow_envy=False))):
+                    return solution
+    return None
 
-    def __init__(self, problem: ScaledProblem) -> None:
-        instance = problem.polytope.instance
-        assert isinstance(instance, Assignment)
-        self.problem = problem
-        self.heads = np.array([len(twins) for twins in problem.polytope.twin_groups], dtype=float)
-        n, m = len(self.heads), len(instance.items)
-        self.items = [j for j, seats in enumerate(instance.seats) if seats]
-        self.seats = np.array(instance.seats, dtype=float)[self.items]
-        self.worth = problem.floats.worth[self.items]
-        if instance.short:
-            self.seats = np.append(self.seats, self.heads.sum() - self.seats.sum())
-            self.worth = np.vstack([self.worth, np.zeros(n)])
-        self.effort = 1000 + self.worth.size / 20 + len(self.seats) ** 2 * (n + m) / 20_000
 
-    def attempt(self, seed: int) -> Steps[Solution | None]:
-        """Cool one market, trying to finish at a few temperatures on the way."""
-        try:
-            market = Market(self.worth, self.seats, self.heads, seed)
-            for coldest in _FINISH_BELOW:
-                while market.temperature > coldest:
-                    market.cool()
-                    yield from self._settled(market, min(1, 1e3 * market.temperature) ** 0.5 / 10)
-                yield from self._settled(market, 1e-4)
-                if market.error < 1e-2:
-                    if solution := finish_market(self.problem, market, self.items):
-                        return solution
-                    yield 100 * self.effort
-        except Lost:
-            pass
+def least_envious(problem: ScaledProblem) -> Steps[Solution | None]:
+    """A Pareto-optimal lottery with little envy, on the face where the market gets stuck."""
+    with np.errstate(all="ignore"), suppress(Lost):
+        market = Market(Economy(problem), None)
+        for due in _steps(problem, market, eager=False):
+            if due and (solution := (yield from _finish(problem, market, allow_envy=True))):
+                return solution
+    return None
+
+
+def _steps(problem: ScaledProblem, market: Market, *, eager: bool = True) -> Iterator[bool]:
+    """Take steps, and say after each whether a finish is due."""
+    goal, best, idle = _NEAR * eager, np.inf, 0
+    for _ in range(_MOST_STEPS):
+        problem.budget.check(f"market: budgets are within {market.distance:.0e}")
+        problem.budget.steps["market steps"] += 1
+        market.step()
+        distance = market.distance
+        best, idle = (distance, 0) if distance < best / 2 else (best, idle + 1)
+        due = distance < _THERE or idle >= (_SLOW if distance < goal else _STUCK)
+        yield due
+        if distance < _THERE:
+            return
+        if due:
+            goal, best, idle = min(goal, distance) / _NEARER, distance, 0
+
+
+def _finish(problem: ScaledProblem, market: Market, *, allow_envy: bool) -> Steps[Solution | None]:
+    budget = problem.budget
+    try:
+        face = Face((yield from market.frozen(budget)))
+    except Lost:
         return None
-
-    def _settled(self, market: Market, tolerance: float) -> Steps[None]:
-        def status() -> str:
-            return f"market: {market.steps:,} steps, temperature {market.temperature:.0e}"
-
-        self.problem.budget.check(status)
-        yield self.effort
-        for _ in market.settle(tolerance, _STEPS_PER_TEMPERATURE):
-            self.problem.budget.check(status)
-            self.problem.budget.steps["market steps"] += 1
-            yield self.effort
+    if (certificate := face.certificate(budget)) is None:
+        return None
+    classes, seed = Classes(face), problem.seed + budget.steps["market steps"]
+    if (lotteries := (yield from lotteries_on(classes, seed, budget, allow_envy))) is None:
+        return None
+    shares = problem.by_agent([lotteries[c] for c in classes.class_of.tolist()])
+    weights, prices = certificate
+    method = "least-envy" if allow_envy else "market"
+    return problem.checked(Answer(shares, problem.by_agent(weights), prices, method), allow_envy)

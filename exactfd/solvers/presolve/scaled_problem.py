@@ -47,22 +47,25 @@ class ScaledProblem:
     def __init__(
         self, instance: Instance, seed: int, budget: Budget, *, average_twins: bool = True
     ) -> None:
-        self.seed, self.budget = seed, budget
+        self.instance, self.seed, self.budget = instance, seed, budget
         self.units = units = Units(instance, budget)
         self._steps: list[Reduction] = [units]
-        unitless = units.apply()
         budget.check()
-        twins = Twins(unitless, budget, units.rows) if average_twins else None
-        self.polytope: Polytope
-        if isinstance(unitless, ItemInstance):
-            groups = twins.groups if twins else [[i] for i in range(len(units.rows))]
-            cells = wanted_cells(unitless, [units.rows[i] for i, *_ in groups])
-            self.polytope = ItemPolytope(unitless, groups, cells)
-        else:
-            self.polytope = polytope_of(unitless, compact=True)
-            self._steps += [twins] if twins else []
-        self.rows = [units.rows[twins[0]] for twins in self.polytope.twin_groups]
-        self.spreads = [units.spreads[twins[0]] for twins in self.polytope.twin_groups]
+        twins = Twins(instance, budget, units.rows) if average_twins else None
+        self.twin_groups: Sequence[Sequence[int]] = [[i] for i in range(len(units.rows))]
+        if twins and isinstance(instance, ItemInstance):
+            self.twin_groups = twins.groups
+        elif twins:
+            self._steps.append(twins)
+        self.rows = [units.rows[i] for i, *_ in self.twin_groups]
+        self.spreads = [units.spreads[i] for i, *_ in self.twin_groups]
+
+    @cached_property
+    def polytope(self) -> Polytope:
+        """Built when it is first needed: the market does without."""
+        if isinstance(unitless := self.units.apply(), ItemInstance):
+            return ItemPolytope(unitless, self.twin_groups, wanted_cells(unitless, self.rows))
+        return polytope_of(unitless, compact=True)
 
     @cached_property
     def floats(self) -> PathData:
@@ -78,19 +81,27 @@ class ScaledProblem:
         allow_envy: bool = False,
     ) -> Solution | None:
         """The solution at these primal and dual points, unless the checker objects."""
-        self.budget.check("checking the certificate")
         if min(w) <= 0 or min(x.values(), default=0) < 0:
             return None
-        twin_groups = zip(self.polytope.twin_groups, map(to_fraction, w), strict=True)
-        by_agent = {agent: weight for twins, weight in twin_groups for agent in twins}
-        weights = [by_agent[agent] for agent in range(len(by_agent))]
+        weights = self.by_agent([*map(to_fraction, w)])
         prices = self.polytope.prices(weights, [to_fraction(dual) for dual in y], self.budget)
         lottery = self.polytope.lottery({c: to_fraction(value) for c, value in x.items()})
-        answer = Answer(lottery.shares, weights, prices, method)
+        return self.checked(Answer(lottery.shares, weights, prices, method), allow_envy)
+
+    def by_agent(self, values: Sequence[T]) -> list[T]:
+        """From one value for each group of twins to one for each agent."""
+        own = {
+            i: value for twins, value in zip(self.twin_groups, values, strict=True) for i in twins
+        }
+        return [own[i] for i in range(len(own))]
+
+    def checked(self, answer: Answer, allow_envy: bool = False) -> Solution | None:
+        """The solution in the user's units, unless the checker objects."""
+        self.budget.check("checking the certificate")
         for step in reversed(self._steps):
             answer = step.invert(answer) or answer
         try:
-            return answer.checked(self.units.original, allow_envy)
+            return answer.checked(self.instance, allow_envy)
         except Refuted:
             return None
 
@@ -99,8 +110,6 @@ class ScaledProblem:
         if weights is None:
             return [Fraction(1)] * len(self.spreads)
         units = self.units
-        start = [
-            weights[i] * units.spreads[i] / units.factors[i] for i, *_ in self.polytope.twin_groups
-        ]
+        start = [weights[i] * units.spreads[i] / units.factors[i] for i, *_ in self.twin_groups]
         least = min(start)
         return [weight / least for weight in start]

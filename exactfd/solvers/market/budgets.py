@@ -1,0 +1,127 @@
+"""Weights at which everybody spends the same: Negishi's route to a competitive equilibrium.
+
+At the prices of weighted welfare, each agent holds a best lottery for its cost. If all spend the
+same, anybody could have bought any part of another's lottery, so nobody is envious. So each step
+wishes an agent the difference between the average spending and their own.
+"""
+
+from copy import copy
+from random import Random
+
+import numpy as np
+
+from exactfd.engine.algebra.inverse import Lost
+from exactfd.engine.budget import Budget
+from exactfd.solvers.market.economy import Economy
+from exactfd.solvers.market.interior import WARMEST, Interior
+from exactfd.solvers.presolve.scaled_problem import Steps
+
+_DISPERSION = 0.35  # of prices about their mean, for each agent: as when budgets are 1
+# A weight is supple while its wish keeps its sign, and stiffens when it swings.
+_SUPPLEST, _STIFFEST, _EASING, _STIFFENING = 0.1, 2, 0.85, 1.5
+_SATED = 3  # times the weight at which no price keeps an agent from a better item
+_LEAST_WEIGHT = 0.01  # of a place's price, for an agent who cannot afford the cheapest hand
+_FASTEST_COOLING = 0.25
+_LAG, _LAG_POWER = 0.6, 0.8  # cooling waits for  error < _LAG * temperature^_LAG_POWER
+_SHORT_STEP, _FULL_STEP = 0.3, 0.8  # shares of a Newton step
+_WORST_FALL, _WORST_FROZEN_FALL = 20, 1.5  # a frozen point must converge, not just get near
+_MANY_CELLS = 20_000  # fewer are not worth a shortlist
+_REACH = 10  # times the root of the error: how far prices may yet move
+_FROZEN_STIFFNESS = 0.1  # less holds utilities closer to their targets, and moves prices more
+_FROZEN_STEPS = 80  # about three times the usual
+_CLEAR = 1e3  # a pair is decided once one of the two is this many times the other
+_COLDEST = 1e-11  # colder than this, floats are noise
+
+
+class Market:
+    """`error` is the root mean square of the wishes, and money is in units of about a budget."""
+
+    def __init__(self, economy: Economy, seed: int | None) -> None:
+        """Without a `seed`, it starts from equal weights."""
+        self.economy, count, rng = economy, len(economy.heads), Random(seed)
+        spread = (
+            np.ones(count) if seed is None else 3 ** np.array([rng.random() for _ in range(count)])
+        )
+        self.point = Interior(economy, economy.unit_price * spread)
+        self._share = economy.heads / economy.heads.sum()
+        self._stiffness, self._wish = np.full(count, 3 * _SUPPLEST), np.zeros(count)
+        self._at_bound, self._length = np.zeros(count, bool), 0.0
+        self._take_stock()
+
+    @property
+    def distance(self) -> float:
+        """About how far the point is from an equilibrium."""
+        return max(self.error, self.point.temperature)
+
+    def step(self) -> None:
+        point = self.point
+        fastest = 1 if self._length < _SHORT_STEP else _FASTEST_COOLING
+        cooling = min(1, max(fastest, self.error / (_LAG * point.temperature**_LAG_POWER)))
+        self._shortlist(point, self.distance)
+        freed = (1 - cooling) * point.cells.by_agent(
+            point.x * point.r
+        )  # utility that costs nothing
+        temperature = cooling * point.temperature
+        self._length = point.step(temperature, self._wish + freed, self._stiffness, _WORST_FALL)
+        self._take_stock()
+
+    def frozen(self, budget: Budget) -> Steps[Interior]:
+        """A cold point at which everybody has about the utility that a budget buys now.
+
+        With those targets fixed, the equations  w0 (u·x - target) + stiffness log(w / w0) = 0  are
+        those of a convex program, so cooling it needs no luck.
+        """
+        point = copy(self.point)
+        cells, start, length = point.cells, point.weights, 1.0
+        mean = cells.by_agent(cells.worth * point.x) / cells.by_agent(point.x)
+        target = cells.by_agent(point.r * point.x) + self._wish
+        for _ in range(_FROZEN_STEPS):
+            t = point.temperature
+            budget.check(f"market: cooling, at {t:.0e}")
+            budget.steps["market steps"] += 1
+            if self._shortlist(point, max(self.distance / 10, min(t, self.distance))):
+                length = 0
+            if length > _FULL_STEP and t < max(_COLDEST, point.margin**2 / _CLEAR):
+                break
+            cells, grown = point.cells, point.weights / start
+            gained = start * cells.by_agent((cells.worth - cells.spread(mean)) * point.x)
+            wish = target - gained - _FROZEN_STIFFNESS * np.log(grown)
+            cooling = 0.1 if length > _FULL_STEP else 0.3 if length > _SHORT_STEP else 0.7
+            temperature = max(cooling * t, _COLDEST / 2)
+            stiffness = _FROZEN_STIFFNESS * grown
+            length = point.step(temperature, wish * grown, stiffness, _WORST_FROZEN_FALL)
+            yield point.effort
+        return point
+
+    def _shortlist(self, point: Interior, error: float) -> bool:
+        worthwhile = self.economy.allowed.size > _MANY_CELLS and error < WARMEST / 5
+        reach = _REACH * self.economy.unit_price * np.sqrt(max(error, 1e-3))
+        return worthwhile and point.shortlist(reach)
+
+    def _take_stock(self) -> None:
+        """Choose the unit of money, and each agent's wish.
+
+        A sated agent's weight stops at a cap, and what they leave unspent does not count.
+        """
+        point, economy = self.point, self.economy
+        cells, w, costs = point.cells, point.weights, economy.costs(point.prices)
+        taken = cells.by_item(point.x)
+        mean = costs @ taken / taken.sum()
+        costs = costs - mean  # so that a hand which is not quite full does not seem cheap
+        spent = cells.by_agent(costs.take(cells.item) * point.x) + mean * economy.demand
+        dispersion = taken @ abs(costs) / economy.heads.sum()
+        all_sated = (w * economy.gap).min() / economy.unit_price / _SATED**2
+        unit = max(dispersion / _DISPERSION, all_sated, point.temperature / WARMEST)
+        if not 0 < unit < np.inf:
+            raise Lost("the market's prices are not finite")
+        price = unit * economy.unit_price
+        up = np.log(_SATED * max(np.ptp(costs[taken > 0]), price) / economy.gap / w).clip(0)
+        down = np.log(_LEAST_WEIGHT * price / w).clip(None, 0)
+        share = self._share * (~self._at_bound + 1e-9)
+        wish = (share @ spent / share.sum() - spent) / unit
+        change = np.where(wish * self._wish > 0, _EASING, _STIFFENING)
+        self._stiffness = (self._stiffness * change).clip(_SUPPLEST, _STIFFEST)
+        self._at_bound = np.where(wish > 0, up, -down) < np.log(_SATED)
+        self._wish = wish.clip(down * self._stiffness, up * self._stiffness)
+        self.error = float(np.sqrt(self._share @ self._wish**2))
+        point.rescale(1 / unit)

@@ -1,0 +1,82 @@
+"""An assignment's quotas and utilities as arrays of floats."""
+
+import numpy as np
+
+from exactfd.engine.algebra.inverse import Array
+from exactfd.model.instances import Assignment
+from exactfd.model.quotas import NONE
+from exactfd.solvers.presolve.scaled_problem import ScaledProblem
+from exactfd.solvers.presolve.unwanted import wanted_cells
+
+
+class Economy:
+    """Tables are ``[agent, item]``, where an agent stands for `heads` twins.
+
+    A last item, `empty`, is a place left empty: it is worth 0, is in no load, and can be taken many
+    times. With it, every hand holds exactly `demand`. Each agent's `worth` has a spread of 1.
+    """
+
+    def __init__(self, problem: ScaledProblem) -> None:
+        instance = problem.instance
+        assert isinstance(instance, Assignment)
+        self.quotas = quotas = instance.quotas
+        self.rows, self.spreads, self.empty = problem.rows, problem.spreads, quotas.items
+        firsts = [i for i, *_ in problem.twin_groups]
+        self.heads = np.array([*map(len, problem.twin_groups)], float)
+        least, most = np.array([quotas.hands[i] for i in firsts]).T
+        self.demand = np.maximum(most, 1)
+        self.limit = np.array([instance.envy_limit(i) or np.inf for i in firsts])
+        self.limit[most == 0] = 0
+        """How much of another's lottery an agent counts."""
+        self.low, self.high = np.array(quotas.loads, float).T
+        self.unit_price = self.heads.sum() / max(
+            1, min(self.heads @ most, self.high[: self.empty].sum())
+        )
+        """What a place costs on average, if each agent spends 1."""
+        chains = [[*quotas.loads_of(j)] for j in range(self.empty)]
+        self.load_of = np.concatenate(chains)
+        """With `item_of`, the pairs of a load and an item that counts towards it."""
+        self.item_of = np.repeat(np.arange(self.empty), [*map(len, chains)])
+
+        self.worth = np.zeros((len(firsts), self.empty + 1))
+        for line, row, spread in zip(self.worth, self.rows, problem.spreads, strict=True):
+            line[list(row)] = [u / spread for u in row.values()]
+        steps = np.diff(np.sort(self.worth, axis=1), axis=1)
+        self.gap = np.where(steps > 0, steps, 1).min(axis=1)
+        """Each agent's least difference between two worths."""
+        self.allowed = np.ones(self.worth.shape, bool)
+        if (wanted := wanted_cells(instance, self.rows)) is not None:
+            self.allowed[:, :-1] = wanted
+        for line, i in zip(self.allowed, firsts, strict=True):
+            line[list(quotas.forbidden[i])] = False
+        self.allowed[most == 0] = False
+        self.allowed[:, self.costs(self.high == 0) > 0] = False
+        self.allowed[:, -1] = least < self.demand
+
+        clash = np.array([*quotas.clash_of, NONE])
+        self.slot = np.where(clash == NONE, len(quotas.clashes) + np.arange(len(clash)), clash)
+        """An item's clash; an item in none has a slot to itself."""
+
+    def costs(self, prices: Array) -> Array:
+        """Each item costs the sum of its loads' prices."""
+        return np.bincount(self.item_of, prices[self.load_of], self.empty + 1)
+
+    def loads(self, taken: Array) -> Array:
+        """Each load is the sum of what is taken of its items."""
+        return np.bincount(self.load_of, taken[self.item_of], len(self.low))
+
+    def by_loads(self, matrix: Array) -> Array:
+        """``C matrix C'``, where C has a 1 for each load and each of its items."""
+        if not self.quotas.groups:
+            return matrix[:-1, :-1]
+        groups = np.zeros((len(self.low), self.empty + 1))
+        groups[self.load_of, self.item_of] = 1
+        groups = groups[self.empty :]
+        matrix = np.vstack([matrix[:-1], groups @ matrix])
+        return np.hstack([matrix[:, :-1], matrix @ groups.T])
+
+
+def runs(starts: Array, sizes: Array) -> tuple[Array, Array]:
+    """The ranges with these starts and sizes, end to end: each entry's range, and the entries."""
+    owner = np.arange(len(sizes)).repeat(sizes)
+    return owner, np.arange(len(owner)) + (starts - np.cumsum(sizes) + sizes)[owner]

@@ -464,7 +464,8 @@ def suspects(problem: Problem, shares: list[Share], own: list[int]) -> Iterator[
     """A short cut: all pairs (i, h) but those that plainly have no envy. Equal lotteries are one.
 
     Many agents value a lottery at once: each has a field of 64 bits in one long integer, whose top
-    bit comes on if there may be envy. Chances have 29 bits, and all is rounded in favour of envy.
+    bit comes on if there may be envy. All is rounded in favour of envy: the chances to 29 bits,
+    which makes them one digit of Python's, and the utilities so that a sum has at most 61.
     """
     distinct = {share: h for h, share in enumerate(shares)}
     rounded = {
@@ -472,8 +473,9 @@ def suspects(problem: Problem, shares: list[Share], own: list[int]) -> Iterator[
         for (one, chances), h in distinct.items()
     }
     held = {o for share in distinct for o, _ in share.chances}
-    bits = 32 - max(map(len, rounded.values())).bit_length()  # so that no field overflows
+    bits = 32 - max(map(len, rounded.values())).bit_length()
     step = max(1, min(4096, 2**22 // (len(held) + 1)))  # agents at once, in at most 64 MB
+    top_byte = 7 if sys.byteorder == "little" else 0
     for start in range(0, len(shares), step):
         agents = range(start, min(start + step, len(shares)))
         base, gains, losses = packed(problem, shares, own, agents, held, bits)
@@ -481,9 +483,7 @@ def suspects(problem: Problem, shares: list[Share], own: list[int]) -> Iterator[
             total = base
             for o, down, up in entries:
                 total += gains.get(o, 0) * up - losses.get(o, 0) * down
-            tops = total.to_bytes(8 * len(agents), sys.byteorder)[
-                7 if sys.byteorder == "little" else 0 :: 8
-            ]
+            tops = total.to_bytes(8 * len(agents), sys.byteorder)[top_byte::8]
             yield from ((start + top.start(), h) for top in re.finditer(rb"[\x80-\xff]", tops))
 
 

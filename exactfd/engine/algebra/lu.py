@@ -110,6 +110,9 @@ class _ActiveMatrix:
         for i, row in self.rows.items():
             for j in row:
                 self._columns[j][i] = None
+        # With `stable`: the exponent of the largest entry that each row has had. Looking through a
+        # long row at every pivot would take quadratic time.
+        self._largest = {i: max(map(magnitude, r.values())) for i, r in self.rows.items() if stable}
         self._row_queue = [(len(row), i) for i, row in self.rows.items()]
         self._column_queue = [(len(column), j) for j, column in self._columns.items()]
         heapify(self._row_queue)
@@ -124,7 +127,7 @@ class _ActiveMatrix:
         j = _shortest(self._column_queue, columns)
         k = min(columns[j], key=lambda k: len(rows[k]))
         fill = (len(rows[k]) - 1) * (len(columns[j]) - 1)
-        if self._stable and j not in self._eligible(k):
+        if self._stable and magnitude(rows[k][j]) < self._largest[k] - _SMALL_PIVOT:
             heappop(self._column_queue)  # it comes back when it changes
             fill = _NEVER
         if fill:
@@ -157,6 +160,9 @@ class _ActiveMatrix:
                     row[column] = value
                 else:
                     del row[column], columns[column][k]
+            if self._stable:
+                changed = (magnitude(row[column]) for column in rest if column in row)
+                self._largest[k] = max([self._largest[k], *changed])
             if row:
                 heappush(self._row_queue, (len(row), k))
             else:

@@ -12,9 +12,9 @@ _SHOWN = 4  # examples of each rule: enough to notice a misreading, few enough f
 _MOST_NAMED = 30  # of those who may go short, whom an organiser will want to warn
 
 
-def _some(parts: Sequence[str]) -> str:
-    rest = f"; and {len(parts) - _SHOWN:,} more" if len(parts) > _SHOWN else ""
-    return "; ".join(parts[:_SHOWN]) + rest
+def _some(parts: Sequence[str], most: int = _SHOWN) -> str:
+    rest = f"; and {len(parts) - most:,} more" if len(parts) > most else ""
+    return "; ".join(parts[:most]) + rest
 
 
 def forbidden_lines(cells: Sequence[Cell], agents: Names, items: Names) -> Iterator[str]:
@@ -31,7 +31,7 @@ def demand_lines(demands: Sequence[int], optional: bool, agents: Names) -> Itera
             f"{d:,} for {who[d] if tally[d] == 1 else counted(tally[d], 'agent')}"
             for d in sorted(tally)
         ]
-        yield f"Own demands: {_some(parts)}."
+        yield f"Own demands: {_some(parts, 3 * _SHOWN)}."
     if optional:
         yield (
             "Demands are upper limits, so anybody may go short. Nobody is handed an item that is "

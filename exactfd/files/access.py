@@ -64,6 +64,11 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"cannot be read: {error.strerror or error}") from None
 
 
+def is_workbook(data: bytes) -> bool:
+    """Whether it starts as a ZIP archive or as an old Office file does."""
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
 def _read_to_limit(file: BinaryIO) -> bytes:
     chunks: list[bytes] = []
     size = 0

@@ -16,7 +16,7 @@ from exactfd.model.limits import (
     check_exponents,
     check_limit,
 )
-from exactfd.model.memo import Memo
+from exactfd.model.memo import MOST_REMEMBERED, Memo
 from exactfd.model.numbers import to_text
 from exactfd.model.text import quoted
 
@@ -94,7 +94,7 @@ def _distinct_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def dumps(document: Any) -> str:
     """ASCII JSON, a row or an entry to a line, with a final newline. Fractions become strings."""
-    return _layout(document, "") + "\n"
+    return _layout(document, "", {}) + "\n"
 
 
 def _as_text(value: Any) -> str:
@@ -106,15 +106,27 @@ def _as_text(value: Any) -> str:
 _one_line = json.JSONEncoder(default=_as_text, allow_nan=False).encode
 
 
-def _layout(value: Any, indent: str) -> str:
+def _fractions(row: Any, texts: dict[int, str]) -> str:
+    """Equal cells of a table are one object, so `texts` remembers them by identity."""
+    try:
+        return f"[{', '.join(map(texts.__getitem__, map(id, row)))}]"
+    except KeyError:
+        if len(texts) > MOST_REMEMBERED:
+            texts.clear()
+        texts |= {id(cell): f'"{to_text(cell)}"' for cell in row if id(cell) not in texts}
+        return _fractions(row, texts)
+
+
+def _layout(value: Any, indent: str, texts: dict[int, str]) -> str:
     if not isinstance(value, _CONTAINERS) or not value:
         return _one_line(value)
     children = value.values() if isinstance(value, dict) else value
-    flat = not any(issubclass(kind, _CONTAINERS) for kind in set(map(type, children)))
-    if flat and indent:
-        return _one_line(value)
+    kinds = set(map(type, children))
+    if indent and not any(issubclass(kind, _CONTAINERS) for kind in kinds):
+        is_row = kinds == {Fraction} and not isinstance(value, dict)
+        return _fractions(value, texts) if is_row else _one_line(value)
     inner = indent + "  "
-    lines = [_layout(child, inner) for child in children]
+    lines = [_layout(child, inner, texts) for child in children]
     if isinstance(value, dict):
         lines = [f"{_one_line(str(key))}: {line}" for key, line in zip(value, lines, strict=True)]
     opening, closing = "{}" if isinstance(value, dict) else "[]"

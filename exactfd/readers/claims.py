@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from exactfd.errors import InputError
-from exactfd.files.access import Path, located, read_bytes
+from exactfd.files.access import Path, is_workbook, located, read_bytes
 from exactfd.files.encoding import decode
 from exactfd.files.jsonio import parse_json
 from exactfd.model.instances import Instance, ItemInstance
@@ -18,7 +18,7 @@ from exactfd.model.text import quoted
 from exactfd.readers.tables.cells.delimited import read_delimited
 from exactfd.readers.tables.cells.numerals import plain_numbers
 from exactfd.readers.tables.cells.sheet import Sheet, TableOptions, clean
-from exactfd.readers.tables.grid import is_workbook, open_sheet, parse_grid
+from exactfd.readers.tables.grid import open_sheet, parse_grid
 from exactfd.readers.utilities import with_value
 from exactfd.writers.csv import guarded
 

@@ -58,14 +58,23 @@ def instance_from_fields(
 
 def _table(fields: dict[str, Any], unlisted: int | str) -> Table:
     rows = fields["utilities"] if "utilities" in fields else _dense(fields, unlisted)
-    if unlisted and all(isinstance(row, dict) for row in values(rows)):
-        blank = {key: unlisted for row in values(rows) for key in row}
-        check_size(len(values(rows)), len(values(rows)) * len(blank))
-        full = [blank | row for row in values(rows)]
-        rows = dict(zip(rows, full, strict=True)) if isinstance(rows, dict) else full
+    if values(rows) and all(isinstance(row, dict) for row in values(rows)):
+        rows = _with_all_items(rows, fields.get("capacities"), unlisted)
     if not (table := as_table(rows, "utilities")).rows or not table.rows[0]:
         raise InputError("utilities: there must be at least one agent and one item")
     return table
+
+
+def _with_all_items(rows: Any, capacities: Any, unlisted: int | str) -> Any:
+    """Objects by name may leave items out, even such as only the capacities name."""
+    named = dict.fromkeys(key for row in values(rows) for key in row)
+    complete = isinstance(capacities, dict) and capacities.keys() >= named.keys()
+    items = named | capacities if complete else named
+    check_size(len(rows), len(rows) * len(items))
+    blank = dict.fromkeys(items, unlisted)
+    full = [blank | row if unlisted else row for row in values(rows)]
+    full[-1] = full[-1] | {item: unlisted for item in items if item not in named}
+    return dict(zip(rows, full, strict=True)) if isinstance(rows, dict) else full
 
 
 def _implied_kind(fields: dict[str, Any]) -> str:

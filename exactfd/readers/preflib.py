@@ -19,7 +19,7 @@ from exactfd.readers.rankings import Ranking, Score, Scoring
 from exactfd.readers.tables.cells.delimited import count_lines, split_lines
 from exactfd.readers.tables.cells.sheet import clean
 
-TYPES = ("soc", "soi", "toc", "toi", "cat")
+_TYPES = ("soc", "soi", "toc", "toi", "cat")
 
 _SLOT = re.compile(r"\s*+(?:\{([0-9,\s]*+)\}|([0-9]++))\s*+(?:,|$)")
 _ALTERNATIVE_NAME = re.compile(r"ALTERNATIVE NAME (\d+)")
@@ -42,6 +42,7 @@ def read_preflib(
 ) -> tuple[list[list[Score | str]], dict[str, int], str]:
     """The utilities, the items' names with their numbers, and the scoring rule in a sentence."""
     count_lines(text)
+    suffix = suffix if suffix in _TYPES else ""
     lines = ((n, s) for n, line in enumerate(split_lines(text), 1) if (s := line.strip()))
     if (first := next(lines, None)) is None:
         raise InputError("the file is empty")
@@ -97,8 +98,8 @@ def _header(lines: Iterator[Line], suffix: str) -> tuple[_Header, Iterator[Line]
             conflicts.add(_count(key.rpartition(" ")[2], line, "a category's number") - 1)
         elif key == "DATA TYPE":
             data_type = value.strip().lower() or suffix
-    if data_type and data_type not in TYPES:
-        raise InputError(f"PrefLib's type {quoted(data_type)} is not one of {', '.join(TYPES)}")
+    if data_type and data_type not in _TYPES:
+        raise InputError(f"PrefLib's type {quoted(data_type)} is not one of {', '.join(_TYPES)}")
     categories = numbers.get("NUMBER CATEGORIES")
     names = _all_names(names, numbers.get("NUMBER ALTERNATIVES"))
     data_type = "cat" if categories else data_type

@@ -6,42 +6,51 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from exactfd.errors import InputError
-from exactfd.files.access import Path, located, read_bytes
+from exactfd.files.access import Path, is_workbook, located, read_bytes
 from exactfd.files.encoding import decode
 from exactfd.files.jsonio import parse_json
 from exactfd.model.instances import Instance
 from exactfd.model.text import quoted
-from exactfd.readers import spliddit
 from exactfd.readers.json_instance import instance_from_fields
 from exactfd.readers.json_keys import document_fields
-from exactfd.readers.preflib import TYPES, read_preflib
-from exactfd.readers.rankings import Scoring
 from exactfd.readers.rules.options import FILE_OPTIONS, RULE_OPTIONS, RuleOptions, is_path
-from exactfd.readers.tables.cells.numerals import MARKS
-from exactfd.readers.tables.cells.sheet import TableOptions
-from exactfd.readers.tables.grid import LAYOUTS, is_workbook, parse_grid
-from exactfd.readers.tables.layouts.lists import grid_from_lists
-from exactfd.readers.tables.words.scales import parse_scale
-from exactfd.readers.utilities import grid_fields
 
 _FORMATS = {"csv": "csv", "tsv": "csv", "json": "json", "instance": "spliddit", "xlsx": "xlsx"}
-_FORMATS |= dict.fromkeys(TYPES, "preflib") | {"preflib": "preflib", "ods": "xlsx"}
+_FORMATS |= dict.fromkeys(("soc", "soi", "toc", "toi", "cat", "preflib"), "preflib")
 _PREFLIB = re.compile(r"^#\s*(NUMBER ALTERNATIVES|DATA TYPE)\s*:|\A\d+\s+[01],[^\d\s]", re.M)
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
+_SPLIDDIT = re.compile(r"\s*[0-9]+ [0-9]+ *\r?\n\s*?\n *[0-9]+\t")
 _FLAGS = "header", "agent_column", "transpose", "ranks", "optional", "merge_clashes"
 _CHOICES = {
     "kind": ("assignment", "division", "partitions"),
     "format": ("csv", "xlsx", "json", "preflib", "spliddit"),
-    "layout": tuple(LAYOUTS),
     "unlisted": ("zero", "forbidden"),
     "repeats": ("last", "first"),
-    "decimal": tuple(MARKS),
+    "decimal": ("point", "comma", ".", ","),
     **dict.fromkeys(_FLAGS, (True, False)),
 }
 
 Columns = str | Sequence[str] | None
 Draft = tuple[dict[str, Any], list[str], str | None]
 """An instance's fields, the notes on its file, and the sentence on its scoring."""
+
+
+class _Request(NamedTuple):
+    """What a format's reader needs beside the data. It must use or refuse each of the `options`."""
+
+    options: dict[str, Any]
+    kind: str | None
+    forbid_unlisted: bool
+    rules: RuleOptions
+    suffix: str
+
+    def text(self, data: bytes) -> str:
+        return decode(data, self.options.pop("encoding", None))
+
+    def refuse_other_options(self, form: str, **implied: Any) -> None:
+        for option, value in self.options.items():
+            if value != implied.get(option):
+                raise InputError(f"--{option.replace('_', '-')} does not apply to {form} files")
 
 
 class Reading(NamedTuple):
@@ -101,14 +110,15 @@ def read_with_notes(path: Path, **options: Any) -> Reading:
     """`read`, with the account of the file that the command line prints."""
     options = {name: value for name, value in options.items() if value is not None}
     _check_options(path, options)
+    if "decimal" in options:
+        options["decimal"] = {".": "point", ",": "comma"}.get(
+            options["decimal"], options["decimal"]
+        )
     kind, forbid_unlisted = options.pop("kind", None), options.pop("unlisted", "") == "forbidden"
     rules = RuleOptions(
         {name: value for name in RULE_OPTIONS if (value := options.pop(name, False)) is not False},
-        TableOptions(
-            sheet=options.pop("capacities_sheet", None),
-            decimal=MARKS.get(options.get("decimal", "")),
-            encoding=options.get("encoding"),
-        ),
+        {"sheet": options.pop("capacities_sheet", None)}
+        | {name: options.get(name) for name in ("decimal", "encoding")},
     )
     with located(path):
         data = read_bytes(path)
@@ -118,17 +128,8 @@ def read_with_notes(path: Path, **options: Any) -> Reading:
             raise InputError("only JSON can hold partitions")
         if form == "xlsx" and not is_workbook(data):
             raise InputError("this is not a workbook. If it is text, pass --format csv")
-        if form in ("csv", "xlsx"):
-            fields, notes, rule = _table(data, options, kind, forbid_unlisted, rules)
-        else:
-            text = decode(data, options.pop("encoding", None))
-            if form == "json":
-                fields, notes, rule = _json(text, options, forbid_unlisted, rules)
-            elif form == "preflib":
-                fields, notes, rule = _preflib(text, suffix, options, forbid_unlisted, rules)
-            else:
-                _refuse_other_options(options, "Spliddit")
-                (fields, notes), rule = spliddit.read_spliddit(text, kind or "division"), None
+        request = _Request(options, kind, forbid_unlisted, rules, suffix)
+        fields, notes, rule = _READERS[form](data, request)
         del data
         instance = instance_from_fields(fields, kind, rules, forbid_unlisted and form == "json")
     if rule:
@@ -160,60 +161,66 @@ def _format(data: bytes, suffix: str) -> str:
     if suffix in _FORMATS:
         return _FORMATS[suffix]
     start = data[:4096].replace(b"\0", b"").decode("ascii", "ignore")
-    tests = {"json": _JSON.match, "preflib": _PREFLIB.search, "spliddit": spliddit.START.match}
+    tests = {"json": _JSON.match, "preflib": _PREFLIB.search, "spliddit": _SPLIDDIT.match}
     return next((form for form, test in tests.items() if test(start)), "csv")
 
 
-def _refuse_other_options(options: dict[str, Any], form: str, **implied: Any) -> None:
-    for option, value in options.items():
-        if value != implied.get(option):
-            raise InputError(f"--{option.replace('_', '-')} does not apply to {form} files")
-
-
-def _json(text: str, options: dict[str, Any], forbid_unlisted: bool, rules: RuleOptions) -> Draft:
-    fields = document_fields(parse_json(text))
-    if options.get("layout") == "choices" and "utilities" in fields:
+def _json(data: bytes, request: _Request) -> Draft:
+    fields, rules = document_fields(parse_json(request.text(data))), request.rules
+    if request.options.get("layout") == "choices" and "utilities" in fields:
         fields["rankings"] = fields.pop("utilities")
     if "rankings" not in fields:
-        _refuse_other_options(options, "JSON")
+        request.refuse_other_options("JSON")
         return fields, [], None
-    scoring = options.pop("scoring", None)
-    _refuse_other_options(options, "JSON", layout="choices", ranks=True)
+    from exactfd.readers.tables.layouts.lists import grid_from_lists
+    from exactfd.readers.utilities import grid_fields
+
+    scoring = request.options.pop("scoring", None)
+    request.refuse_other_options("JSON", layout="choices", ranks=True)
     grid = grid_from_lists(fields.pop("rankings"), fields.pop("items", None))
     if "capacities" not in rules.given and isinstance(fields.get("capacities"), dict):
         rules.given["capacities"] = fields.pop("capacities")
-    scored, rule = grid_fields(grid, True, scoring, forbid_unlisted, rules)
+    scored, rule = grid_fields(grid, True, scoring, request.forbid_unlisted, rules)
     return scored | fields, grid.notes, rule
 
 
-def _preflib(
-    text: str, suffix: str, options: dict[str, Any], forbid_unlisted: bool, rules: RuleOptions
-) -> Draft:
-    scoring = Scoring(options.pop("scoring", None))
-    _refuse_other_options(options, "PrefLib", ranks=True)
-    suffix = suffix if suffix in TYPES else ""
-    utilities, items, rule = read_preflib(text, suffix, scoring, forbid_unlisted)
-    if not any(name[-1].isdigit() and name.rstrip("0123456789").endswith(" ") for name in items):
-        rules.item_aliases = [[str(number) for number in items.values()]]
+def _preflib(data: bytes, request: _Request) -> Draft:
+    from exactfd.readers.preflib import read_preflib
+    from exactfd.readers.rankings import Scoring
+
+    text, scoring = request.text(data), Scoring(request.options.pop("scoring", None))
+    request.refuse_other_options("PrefLib", ranks=True)
+    utilities, items, rule = read_preflib(text, request.suffix, scoring, request.forbid_unlisted)
+    if not any(re.search(r" [0-9]+$", name) for name in items):  # else that number is the item's
+        request.rules.item_aliases = [list(map(str, items.values()))]
     note = "Each voter is an agent, numbered in the file's order."
     return {"utilities": utilities, "items": list(items)}, [note], rule
 
 
-def _table(
-    data: bytes,
-    options: dict[str, Any],
-    kind: str | None,
-    forbid_unlisted: bool,
-    rules: RuleOptions,
-) -> Draft:
-    ranks, scoring = options.pop("ranks", None), options.pop("scoring", None)
-    if "scale" in options:
-        options["scale"] = parse_scale(options["scale"])
-    for name in options.keys() & {"name", "items", "ignore"}:
-        given = options[name]
-        options[name] = (
-            [*map(str, given)] if isinstance(given, list | tuple | set) else [str(given)]
-        )
-    grid = parse_grid(data, TableOptions(**options, division=kind == "division", ranks=ranks))
-    fields, rule = grid_fields(grid, ranks, scoring, forbid_unlisted, rules)
+def _spliddit(data: bytes, request: _Request) -> Draft:
+    from exactfd.readers.spliddit import read_spliddit
+
+    text = request.text(data)
+    request.refuse_other_options("Spliddit")
+    return *read_spliddit(text, request.kind or "division"), None
+
+
+def _table(data: bytes, request: _Request) -> Draft:
+    from exactfd.readers.tables.grid import parse_grid, table_options
+    from exactfd.readers.utilities import grid_fields
+
+    scoring = request.options.pop("scoring", None)
+    options = table_options(request.options | {"division": request.kind == "division"})
+    grid = parse_grid(data, options)
+    fields, rule = grid_fields(grid, options.ranks, scoring, request.forbid_unlisted, request.rules)
     return fields, grid.notes, rule
+
+
+_READERS = {
+    "csv": _table,
+    "xlsx": _table,
+    "json": _json,
+    "preflib": _preflib,
+    "spliddit": _spliddit,
+}
+"""Each imports what its format needs, and no more: start-up time counts."""

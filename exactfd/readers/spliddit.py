@@ -1,6 +1,5 @@
 """Spliddit's instances: a line with the two sizes, a row per agent, and each good's copies."""
 
-import re
 from typing import Any
 
 from exactfd.errors import InputError
@@ -8,8 +7,6 @@ from exactfd.model.limits import MAX_ITEMS, check_exponents, check_limit, check_
 from exactfd.model.numbers import count_at
 from exactfd.model.text import counted
 from exactfd.readers.tables.cells.delimited import count_lines, split_lines
-
-START = re.compile(r"\s*[0-9]+ [0-9]+ *\r?\n\s*?\n *[0-9]+\t")
 
 
 def read_spliddit(text: str, kind: str) -> tuple[dict[str, Any], list[str]]:

@@ -1,6 +1,8 @@
 """From a table's answers, be they scores or ranks, to the fields of an instance."""
 
+from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 from exactfd.errors import InputError
@@ -9,14 +11,15 @@ from exactfd.model.limits import check_size
 from exactfd.model.tables import default_names
 from exactfd.model.text import counted, listing, quoted
 from exactfd.readers.rankings import Scoring, rankings_from_ranks
-from exactfd.readers.rules.names import Matcher
 from exactfd.readers.rules.options import DemandColumn, RuleOptions
 from exactfd.readers.tables.cells.sheet import Grid
 from exactfd.readers.tables.words import headings
 from exactfd.readers.tables.words.scales import FORBIDDEN
 
-_SAMPLE = 300
+_SAMPLE = 100
 """Rows that show whether the numbers look like ranks."""
+_GLANCE = 12
+"""If none of the first so many does, the rest are not looked at."""
 _FEWEST_RANKS = 3
 """Fewer numbers in a row count up from 1 by chance."""
 
@@ -85,6 +88,8 @@ def _own_rules(grid: Grid, items: Sequence[str]) -> dict[str, Any]:
             raise InputError(f"no seats are given for {quoted(items[seats.index(None)])}")
         fields["capacities"] = seats
     if grid.conflicts:
+        from exactfd.readers.rules.names import Matcher
+
         matcher = Matcher(items, "item", grid.column_aliases)
         fields["forbidden"] = [
             (i, j) for i, place, cell in grid.conflicts for j in matcher.indices(cell, place)
@@ -112,7 +117,11 @@ def with_value(grid: Grid, value: str, quietly: bool) -> Grid:
 def _doubt_utilities(grid: Grid) -> None:
     """Ranks read as utilities would give everybody what they want least."""
     rows = [row for row in grid.rows[:: 1 + len(grid.rows) // _SAMPLE] if any(row)]
-    alike = sum(map(_could_be_ranks, rows))
+    alike = 0
+    for seen, row in enumerate(rows):
+        if seen >= _GLANCE and not alike:
+            break
+        alike += _could_be_ranks(row)
     if alike > 1 and 2 * alike >= len(rows):
         which = "each row numbers its" if alike == len(rows) else "many rows number their"
         warn(
@@ -127,15 +136,16 @@ def _could_be_ranks(row: Sequence[str]) -> bool:
     """Whether it counts 1, 2, 3, or with ties 1, 2, 2, 4 or 1, 2, 2, 3, or 1, 2, 3, 9, 9."""
     if "1" not in row and "1.0" not in row:
         return False
-    cells = [cell.removesuffix(".0") for cell in row if cell not in ("", "0", "0.0", FORBIDDEN)]
-    if not all(cell.isdigit() and len(cell) < 7 for cell in cells):
+    counts = Counter(row)
+    cells = {cell: cell.removesuffix(".0") for cell in counts.keys() - {"", "0", "0.0", FORBIDDEN}}
+    if not all(text.isdigit() and len(text) < 7 for text in cells.values()):
         return False
-    ranks = sorted(map(int, cells))
-    if len(levels := sorted(set(ranks))) < _FEWEST_RANKS:  # a top two of several
-        return ranks == [1, 2] and ("" in row or len(row) > _FEWEST_RANKS)
-    if all(ranks[rank - 1 : rank] == [rank] and ranks.index(rank) == rank - 1 for rank in levels):
+    uses = {int(text): counts[cell] for cell, text in cells.items()}
+    levels, ties = sorted(uses), sum(uses.values()) - len(uses)
+    if len(levels) < _FEWEST_RANKS:  # a top two of several
+        return levels == [1, 2] and not ties and ("" in row or len(row) > _FEWEST_RANKS)
+    if all(b == a + uses[a] for a, b in pairwise(levels)):
         return True
-    top = ranks[: ranks.index(ranks[-1])]
-    if top == list(range(1, len(top) + 1)) and len(ranks) - len(top) > 1:
-        return len(top) >= _FEWEST_RANKS
-    return len(ranks) - 1 == len(levels) == levels[-1]
+    if ties == uses[levels[-1]] - 1 > 0 and levels[-2] == len(levels) - 1 >= _FEWEST_RANKS:
+        return True
+    return ties == 1 and len(levels) == levels[-1]

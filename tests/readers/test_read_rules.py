@@ -100,7 +100,7 @@ def test_a_bad_rule_is_refused_and_never_dropped(tmp_path, texts, message):
     [
         ({"clashes": "Oek,Mon\nElm,Mon\nRed fir,Mon\n"}, 'line 1 is read as a header: "Oek"'),
         ({"clashes": "Oak,Mon\nElm,Tue\n"}, "nothing clashes"),
-        ({"capacities": "item,seats,lab\nOak,1,A\nElm,1,A\nRed fir,1,B\n"}, '--groups.*not "lab"'),
+        ({"capacities": "item,seats,lab\nOak,1,A\nElm,1,A\nRed fir,1,B\n"}, 'not "lab".*--groups'),
     ],
 )
 def test_a_rule_that_may_be_lost_is_warned_of(tmp_path, texts, warning):
@@ -159,6 +159,11 @@ def test_fairpyx_keys(tmp_path):
     numbered = {"valuations": ROWS, "agent_capacities": [2, 1], "agent_conflicts": {1: [1]}}
     numbered["item_conflicts"] = [[2], [], [0]]
     assert read_quietly(tmp_path, json.dumps(numbered), "a.json") == Assignment(ROWS, **expected)
+
+
+def test_an_item_that_only_the_capacities_name(tmp_path):
+    text = json.dumps({"valuations": {"A": {"x": 1}}, "item_capacities": {"y": 2, "x": 3}})
+    assert read_quietly(tmp_path, text, "a.json") == Assignment({"A": {"x": 1, "y": 0}}, [3, 2])
 
 
 @pytest.mark.parametrize("cell", ["forbidden", "Conflict", "-inf", "-∞"])

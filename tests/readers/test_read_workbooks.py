@@ -4,6 +4,7 @@ import datetime
 import io
 import zipfile
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 from saved_files import EXAMPLES, read_quietly, saved, workbook
@@ -155,3 +156,94 @@ def test_bad_capacities_name_their_own_file(tmp_path, seats, message):
     with pytest.raises(InputError, match=f"seats.csv: .*{message}") as caught:
         with_seats(tmp_path, seats)
     assert "table.csv" not in str(caught.value)
+
+
+def ods(*rows, before=""):
+    """A cell is text, a number, or its own XML."""
+
+    def cell(value):
+        if isinstance(value, str):
+            kind = 'office:value-type="string"'
+            text = f"<table:table-cell {kind}><text:p>{value}</text:p></table:table-cell>"
+            return value if value.startswith("<table") else text
+        return f'<table:table-cell office:value-type="float" office:value="{value}"/>'
+
+    lines = [r if isinstance(r, str) else row_xml("".join(map(cell, r))) for r in rows]
+    content = f'{before}<d><table:table table:name="A">{"".join(lines)}</table:table></d>'
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("content.xml", content)
+    return file.getvalue()
+
+
+def row_xml(cells, attributes=""):
+    return f"<table:table-row {attributes}>{cells}</table:table-row>"
+
+
+ONES = '<table:table-cell table:number-columns-repeated="{}" '
+ONES += 'office:value-type="float" office:value="1"/>'
+MILLION = 'table:number-rows-repeated="1000000"'
+XLS = Path(__file__).with_name("wishes.xls")
+
+
+def test_ods_and_xls_give_the_same_instance(tmp_path):
+    padding = row_xml('<table:table-cell table:number-columns-repeated="16384"/>', MILLION)
+    commented = "Ann<office:annotation><text:p>late</text:p></office:annotation>"
+    data = ods(ROWS[0], [commented, 5, 0.1], ROWS[2], padding)
+    assert read_quietly(tmp_path, data, "book.ods") == EXPECTED
+    assert read_quietly(tmp_path, ods(ROWS[0], ["Bo", ONES.format(2)])).utilities == ((1, 1),)
+    assert read_quietly(tmp_path, XLS.read_bytes(), "book.xls") == EXPECTED
+
+
+FORMULA = '<table:table-cell table:formula="of:=1/0" {}</table:table-cell>'
+ZERO = 'office:value-type="float" office:value="0">'
+
+
+@pytest.mark.parametrize(
+    ("data", "sheet", "message"),
+    [
+        (ods(ROWS[0], ["Ann", 1, FORMULA.format(f"{ZERO}<text:p>#DIV/0!</text:p>")]), 1, "cell C2"),
+        (ods(ROWS[0], ["Ann", 1, FORMULA.format(f"{ZERO}<text:p>Err:502</text:p>")]), 1, "cell C2"),
+        (ods(ROWS[0], ["Ann", 1, FORMULA.format(">")]), 1, "cell C2: the formula has no stored"),
+        (ods(row_xml(ONES.format(10**9))), 1, "columns is past the limit"),
+        (ods(row_xml(ONES.format(1000), MILLION)), 1, "cells is past the limit"),
+        (ods(*ROWS, before='<!DOCTYPE d [<!ENTITY b "c">]>'), 1, "entities"),
+        (ods(*ROWS, before="<"), 1, "not a readable ODS"),
+        (XLS.read_bytes(), "Error", 'cell C2.*"#DIV/0!" is not a number'),
+        (XLS.read_bytes(), "Date", "cell C2.*a date"),
+        (XLS.read_bytes()[:1500], 1, "not a readable XLS "),
+    ],
+    ids=[
+        "error",
+        "old-error",
+        "uncomputed",
+        "wide",
+        "tall",
+        "entities",
+        "broken",
+        "xls-error",
+        "xls-date",
+        "xls-cut",
+    ],
+)
+def test_bad_ods_and_xls(tmp_path, data, sheet, message):
+    with pytest.raises(InputError, match=message):
+        read(saved(tmp_path, data, "book"), sheet=sheet)
+
+
+def test_what_is_hidden_takes_part_with_a_warning(tmp_path):
+    xlsx = edited(workbook(A=ROWS), b'<row r="3"', b'<row hidden="1" r="3"')
+    xlsx = edited(xlsx, b"<sheetData", b'<cols><col min="2" max="2" hidden="1"/></cols><sheetData')
+    column = '<table:table-column/><table:table-column table:visibility="collapse"/>'
+    last = row_xml(ONES.format(3), 'table:visibility="filter"')
+    for data, sheet in ((xlsx, 1), (ods(column, *ROWS[:2], last), 1), (XLS.read_bytes(), "Hidden")):
+        with pytest.warns(InputWarning, match="hidden.*row 3, column B"):
+            assert len(read(saved(tmp_path, data, "book"), sheet=sheet).agents) == 2
+
+
+def test_a_sheet_of_words_is_a_table_too(tmp_path):
+    form = [["Name", "1st choice", "2nd choice"], ["Ann", "attic", "cellar"]]
+    path = saved(tmp_path, workbook(Seats=[["cellar", 2], ["attic", 3]], Form=form), "book.xlsx")
+    with pytest.raises(InputError, match='"Seats", "Form"'):
+        read(path)
+    assert read(path, sheet=2, capacities=path, capacities_sheet=1).capacities == (3, 2)

@@ -97,17 +97,18 @@ class ItemsFile:
             for key, column in self._counts.items()
         }
 
-    def doubt_unread(self) -> None:
+    def doubt_unread(self, with_slots: bool) -> None:
         """A column of numbers, groups or time slots may be a rule that nobody asked to apply."""
         if (table := self.table) is None:
             return
         top = table.top
         unread = [j for j in table.numeric() if not headings.has(top[j], _IDS)]
         unread += [j for j in table.free if headings.names_slot(top[j])]
+        unread = [j for j in unread if with_slots or not headings.names_slot(top[j])]
         unread += [j for j in table.free if headings.names_group(top[j])]
         with located(self.path):
-            read = "the items and their seats (see --groups and --clashes)"
-            table.doubt_unread(sorted(set(unread)), read)
+            advice = ". Groups need --groups, and slots --clashes"
+            table.doubt_unread(sorted(set(unread)), "the items and their seats", advice)
 
 
 _IDS = vocabulary.IDS | {"no", "nr", "code"}

@@ -1,7 +1,7 @@
 """Files with rules for single agents: forbidden pairs, and demands."""
 
 from exactfd.errors import InputError
-from exactfd.model.text import counted, quoted
+from exactfd.model.text import quoted
 from exactfd.readers.rules.names import Matcher
 from exactfd.readers.rules.table import RuleTable
 from exactfd.readers.tables.words import headings
@@ -38,8 +38,8 @@ def _ids(table: RuleTable) -> set[int]:
     return {j for j in table.free if headings.names_agents(table.top[j])}
 
 
-def read_demands(table: RuleTable, agents: Matcher, default: int | None) -> list[int]:
-    """A row for each agent, with a number. `default` is for those who are not listed."""
+def read_demands(table: RuleTable, agents: Matcher) -> dict[str, int]:
+    """A row for each agent, with a number."""
     table.take_header_above_numbers()
     sheet = table.sheet
     column = table.headed(headings.names_demand, "the demands")
@@ -55,17 +55,4 @@ def read_demands(table: RuleTable, agents: Matcher, default: int | None) -> list
             cause = f"{quoted(name)} is repeated; {sheet.row_place(first)} has the same agent"
             raise sheet.error(i, named, cause)
     counts = table.counts(column, "the demand", names, needed=False)
-    return completed(
-        [counts[rows[k]] if k in rows else None for k in range(len(agents.names))], agents, default
-    )
-
-
-def completed(demands: list[int | None], agents: Matcher, default: int | None) -> list[int]:
-    missing = [name for name, demand in zip(agents.names, demands, strict=True) if demand is None]
-    if missing and default is None:
-        more = f" and {counted(len(missing) - 1, 'other agent')}" * (len(missing) > 1)
-        raise InputError(
-            f"no demand is given for {quoted(missing[0])}{more}. For those who have none, "
-            "pass one such as --demand 1"
-        )
-    return [(default or 0) if demand is None else demand for demand in demands]
+    return {agents.names[k]: count for k, i in rows.items() if (count := counts[i]) is not None}

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable
 from copy import copy
 
 from exactfd.errors import InputError
-from exactfd.files.access import Path, read_bytes, warn
+from exactfd.files.access import Path, is_workbook, read_bytes, warn
 from exactfd.model.numbers import count_at
 from exactfd.model.text import listing, quoted
 from exactfd.readers.rules.names import Matcher
 from exactfd.readers.tables.cells.numerals import is_number, is_word, plain_numbers
 from exactfd.readers.tables.cells.sheet import TableOptions
-from exactfd.readers.tables.grid import is_workbook, open_sheet
+from exactfd.readers.tables.grid import open_sheet
 from exactfd.readers.tables.words import headings, vocabulary
 
 _SAMPLE = 200
@@ -85,6 +85,6 @@ class RuleTable:
             for i, (cell,) in enumerate(cells)
         ]
 
-    def doubt_unread(self, columns: Iterable[int], read: str) -> None:
+    def doubt_unread(self, columns: Iterable[int], read: str, advice: str = "") -> None:
         if names := [self.top[j] or self.sheet.column_place(j) for j in columns]:
-            warn(f"only {read} are read, and not {listing(names, 5)}")
+            warn(f"only {read} are read, and not {listing(names, 5)}{advice}")

@@ -1,17 +1,21 @@
 """A table of numbers with its names, from its cells, by the layout that they have."""
 
+from typing import Any
+
 from exactfd.errors import InputError
+from exactfd.files.access import is_workbook
 from exactfd.files.encoding import decode
-from exactfd.model.text import listing
+from exactfd.model.text import listing, quoted
 from exactfd.readers.tables.cells.delimited import read_delimited
-from exactfd.readers.tables.cells.numerals import MARKS, is_word
+from exactfd.readers.tables.cells.numerals import is_word
 from exactfd.readers.tables.cells.sheet import Grid, Sheet, TableOptions
 from exactfd.readers.tables.cells.trim import trim
 from exactfd.readers.tables.forms import columns
 from exactfd.readers.tables.layouts import choices, long, wide
+from exactfd.readers.tables.words.scales import parse_scale
 
-_WORKBOOKS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _LISTED = 40
+"""Skipped columns that a note names."""
 LAYOUTS = {
     "choices": (choices.is_choices, choices.read_choices),
     "long": (long.is_long, long.read_long),
@@ -20,8 +24,17 @@ LAYOUTS = {
 """How to detect each layout, and how to read it. The first that fits is taken."""
 
 
-def is_workbook(data: bytes) -> bool:
-    return data.startswith(_WORKBOOKS)
+def table_options(given: dict[str, Any]) -> TableOptions:
+    """From the keywords of `read`."""
+    if given.get("layout", "wide") not in list(LAYOUTS):
+        found = quoted(str(given["layout"]))
+        raise InputError(f"layout: expected {' or '.join(LAYOUTS)}, found {found}")
+    if "scale" in given:
+        given["scale"] = parse_scale(given["scale"])
+    for name in given.keys() & {"name", "items", "ignore"}:
+        several = isinstance(given[name], list | tuple | set)
+        given[name] = list(map(str, given[name] if several else [given[name]]))
+    return TableOptions(**given)
 
 
 def open_sheet(data: bytes, options: TableOptions, tall: bool, ragged: bool = False) -> Sheet:
@@ -45,7 +58,6 @@ def parse_grid(data: bytes, options: TableOptions, shape: tuple[int, int] | None
 
     If the numbers of agents and items are known, `shape` settles whether there are names.
     """
-    options = options._replace(decimal=MARKS.get(options.decimal or ""))
     tall = options.layout == "long" or bool(options.transpose)
     sheet = open_sheet(data, options, tall, ragged=options.layout == "choices")
     sheet.is_form |= columns.is_form(sheet)

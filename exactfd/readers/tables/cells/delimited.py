@@ -16,7 +16,7 @@ from exactfd.readers.tables.cells.sheet import TALL, Row, Sheet, check_tall, cle
 
 _NAMES = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 _LINE = re.compile(r"[^\r\n]+(?:\r*\n|\r)?|\r?\n|\r")
-_FILLED_LINE = re.compile(r"\S[^\r\n]{0,20000}(?=([^\r\n]*))\1")
+_FILLED_LINE = re.compile(r"(?:(?<![^\r\n])\t{1,200}+)?\S[^\r\n]{0,20000}(?=([^\r\n]*))\1")
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _SAMPLE_LINES = 60
 _END = "\ufdd0"
@@ -92,11 +92,13 @@ def _detect(text: str) -> str:
         text[line.start() : line.start(1)]
         for line in islice(_FILLED_LINE.finditer(text), _SAMPLE_LINES)
     ]
-    scores = {separator: _score(sample, separator) for separator in _NAMES.values()}
-    best = max(scores, key=scores.__getitem__)
     shapes = {separator: _shape(sample, separator) for separator in ",\t;|"}
     evenest = max(shapes, key=shapes.__getitem__)
     share = shapes[evenest][0]
+    if share == 1 and sum(width > 0 for _, width in shapes.values()) == 1:
+        return evenest
+    scores = {separator: _score(sample, separator) for separator in _NAMES.values()}
+    best = max(scores, key=scores.__getitem__)
     if not scores[best] or (best == " " and share > scores[best] / len(sample)):
         return evenest
     is_title = evenest == "," and ", " in sample[0]  # above numbers with decimal commas
@@ -105,6 +107,8 @@ def _detect(text: str) -> str:
 
 def _shape(sample: list[str], separator: str) -> tuple[float, int]:
     """The share of the rows that have the commonest number of cells beyond one, and that number."""
+    if not any(separator in line for line in sample):
+        return 0, 0
     try:
         rows = list(csv.reader(sample, delimiter=separator, skipinitialspace=True))
     except csv.Error:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 
 from exactfd.readers.tables.cells.numerals import is_date, is_word
 from exactfd.readers.tables.cells.sheet import Row, Sheet
@@ -70,7 +70,7 @@ def _spans(top: Row, second: Row) -> bool:
 def questions(top: Sequence[str], sheet: Sheet) -> dict[str, list[int]]:
     """The questions that several headings begin with, as in "Rate each [Kiln]", and their places.
 
-    "Room [A]" and "Room - A" are whole names, unless the table is plainly a form.
+    "Room [A]" and "Room - A" are whole names. In a form, "Rooms [Attic]" is not.
     """
     found: dict[str, list[int]] = {}
     for j, heading in enumerate(top):
@@ -78,19 +78,25 @@ def questions(top: Sequence[str], sheet: Sheet) -> dict[str, list[int]]:
             bracketed = match[1] is not None
             question = match[1].strip() if bracketed else match[3]
             asks = "?" in question or headings.has(question, vocabulary.RATING) or sheet.codes
-            if asks or (bracketed and (sheet.is_form or not question)):
+            is_name = bracketed and (len(match[2]) > 2 or len(question.split()) != 1)
+            if asks or (is_name and (sheet.is_form or not question)):
                 found.setdefault(question, []).append(j)
     return {question: places for question, places in found.items() if len(places) > 1}
 
 
 def item_names(top: Sequence[str], sheet: Sheet) -> list[str]:
-    """The headings without their questions, if most have one, and if they stay distinct."""
+    """The headings without their questions, if they stay distinct."""
     if sheet.codes and len(top) > 1 and " - " in (start := os.path.commonprefix(list(top))):
         return [name[start.rindex(" - ") + 3 :] for name in top]
     names, asked = list(top), [j for places in questions(top, sheet).values() for j in places]
-    for j in asked if sheet.is_form or 2 * len(asked) > len(top) else ():
+    for j in asked if sheet.is_form or is_main(asked, top) else ():
         names[j] = label(top[j])
     return names if len(set(names)) == len(names) else list(top)
+
+
+def is_main(asked: Sized, columns: Sized) -> bool:
+    """Whether so many columns with one question are the table's items, and no chance likeness."""
+    return len(asked) > 2 or 2 * len(asked) > len(columns)
 
 
 def _parts(heading: str) -> re.Match[str] | None:

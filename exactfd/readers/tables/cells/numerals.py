@@ -15,8 +15,6 @@ from exactfd.model.numbers import NotFiniteError, to_number
 from exactfd.model.text import quoted
 from exactfd.readers.tables.cells.sheet import Row, Sheet
 
-MARKS = {"point": "point", ".": "point", "comma": "comma", ",": "comma"}
-
 _SIMPLE = r"-?[0-9]{1,40}(?:\.[0-9]{1,40})?(?:[eE][-+]?[0-9]{1,4})?"
 _SIMPLE_CELL = re.compile(_SIMPLE)
 _SIMPLE_CELLS = re.compile(rf"(?:(?:{_SIMPLE})?\0)*+")
@@ -66,6 +64,8 @@ def _undressed(digits: str, pattern: re.Pattern[str], percent: bool) -> str | No
 
 
 def is_number(cell: str) -> bool:
+    if cell[:1].isalpha():
+        return False
     return bool(_SIMPLE_CELL.fullmatch(cell)) or any(readings(cell))
 
 

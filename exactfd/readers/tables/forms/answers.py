@@ -108,7 +108,7 @@ def _of_one_kind(sheet: Sheet, columns: list[Column], options: TableOptions) -> 
     shared = {j for j, words in keys.items() if 2 * sum(uses[w] > 1 for w in words) >= len(words)}
     words = [c for c in texts if c.j in shared or c.kind is Kind.WORDS]
     numbers = [c for c in columns if c.kind in (Kind.NUMBERS, Kind.MIXED, Kind.DATES)]
-    in_words = not numbers or len(words) > max(1, sum(c.role is Role.NONE for c in numbers))
+    in_words = not numbers or len(words) >= max(2, sum(c.role is Role.NONE for c in numbers))
     if in_words:
         sheet.is_export = True
         scored = (words if options.scale else _on_one_scale(words, shared)) or texts
@@ -144,7 +144,9 @@ def _joins(
     if kind is Kind.TEXT:
         like_words = len(cells) <= _STEPS and max(map(len, cells)) <= _LONG_TEXT
         return in_words and follows and like_words and not asks and all(sheet.column(j))
-    if options.items or (options.scale and kind is not Kind.NUMBERS):
+    if options.items or (
+        options.scale and (kind is not Kind.NUMBERS or cells & options.scale.keys())
+    ):
         return True
     is_box = len(sheet.rows) > 2 and all(map(scales.is_yes_or_no, cells))
     return kind is Kind.WORDS and not in_words and not is_box and not asks

@@ -48,9 +48,13 @@ class Margins:
         dropped = {i for i in unnamed if not options.chances and self._sums_up(i, labels[i])}
         self._body += [sheet.rows[i] for i in unnamed - dropped]
         dropped |= {i for i in summaries if self._is_skipped(i, labels[i])}
-        self._in_block = {i for i in rules if {i - 1, i + 1} & dropped}
-        self._in_block |= self._pair(rules)
-        dropped |= {i for i, key in rules.items() if self._is_taken(i, labels[i], key)}
+        sure = dropped | {i for i in rules if headings.folded(labels[i]) not in _ALSO_NAMES}
+        for i, key in rules.items():
+            if {i - 1, i, i + 1} & sure or self._is_set_off(i):
+                self._take(i, labels[i], key, among_summaries=bool(summaries))
+                dropped.add(i)
+            else:
+                self._doubt_namesake(i, labels[i], key, paired=bool({i - 1, i + 1} & rules.keys()))
         sheet.drop_rows(dropped)
 
     def counts(self, key: str, positions: Sequence[int]) -> list[int | None] | None:
@@ -71,33 +75,29 @@ class Margins:
             return "minimums"
         return "seats" if headings.names_seats(label) else None
 
-    def _pair(self, rules: dict[int, str]) -> set[int]:
-        """Adjacent rows of minimums and seats, if no minimum is above its seats."""
-        rows = {key: i for i, key in rules.items()}
-        if len(rows) < 2 or abs(rows["seats"] - rows["minimums"]) > 1:
-            return set()
-        lows, highs = (map(rough_float, self._sheet.rows[rows[k]]) for k in ("minimums", "seats"))
-        return set(rows.values()) if all(map(float.__le__, lows, highs)) else set()
+    def _doubt_namesake(self, i: int, label: str, key: str, paired: bool) -> None:
+        """Max is an agent, but perhaps not beside Min, or last among full names."""
+        others = [row[0] for row in self._body[1:]]
+        alone = len(others) >= _TELLING and all(" " in name or "@" in name for name in others)
+        if paired or (alone and i == len(self._sheet.rows) - 1):
+            advice = f"If it gives the {key}, call it {quoted(key.capitalize())}"
+            warn(f"{self._place(i, label)} is read as an agent. {advice}")
 
-    def _is_taken(self, i: int, label: str, key: str) -> bool:
-        """Keep a row as a rule, unless it is Max's or Min's, or what a spreadsheet computed."""
+    def _take(self, i: int, label: str, key: str, among_summaries: bool) -> None:
+        """Keep a row as a rule, unless it is what a spreadsheet computed."""
         sheet, place = self._sheet, self._place(i, label)
-        ambiguous = headings.folded(label) in _ALSO_NAMES
-        if ambiguous and i not in self._in_block and not self._is_set_off(i):
-            return False
         is_bare = set(headings.words(label)) <= vocabulary.MOST | vocabulary.LEAST
-        if is_bare and i in self._in_block and self._holds(i, max if key == "seats" else min, True):
+        if is_bare and among_summaries and self._holds(i, max if key == "seats" else min, True):
             warn(f"{place} holds each column's extreme, and is skipped")
-            return True
+            return
         if key in self._rules:
             raise InputError(f"{place} gives the {key}, and so does {self._rules[key][0]}")
         if self._options.division:
             raise InputError(f"{place} gives {key}, which belong to an assignment")
-        if ambiguous:
+        if headings.folded(label) in _ALSO_NAMES:
             warn(f"{place} is read as the {key}. If it is an agent, give the full name")
         self._rules[key] = sheet.row_place(i), dict(zip(sheet.columns, sheet.rows[i], strict=True))
         sheet.notes.append(f"{place[0].upper()}{place[1:]} gives the {key}.")
-        return True
 
     def _is_set_off(self, i: int) -> bool:
         """Whether the row is among the last, after the only empty row of the table."""

@@ -37,8 +37,14 @@ def _filled(column: Column, sheet: Sheet) -> list[str]:
     return [cell for cell in sheet.column(column.j) if cell.casefold() not in ANONYMOUS]
 
 
+def has_names(columns: list[Column]) -> bool:
+    return any(column.role is Role.AGENT and column.kind is Kind.TEXT for column in columns)
+
+
 def name_columns(sheet: Sheet, others: list[Column], keys: list[Column]) -> list[Column]:
     """Of the columns that are no answers, the best one; or all that hold parts of a name."""
+    if len(others) == 1 and others[0].role is Role.AGENT and others[0].cells:
+        return others
     ahead = sum(column.j == k for k, column in enumerate(others))
     tiers: dict[int, list[Column]] = {}
     for column in others:

@@ -29,6 +29,8 @@ _ID_DIGITS, _ID_FAR = 5, 100
 """An id has at least so many digits, and is so many times the usual largest score."""
 _CHANCE = 0.003
 """A constant column is doubted if chance explains one in fewer tables than this."""
+_BUDGETS = (1, 10, 100, 1000)
+"""Where every row adds up to one of these, an item may well get half of it."""
 _ROUNDING = 0.051
 """Of a mean that is shown with one decimal."""
 
@@ -51,7 +53,11 @@ def without_oddities(
     skipped = dict(_ids(cells, values)) if by_values and not options.division else {}
     plain = {j: column for j, column in values.items() if j not in skipped and j not in doubts}
     if by_values and len(plain) > 2:
-        skipped |= _sums(plain)
+        for j, telling in _sums(plain):
+            if telling >= _TELLING and not options.division:
+                skipped[j] = "holds sums"
+            elif telling > 1:
+                doubts[j] = "the sum of the other columns"
         plain = {j: column for j, column in plain.items() if j not in skipped}
     skipped |= {j: cause for j in named if (cause := _summary(values[j], plain))}
     if by_values and len(plain) > 2:
@@ -75,18 +81,24 @@ def _by_heading(sheet: Sheet, columns: list[Column], answers: list[Column]) -> D
     inside = {answers[k].j for places in grids for k in places}
     empty = {c.j for c in answers if c.kind is Kind.EMPTY and len(sheet.rows) > 2}
     ticked = not sheet.is_form and any(c.kind is Kind.WORDS for c in answers)
+    worded = [c for c in answers if c.kind is Kind.WORDS and len(sheet.rows) > _CONVINCING]
+    unanimous = {c.j for c in worded if len(c.cells) == 1 and all(sheet.column(c.j))}
     names = min((c.j for c in columns if c.role is Role.AGENT and c.kind is Kind.TEXT), default=0)
     for j, heading, role, _, _ in answers:
+        if headings.has(heading, vocabulary.PHONES):
+            continue  # which may be an item, and else holds ids
         if role in (Role.PERSONAL, Role.LIKELY_METADATA) or (
             role is Role.AGENT and headings.names_ids(heading)
         ):
             yield j, "by the heading"
         elif (j in asking and 2 * len(asking) < len(answers)) or (
-            j not in inside and 2 * len(inside) > len(answers)
+            j not in inside and headers.is_main(inside, answers)
         ):
             yield j, "a question of its own"
         elif j in empty and len(empty) <= _TELLING and not ticked:
             yield j, "empty"
+        elif j in unanimous and 2 * len(unanimous) < len(answers):
+            yield j, "the same for everybody"
         elif j < names < answers[-1].j:
             yield j, "before the names"
 
@@ -108,24 +120,25 @@ def _median(numbers: Sequence[float]) -> float:
 def _summary(column: list[float], plain: Values) -> str | None:
     """What a column that is called a summary holds, if most rows bear that out."""
     pairs = list(zip(zip(*plain.values(), strict=True), column, strict=False))
-    if 2 * sum(_close(sum(row), v, abs(v) / 1000) for row, v in pairs) > len(column):
+    pairs = [(row, v) for row, v in pairs if v or any(row)]
+    if 2 * sum(_close(sum(row), v, abs(v) / 1000) for row, v in pairs) > len(pairs):
         return "holds sums"
     if len(plain) > 1 and len({sum(row) + v for row, v in pairs}) == 1 < len(pairs):
         return "holds what is left of a budget"
     means = sum(_close(sum(row) / len(row), v, _ROUNDING if v % 1 else 0.5) for row, v in pairs)
-    return "holds averages" if 2 * means > len(column) else None
+    return "holds averages" if 2 * means > len(pairs) else None
 
 
-def _sums(plain: Values) -> Doubts:
-    """A column that is half of each row's total, and not just a copy of one other."""
+def _sums(plain: Values) -> Iterator[tuple[int, int]]:
+    """A column that is the sum of all others, and in how many rows it is no copy of one."""
     totals = [sum(row) for row in zip(*plain.values(), strict=True)]
+    if len(set(totals)) == 1 and totals[0] in _BUDGETS:
+        return
     for j, column in plain.items():
         if all(_close(2 * v, total) for v, total in zip(column, totals, strict=True)):
             rows = zip(*(other for k, other in plain.items() if k != j), strict=True)
-            telling = {row for row in rows if sum(map(bool, row)) > 1}
-            if len(telling) >= _TELLING or (len(telling) > 1 and max(totals) >= _ID_FAR):
-                yield j, "holds sums"
-                return
+            yield j, len({row for row in rows if sum(map(bool, row)) > 1})
+            return
 
 
 def _ids(cells: list[tuple[str, ...]], values: Values) -> Doubts:

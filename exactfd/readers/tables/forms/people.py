@@ -106,7 +106,9 @@ def _drop_trials(sheet: Sheet, others: list[Column]) -> None:
     def lines(found: set[int]) -> str:
         return ", ".join(map(sheet.row_place, sorted(found)[:8])) + ", ..." * (len(found) > 8)
 
-    trials = rows("status", _TRIALS) | rows("distributionchannel", _TRIALS)
+    trials = set().union(
+        *(rows(h, _TRIALS) for h in ("status", "responsetype", "distributionchannel"))
+    )
     unfinished, about = rows("finished", {"0", "false"}) - trials, {c.j for c in others}
     blank = {
         i for i in unfinished if not any(c for j, c in enumerate(sheet.rows[i]) if j not in about)

@@ -7,14 +7,18 @@ from exactfd.errors import InputError
 from exactfd.files.access import warn
 from exactfd.model.text import listing, quoted
 from exactfd.readers.tables.cells.labels import name_key, whole_numbers
-from exactfd.readers.tables.cells.sheet import Grid, Sheet, TableOptions, pattern
+from exactfd.readers.tables.cells.numerals import is_number
+from exactfd.readers.tables.cells.sheet import TALL, Grid, Sheet, TableOptions, pattern
 from exactfd.readers.tables.forms.answers import possible_answers
 from exactfd.readers.tables.forms.columns import Column, Kind, matching, profile, with_given_roles
+from exactfd.readers.tables.forms.naming import has_names
 from exactfd.readers.tables.forms.people import take_people
 from exactfd.readers.tables.layouts.lists import grid_from_choices, is_ordered, split_lists
 from exactfd.readers.tables.words import headings, scales, vocabulary
 from exactfd.readers.tables.words.headings import Role
 
+_SCORES = 6
+"""A row with more numbers has scores, unless it is a form's."""
 _CARELESS = 0.2
 """The share of rows that may name one item twice."""
 _RECURRING = 0.75
@@ -29,7 +33,10 @@ def is_choices(sheet: Sheet, options: TableOptions) -> bool:
         or False in (options.header, options.ranks)
     ):
         return False
-    if len(sheet.rows[0]) > headings.FORM_COLUMNS or len(sheet.rows) < 2:
+    if len(sheet.rows[0]) > headings.FORM_COLUMNS or not 1 < len(sheet.rows) < TALL:
+        return False
+    scored = not sheet.is_form and sum(map(is_number, sheet.rows[1])) > _SCORES
+    if scored and not headings.choice_columns(sheet.rows[0]):
         return False
     columns = _candidates(sheet, profile(sheet, True, options), options)
     if numbered := _numbered(sheet, columns):
@@ -100,9 +107,8 @@ def _scored(columns: list[Column]) -> list[Column]:
 
 def _listing(sheet: Sheet, columns: list[Column]) -> list[Column]:
     """Those that hold lists, or one choice. A heading that asks for an order is preferred."""
-    if len(_scored(columns)) > 1:
-        return []
-    found = [column for column in columns if _holds_lists(sheet, column, columns)]
+    texts = [c for c in columns if c.kind in (Kind.TEXT, Kind.MIXED) or len(columns) <= 2]
+    found = [column for column in texts if _holds_lists(sheet, column, columns)]
     for words in (vocabulary.ORDERS, vocabulary.CHOICES):
         if asking := [column for column in found if headings.has(column.heading, words)]:
             return asking
@@ -119,8 +125,11 @@ def _holds_lists(sheet: Sheet, column: Column, columns: list[Column]) -> bool:
         return asks and several and not rest  # "3,1" is a number too
     alone = not _scored(rest) and (column.j > 0 or not rest)
     recur = several and column.j > 0 and len(set(entries)) <= _RECURRING * len(entries)
-    row_each = sheet.is_form or 2 * len(set(sheet.column(0))) > len(sheet.rows)
-    return (asks and recur) or (alone and (recur or (asks and (several or row_each))))
+    named = [j for j, h in enumerate(sheet.rows[0]) if headings.role(h) is Role.AGENT] or [0]
+    row_each = any(2 * len(set(sheet.column(j))) > len(sheet.rows) for j in named)
+    return (row_each or (asks and sheet.is_form)) and (
+        (asks and recur) or (alone and (recur or asks))
+    )
 
 
 def read_choices(sheet: Sheet, options: TableOptions) -> Grid:
@@ -136,12 +145,9 @@ def read_choices(sheet: Sheet, options: TableOptions) -> Grid:
     chosen = (header and _headed(sheet, possible, options)) or _unheaded(
         sheet, possible, header, options
     )
-    if (
-        columns[0] not in chosen
-        and columns[0].role is Role.NONE
-        and columns[0].kind is not Kind.TEXT
-    ):
-        columns[0] = columns[0]._replace(role=Role.AGENT) if columns[0] in possible else columns[0]
+    numbered = columns[0].kind is not Kind.TEXT and columns[0].role is Role.NONE
+    if numbered and columns[0] in possible and columns[0] not in chosen and not has_names(columns):
+        columns[0] = columns[0]._replace(role=Role.AGENT)
     others = [column for column in columns if column not in chosen]
     if len(scored := _scored(others)) > 1 and not options.layout and not options.items:
         names = listing(column.heading for column in scored)
@@ -152,7 +158,8 @@ def read_choices(sheet: Sheet, options: TableOptions) -> Grid:
     lists, ordered = [[row[column.j] for column in chosen] for row in sheet.rows], True
     if len(chosen) == 1:
         lists = split_lists(sheet.column(chosen[0].j))
-        ordered = bool(options.layout or options.ranks) or is_ordered(lists, chosen[0].heading)
+        said = options.layout or options.ranks or any(">" in cell for cell in chosen[0].cells)
+        ordered = bool(said) or is_ordered(lists, chosen[0].heading)
     where = listing(column.heading or sheet.column_place(column.j) for column in chosen)
     how = "best first" if ordered else "each worth 1"
     sheet.notes.append(f"{people.origin('agent')}; the items are named in {where}, {how}.")

@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from itertools import combinations
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 from typing import Any
 
 from exactfd.errors import InputError
@@ -19,8 +20,6 @@ from exactfd.readers.tables.words import headings, scales, vocabulary
 _SHORT_NAMES = re.compile(r"(?:[0-9]+|\w)(?: +(?:[0-9]+|\w))+")
 _ALIKE = 0.88
 """The similarity at which a name that one agent lists may be a misspelling of another."""
-_ORDERED = 12
-"""Items of each list whose order is compared with the other lists'."""
 _COMPARED = 400
 """With more items, no misspellings are looked for."""
 
@@ -42,12 +41,7 @@ def split_lists(cells: Sequence[str]) -> list[list[str]]:
 
 def is_ordered(lists: list[list[str]], heading: str) -> bool:
     """Ticked boxes are exported as lists too, but always in the form's own order."""
-    pairs = {pair for names in lists for pair in combinations(names[:_ORDERED], 2)}
-    if (
-        headings.has(heading, vocabulary.ORDERS)
-        or not pairs
-        or any(p[::-1] in pairs for p in pairs)
-    ):
+    if headings.has(heading, vocabulary.ORDERS) or max(map(len, lists)) < 2 or _disagree(lists):
         return True
     subject = f"the lists in {quoted(heading)} are read as"
     if headings.has(heading, vocabulary.TICKING) or not headings.has(heading, vocabulary.CHOICES):
@@ -59,6 +53,18 @@ def is_ordered(lists: list[list[str]], heading: str) -> bool:
             f"{subject} rankings, though no two disagree. For ticked boxes, pass --scoring {equal}"
         )
     return True
+
+
+def _disagree(lists: list[list[str]]) -> bool:
+    """Whether no one order of the items agrees with every list."""
+    order = TopologicalSorter[str]()
+    for earlier, later in {pair for names in lists for pair in pairwise(names)}:
+        order.add(later, earlier)
+    try:
+        order.prepare()
+    except CycleError:
+        return True
+    return False
 
 
 def grid_from_choices(

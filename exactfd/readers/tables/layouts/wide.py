@@ -16,6 +16,7 @@ from exactfd.readers.tables.cells.values import read_values
 from exactfd.readers.tables.forms.answers import find_answers, possible_answers
 from exactfd.readers.tables.forms.columns import Column, Kind, matching, profile, with_given_roles
 from exactfd.readers.tables.forms.margins import Margins
+from exactfd.readers.tables.forms.naming import has_names
 from exactfd.readers.tables.forms.oddities import without_oddities
 from exactfd.readers.tables.forms.people import origin, take_people
 from exactfd.readers.tables.words import headings, scales, vocabulary
@@ -86,7 +87,7 @@ def _answers(
         exact |= wanted & {0}
     elif possible[:1] == [corner] and 0 not in exact and _names_rows(sheet, columns, options):
         del possible[0]
-        if corner.kind is not Kind.TEXT:
+        if corner.kind is not Kind.TEXT and (corner.kind is Kind.NUMBERS or not has_names(columns)):
             columns[0] = corner._replace(role=Role.AGENT)
         if headings.names_items(corner.heading) and not options.transpose:
             heading = quoted(corner.heading)
@@ -111,7 +112,7 @@ def _names_rows(sheet: Sheet, columns: list[Column], options: TableOptions) -> b
         return True
     if corner.kind is Kind.EMPTY or corner.role not in (Role.NONE, Role.AGENT):
         return False
-    if options.name or any(c.role is Role.AGENT and c.kind is Kind.TEXT for c in rest):
+    if options.name or has_names(rest):
         return corner.role is Role.AGENT or not corner.heading
     distinct = len(rest[0].cells) == len(sheet.rows) - 1 > 1
     if rest[1:] and rest[0].kind is Kind.TEXT and distinct and whole_numbers(corner.cells):

@@ -175,6 +175,8 @@ def choice_number(heading: str) -> tuple[int, bool] | None:
 
     "2nd choice" and "Zweitwunsch" could not. "Choice 2" and "second" could be items.
     """
+    if not _may_count(_DIGITS.sub("1", heading[:_LONGEST])):
+        return None
     label = re.split(r" \[| - ", heading[-_LONGEST:])[-1]
     found = [word for word in words(label) if word not in ("no", "nr", "s")]
     if len(found) == 1 and (compound := _COMPOUND.fullmatch(found[0])):
@@ -195,6 +197,13 @@ def choice_number(heading: str) -> tuple[int, bool] | None:
         if not before and not after and (asks or not is_digits or ending in v.PLAIN_ENDINGS):
             return number, asks and is_ordinal
     return None
+
+
+@lru_cache(4096)
+def _may_count(heading: str) -> bool:
+    found = words(heading)
+    is_short = len(found) == 1 or (len(found) == 2 and found[0].isdigit())
+    return is_short or has(heading, v.CHOICES) or "[" in heading or " - " in heading
 
 
 def choice_columns(top: tuple[str, ...]) -> dict[int, tuple[int, bool]]:

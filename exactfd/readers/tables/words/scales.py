@@ -194,9 +194,12 @@ def _sentence(title: str, entries: Iterable[tuple[str, str]]) -> str:
 def advice(words: Collection[str]) -> str:
     """For a table whose words are on no known scale."""
     ranked = list(dict.fromkeys(map(key, words)))
+    nearest = max(_scales(), key=lambda scale: len(scale.keys() & set(ranked)))
+    ranked.sort(key=lambda word: -int(nearest.get(word, -1)))
     example = ",".join(f"{word}={len(ranked) - k}" for k, word in enumerate(ranked[:_LISTED], 1))
     return (
-        f"The words are {listing(words, _LISTED)}. Give each its own utility, as in "
+        f"The words are {listing(words, _LISTED)}. "
+        "Say what each is worth, with your own numbers, as in "
         f"--scale {quoted(example, 1000)}"
     )
 

@@ -105,10 +105,10 @@ LIKELY_METADATA = _phrases(
     "progress,finished,status,duration,complete,completed,seed,score,attempt,seconds,latitude,"
     "longitude,consent,response,row,dauer,duree,duracion,fortschritt,punktzahl,puntuacion"
 )
-PERSONAL = _words(
+PHONES = _words("phone telephone mobile tel telefon telefono")
+PERSONAL = PHONES | _words(
     "year age old gpa cgpa grade grades marks semester class cohort credits ects level gender sex "
     "zip postcode section seniority priority programme program major department campus degree "
-    "phone telephone mobile tel telefon telefono "
     "jahr jahrgang studienjahr fachsemester alter klasse note notenschnitt annee classe moyenne "
     "niveau edad ano semestre promedio nota idade eta anno leeftijd jaar klas"
 )
@@ -119,9 +119,7 @@ REMARKS = _words(
     "comentario observaciones commenti opmerking opmerkingen"
 )
 TOTALS = _words("total totals sum summe gesamt somme suma soma totale totaal итого 合計 合计")
-AVERAGES = _words(
-    "average avg mean median durchschnitt mittelwert moyenne promedio media gemiddelde"
-)
+AVERAGES = _words("average avg mean median durchschnitt mittelwert moyenne promedio gemiddelde")
 LEFTOVERS = _words("used spent left remaining checksum check count")
 
 SEATS = _words(

@@ -72,6 +72,7 @@ def _holds_table(source: Source) -> bool:
     rows = [row for _, row in islice(source.rows(), _SAMPLE) if sum(map(bool, row)) > 1]
     if any(any(map(is_number, row)) for row in rows):
         return True
-    is_form = len(rows) > 1 and headings.role(rows[0][0]) is headings.Role.TIMESTAMP
+    top = rows[0] if len(rows) > 1 else ("",)
+    is_form = headings.role(top[0]) is headings.Role.TIMESTAMP or headings.choice_columns(top)
     worded = sum(any(map(scales.is_known, row[1:])) for row in rows)
-    return is_form or 2 * worded > len(rows)
+    return bool(is_form) or 2 * worded > len(rows)

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -54,13 +55,12 @@ def solve(
     """
     budget = checked_budget(method, time_limit, seed, progress)
     require_instance(instance)
-    if not (flag(allow_envy, "allow_envy") and instance.guarantee == "mixed"):
+    if flag(allow_envy, "allow_envy") and maximize_welfare:
+        raise InputError("welfare is maximised over envy-free lotteries, so not with allow_envy")
+    if not (allow_envy and instance.guarantee == "mixed"):
         return _solve(instance, method, maximize_welfare, int(seed), budget)
-    try:  # half the time is kept for the way out
-        return _solve(instance, method, maximize_welfare, int(seed), budget.share(1 / 2))
-    except (NoSolution, TimeLimitError) as error:
-        if getattr(error, "solution", None):
-            raise
+    with suppress(NoSolution, TimeLimitError):  # half the time is kept for the way out
+        return _solve(instance, method, False, int(seed), budget.share(1 / 2))
     from exactfd.solvers.mixed import with_envy
 
     return _finished(with_envy(instance, int(seed), budget.share(3 / 4)), budget)

@@ -65,9 +65,12 @@ def _timed(run: Any) -> tuple[Any, float, float]:
 
 def warm_up(solvers: Iterable[str]) -> None:
     """Load the libraries, so that no solver's time includes an import."""
-    for name in ("highspy", "exactfd.solvers.market.prices", "exactfd.solvers.finish"):
-        import_module(name)
+    from exactfd.solvers.solve import solve
+
     instance = Assignment(family_utilities("correlated", 3))
+    for name in ("highspy", "exactfd.solvers.finish"):
+        import_module(name)
+    solve(instance, "market")
     for solver in solvers:
         with suppress(Exception):  # the real run will report it
             timed_answer(solver, instance, 10)

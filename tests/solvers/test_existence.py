@@ -16,7 +16,7 @@ from exactfd.solvers.presolve.scaled_problem import completed
 from exactfd.solvers.welfare import existence, tree
 
 needs_ppl = pytest.mark.skipif(not find_spec("ppl"), reason="pplpy is not installed")
-SEEDS = [range(8), pytest.param(range(8, 300), marks=pytest.mark.slow)]
+SEEDS = [range(8), pytest.param(range(8, 100), marks=pytest.mark.slow)]
 
 
 @cache

@@ -1,8 +1,7 @@
 """HiGHS proposes a basis, from a scaled float copy of the program. Nothing here is trusted."""
 
-import threading
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import highspy
 import numpy as np
@@ -11,25 +10,14 @@ from exactfd.engine.algebra.sparse import magnitude
 from exactfd.engine.budget import Budget
 from exactfd.engine.simplex.basis import AT_LOWER, BASIC, Data
 from exactfd.engine.simplex.scaling import Array, Split, scalings, split
+from exactfd.engine.simplex.solver import Solver
 from exactfd.engine.simplex.vertex import Vertex
 
 _STATUSES = [highspy.HighsBasisStatus(code) for code in range(4)]
-_OPTIONS: dict[str, Any] = {
-    "output_flag": False,
-    "threads": 1,
-    "solver": "simplex",
-    "presolve": "off",  # presolve leaves no basis when it finds a program infeasible
-    "simplex_scale_strategy": 0,  # ours takes far fewer iterations on envy rows
-    "primal_feasibility_tolerance": 1e-9,
-    "dual_feasibility_tolerance": 1e-9,
-    "small_matrix_value": 1e-12,
-}
 _LARGEST_COST = 2.0**30  # beyond these, a number is as good as infinite and only harms precision
 _LARGEST_BOUND = 2.0**50
 _LARGEST_MAGNIFIED = 2.0**20  # beside an error of size 1, which must stay visible
-_MOST_ENTRIES_IN_A_BLINK = 2000  # so small a program need not listen for Ctrl-C
 _ITERATIONS_PER_VARIABLE = 30  # about ten times the usual: past that, HiGHS is stalling
-_SECONDS_BETWEEN_CHECKS = 0.05  # of the budget, while HiGHS runs
 _WELL_SCALED = range(-3, 11)  # binary exponents at which HiGHS's tolerances suit the numbers
 
 
@@ -52,13 +40,11 @@ class Proposer:
 
     def __init__(self, data: Data) -> None:
         self._data = data
-        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        for option, value in _OPTIONS.items():
-            self._highs.setOptionValue(option, value)
+        self._solver = Solver(simplex_scale_strategy=0)  # ours takes fewer iterations on envy rows
+        self._highs = self._solver.highs
         self._shape = (-1, -1)
         self._places: bytes | None = None  # the basis that HiGHS holds
         self._cost_shift = self._bound_shift = 0
-        self._stop: threading.Event | None = None
 
     def propose(self, start: bytearray | None, budget: Budget) -> Proposal | None:
         data = self._data
@@ -135,9 +121,6 @@ class Proposer:
         self._cost = np.zeros(n)
         self._bounds = np.zeros((2, n + m))
         self._places = None
-        if count > _MOST_ENTRIES_IN_A_BLINK and self._stop is None:
-            self._stop = stop = threading.Event()
-            highs.cbSimplexInterrupt.subscribe(lambda event: stop.is_set() and event.interrupt())
 
     def _set_costs(self, cost: Array) -> None:
         changed = np.flatnonzero(cost != self._cost).astype(np.int32)
@@ -167,39 +150,13 @@ class Proposer:
             basis.valid, basis.alien = True, start.count(BASIC) != self._shape[0]
             highs.setBasis(basis)
         self._places = None
-        self._run(budget)
+        self._solver.run(budget, "simplex: finding a basis in floats")
         basis = highs.getBasis()
         if not basis.valid:
             return None
         codes = bytes(map(int, basis.col_status + basis.row_status))
         self._places = codes.replace(b"\4", bytes([AT_LOWER]))  # HiGHS's "some bound"
         return Proposal(bytearray(self._places), self._hint(self._places))
-
-    def _run(self, budget: Budget) -> None:
-        """Run HiGHS on a thread of its own.
-
-        This thread then hears Ctrl-C. HiGHS also fixes its number of threads once for each
-        calling thread, and the caller may have, or want, another number.
-        """
-        highs, done = self._highs, threading.Event()
-        highs.setOptionValue("time_limit", highs.getRunTime() + budget.remaining())
-
-        def run() -> None:
-            try:
-                highs.run()
-                highs.resetGlobalScheduler(False)
-            finally:
-                done.set()
-
-        try:
-            threading.Thread(target=run).start()
-            while not done.wait(_SECONDS_BETWEEN_CHECKS):
-                budget.check("simplex: finding a basis in floats")
-        except BaseException:
-            if self._stop is not None:
-                self._stop.set()
-            raise
-        budget.check()
 
     def _hint(self, places: bytes) -> int | None:
         """The variable from whose row or column of the tableau HiGHS took its ray."""

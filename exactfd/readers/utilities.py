@@ -53,11 +53,10 @@ def grid_fields(
             agent for agent, ranking in zip(agents, rankings, strict=True) if not ranking
         ]:
             warn(f"nothing is ranked by {listing(silent)}")
-        barred = (
-            [()] * len(agents)
-            if not any(FORBIDDEN in row for row in grid.rows)
-            else [[j for j, cell in enumerate(row) if cell == FORBIDDEN] for row in grid.rows]
-        )
+        barred = [
+            [j for j, c in enumerate(row) if c == FORBIDDEN] if FORBIDDEN in row else []
+            for row in grid.rows
+        ]
         rows, rule = Scoring(scoring).score(rankings, len(items), barred, forbid_unlisted)
         return fields | {"utilities": rows}, rule
     filled = with_value(grid, FORBIDDEN if forbid_unlisted else "0", forbid_unlisted or grid.ticks)

@@ -62,6 +62,7 @@ SAME = {
         f"{{k}},{TIME},{TIME},anonymous,,{{name}},{{c[0]}};{{c[1]}};{{c[2]}};",
     ),
     "qualtrics": (SCORED, QUALTRICS + '\n"{""ImportId"":""a""}"' + ",x" * 10, QUALTRICS_ROW),
+    "qualtrics below a title": (SCORED, "Trees\n\n" + QUALTRICS, QUALTRICS_ROW),
     "qualtrics workbook": (SCORED, QUALTRICS, QUALTRICS_ROW),
     "spanning header": (
         SCORED,
@@ -118,6 +119,7 @@ def test_forms_are_read_as_they_come(tmp_path, way):
         ("TRUE,FALSE,FALSE", (1, 0, 0)),
         ("(OK),OK,", (1, 2, 0)),
         ("Strongly agree,Disagree,Neutral", (6, 1, 3)),
+        ("1 - Never,2 - Not often,5", (1, 2, 5)),
         ("2nd,1st,", (1, 2, 0)),
         ("3 (least preferred),1 (most preferred),2", (0, 2, 1)),
     ],
@@ -166,17 +168,23 @@ def test_what_is_skipped_for_its_values_is_warned_of(tmp_path, text, warning):
         "Name,Room [A],Room [B],Lab - 1,Lab - 2\nIda,5,1,0,7\nJon,2,4,9,3\n",
         "Name,1A,2A,Phone,Media\nIda,5,1,0,7\nJon,2,4,9,3\n",
         "Name,First floor,Second floor,Feedback control\nIda,5,1,0\nJon,2,4,9\n",
+        "Name,Lab 1 - First aid,Lab 2: Least squares,Room 1 (top floor)\nIda,5,1,0\nMax D.,2,4,9\n",
         "Name,Project 1 preference,Project 2 preference\nIda,5,1\nJon,1,4\n",
     ],
 )
 def test_items_that_only_resemble_something_else(tmp_path, text):
-    assert read_quietly(tmp_path, text).items == tuple(text.partition("\n")[0].split(",")[1:])
+    header, *rows = (line.split(",") for line in text.splitlines())
+    expected = Assignment({name: cells for name, *cells in rows}, items=header[1:])
+    assert read_quietly(tmp_path, text) == expected
+    assert read_quietly(tmp_path, "Term 1 top picks\n\n" + text) == expected
 
 
 def test_rows_and_columns_that_hold_rules(tmp_path):
     rules = {"capacities": [2, 1, 3], "minimums": [1, 0, 0], "agents": AGENTS, "items": ITEMS}
     text = form(*PLAIN, ",,,\nMin. students,1,,0\nMax. students,2,1,3")
     assert read_quietly(tmp_path, text) == Assignment(SCORES, **rules)
+    text = form(PLAIN[0] + ",Any remarks", PLAIN[1] + ",ok", "Seats,2,1,3,by May")
+    assert read_quietly(tmp_path, text).capacities == (2, 1, 3)
     assert len(read_quietly(tmp_path, "Name,a,b\nMin,3,3\nIda,1,2\nMax,8,1\n").agents) == 3
     with pytest.warns(InputWarning, match='"Max".* read as an agent.*call it "Seats"'):
         assert len(read(saved(tmp_path, form(*PLAIN, "Max,2,1,3"))).agents) == 4
@@ -242,6 +250,8 @@ def test_lists(tmp_path):
     assert read_quietly(tmp_path, json.dumps(lists), "a.json") == RANKED
     bare = "".join(f"{name},{','.join(items[:2])}\n" for name, items in lists.items())
     assert read_quietly(tmp_path, bare, layout="choices") == RANKED
+    with pytest.warns(InputWarning, match="0 is read as no choice"):
+        assert read(saved(tmp_path, "id,1st choice,2nd choice\n7,2,0\n8,1,2\n")).items == ("1", "2")
     tied = {"rankings": {"A": [["x", "y"], "z"]}, "capacities": {"x": 1, "y": 1, "z": 1, "w": 2}}
     assert read_quietly(tmp_path, json.dumps(tied), "a.json").utilities == ((2, 2, 1, 0),)
     with pytest.warns(InputWarning, match="ticked boxes"):

@@ -363,7 +363,9 @@ def test_random_tables_are_never_misread(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore::exactfd.InputWarning")
-@pytest.mark.parametrize("example", sorted(p.name for p in EXAMPLES.iterdir() if p.suffix != ".md"))
+@pytest.mark.parametrize(
+    "example", sorted(p.name for p in EXAMPLES.iterdir() if p.suffix not in ("", ".md"))
+)
 def test_damaged_files_raise_nothing_but_input_errors(tmp_path, example):
     original = (EXAMPLES / example).read_bytes()
     pieces = [b"", b",", b"\n", b'"', b"{", b"}", b"[", b"]", b":", b"0", b"x", b"\xff", b";", b"#"]

@@ -22,8 +22,10 @@ def read_groups(table: RuleTable, items: Matcher, listed: ItemsFile | None) -> l
     most = table.headed(_names_capacity, "the capacity")
     if not table.free or len(table.top) < 2:
         raise InputError("expected a row for each group: its name, its capacity and its items")
-    named = table.claim(next((j for j in table.free if headings.names_group(table.top[j])), 0))
-    if most is None and least is None:
+    named = table.claim(
+        next((j for j in table.free if headings.names_group(table.top[j])), table.free[0])
+    )
+    if most is None and least is None and table.free:
         unheaded = [j for j in table.numeric() if not headings.names_items(table.top[j])]
         most = table.claim((unheaded or table.free)[0])
     if "" in (names := sheet.column(named)):

@@ -94,6 +94,12 @@ def item_names(top: Sequence[str], sheet: Sheet) -> list[str]:
     return names if len(set(names)) == len(names) else list(top)
 
 
+def shared_text(top: list[str]) -> str:
+    """What several headings all start and end with."""
+    end = os.path.commonprefix([heading[::-1] for heading in top])[::-1]
+    return f"{os.path.commonprefix(top)} ... {end}" if len(top) > 1 else ""
+
+
 def is_main(asked: Sized, columns: Sized) -> bool:
     """Whether so many columns with one question are the table's items, and no chance likeness."""
     return len(asked) > 2 or 2 * len(asked) > len(columns)

@@ -5,6 +5,7 @@ look like ids. If they merely might be ids there is a warning; if they probably 
 """
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from enum import IntEnum
 from itertools import chain, pairwise
@@ -204,9 +205,11 @@ def _id_likelihood(cells: Sequence[str], inner: list[str]) -> _Ids:
 
 def name_key(name: str) -> str:
     """Equal for names that differ only in case, spacing or the way a number is written."""
+    if not name.isascii():
+        name = unicodedata.normalize("NFKC", clean(name))
     if number := name[:1].isdigit() and _WHOLE.fullmatch(name):
         return str(int(number[1]))
-    return " ".join((name if name.isascii() else clean(name)).casefold().split())
+    return " ".join(name.casefold().split())
 
 
 def tidy_names(names: Sequence[str]) -> list[str]:

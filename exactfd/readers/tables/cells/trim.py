@@ -24,6 +24,8 @@ def trim(sheet: Sheet, skip_rows: int | None, ragged: bool) -> None:
     merge_header_rows(sheet)
     if skip_rows is None:
         _cut_titles(sheet, ragged)
+    if sheet.title and not sheet.codes:
+        merge_header_rows(sheet)
     _cut_footers(sheet)
     if ragged or headings.choice_columns(sheet.rows[0]):
         width = max(map(len, sheet.rows)) if ragged else len(sheet.rows[0])

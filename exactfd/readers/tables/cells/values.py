@@ -58,7 +58,7 @@ def _unknown(sheet: Sheet, describe: Describe, words: list[str], stray: bool) ->
     i = next(i for i, row in enumerate(sheet.rows) if first in row)
     j = sheet.rows[i].index(first)
     cause = f"{sheet.place(i, j)} ({describe(i, j)}): {quoted(first)} is not a number"
-    advice = scales.advice(words)
+    advice = "Correct it, unless it is a score. " * stray + scales.advice(words)
     heading = sheet.headings.get(sheet.columns[j])
     if heading and (stray or any(map(scales.is_known, words))) and len(sheet.columns) > 1:
         advice += f". If the column is no item, pass --ignore {pattern(heading)}"

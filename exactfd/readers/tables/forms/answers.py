@@ -49,7 +49,7 @@ def _is_about(column: Column, leading: bool, last_of_response: int) -> bool:
             leading and not cells
         )  # "Guest" may be an item
     if kind is not Kind.NUMBERS:
-        return kind is not Kind.WORDS or role is not Role.REMARK
+        return kind is not Kind.WORDS or role is not Role.REMARK or headings.is_remark(heading)
     if role is Role.AGENT:
         is_long = len(str(min(whole_numbers(cells) or [0]))) >= _ID_DIGITS
         return leading or is_long or headings.words(heading)[-1:] == ("id",)

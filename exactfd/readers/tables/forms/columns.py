@@ -92,34 +92,28 @@ def _kind(found: Counter[Kind], has_scale: bool) -> Kind:
 
 def matching(sheet: Sheet, patterns: Sequence[str], option: str) -> list[int]:
     """The columns with such a heading, item or code, in any case, or else with such a number."""
-    top, found = sheet.rows[0], dict[int, None]()
+    found: dict[int, None] = {}
     for pattern in patterns:
-        parts = [
-            name_key(part) if "*" not in pattern else part.casefold() for part in pattern.split("*")
-        ]
-        spellings = (
-            [heading.casefold() if "*" in pattern else name_key(heading) for heading in top],
-            [name_key(headers.label(heading)) for heading in top],
-            [sheet.codes.get(position, "").casefold() for position in sheet.columns],
-            [str(position + 1) * ("*" not in pattern) for position in sheet.columns],
-            [
-                column_letters(p).lower() * ("*" not in pattern and not sheet.separator)
-                for p in sheet.columns
-            ],
-        )
-        matches = (
-            [j for j, name in enumerate(names) if name and _fits(name, parts)]
-            for names in spellings
-        )
-        if not (
-            columns := [j for j, h in enumerate(top) if h == pattern]
-            or next(filter(None, matches), [])
-        ):
-            raise InputError(
-                f"{option}: there is no column {quoted(pattern)}; there are {listing(top, 30)}"
-            )
+        if not (columns := _matches(sheet, pattern)):
+            there = listing(sheet.rows[0], 30)
+            raise InputError(f"{option}: there is no column {quoted(pattern)}; there are {there}")
         found |= dict.fromkeys(columns)
     return list(found)
+
+
+def _matches(sheet: Sheet, pattern: str) -> list[int]:
+    """By the first way of naming the columns under which there are any."""
+    top, positions = sheet.rows[0], sheet.columns
+    fold = str.casefold if "*" in pattern else name_key
+    ways = [top, map(headers.label, top), (sheet.codes.get(p, "") for p in positions)]
+    if "*" not in pattern:
+        if pattern in top:
+            return [j for j, heading in enumerate(top) if heading == pattern]
+        ways.append(str(p + 1) for p in positions)
+        ways.append(column_letters(p) * (sheet.separator is None) for p in positions)
+    parts = list(map(fold, pattern.split("*")))
+    found = ([j for j, name in enumerate(way) if name and _fits(fold(name), parts)] for way in ways)
+    return next(filter(None, found), [])
 
 
 def with_given_roles(
@@ -130,14 +124,8 @@ def with_given_roles(
         given = matching(sheet, [options.demand_column], "--demand-column")
         columns = [c._replace(role=Role.PERSONAL) if c.role is Role.DEMAND else c for c in columns]
     else:
-        given = [
-            c.j
-            for c in columns
-            if options.transpose
-            and c.role is Role.NONE
-            and headings.has(c.heading, vocabulary.SEATS)
-            and headings.names_seats(c.heading)
-        ]
+        headed = [c for c in columns if options.transpose and headings.names_seats(c.heading)]
+        given = [c.j for c in headed if headings.has(c.heading, vocabulary.SEATS)]
     for j in given:
         columns[j] = columns[j]._replace(role=Role.DEMAND)
     return columns, [columns[j] for j in matching(sheet, options.name, "--name")]

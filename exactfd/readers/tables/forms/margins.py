@@ -19,7 +19,7 @@ _TELLING = 3
 """Columns, and rows above it, that show a row to be a total whatever it is called."""
 _SURE = ("capacity", "capacities", "seats")
 """These give the seats wherever they stand."""
-_ALSO_NAMES = ("max", "min", "massimo", "maximo", "cap")
+_NAME_PARTS = {"max", "min", "massimo", "maximo", "cap", "lower", "upper", "most", "de", "no", "at"}
 
 Statistic = Callable[[list[float]], float]
 
@@ -48,7 +48,7 @@ class Margins:
         dropped = {i for i in unnamed if not options.chances and self._sums_up(i, labels[i])}
         self._body += [sheet.rows[i] for i in unnamed - dropped]
         dropped |= {i for i in summaries if self._is_skipped(i, labels[i])}
-        sure = dropped | {i for i in rules if headings.folded(labels[i]) not in _ALSO_NAMES}
+        sure = dropped | {i for i in rules if not _may_be_name(labels[i])}
         for i, key in rules.items():
             if {i - 1, i, i + 1} & sure or self._is_set_off(i):
                 self._take(i, labels[i], key, among_summaries=bool(summaries))
@@ -94,7 +94,7 @@ class Margins:
             raise InputError(f"{place} gives the {key}, and so does {self._rules[key][0]}")
         if self._options.division:
             raise InputError(f"{place} gives {key}, which belong to an assignment")
-        if headings.folded(label) in _ALSO_NAMES:
+        if _may_be_name(label):
             warn(f"{place} is read as the {key}. If it is an agent, give the full name")
         self._rules[key] = sheet.row_place(i), dict(zip(sheet.columns, sheet.rows[i], strict=True))
         sheet.notes.append(f"{place[0].upper()}{place[1:]} gives the {key}.")
@@ -129,16 +129,10 @@ class Margins:
         statistics: dict[str, Statistic] = {"sums": sum}
         if sum(bool(number % 0.5) for number in numbers[-_COLUMNS:]) > 1 or not label:
             statistics["averages"] = _mean
-        enough = not label or (
-            len(self._body) > _TELLING and sum(n > 1 for n in numbers) >= _TELLING
-        )
+        telling = len(self._body) > _TELLING and sum(n > 1 for n in numbers) >= _TELLING
+        among_names = len(self._body) > 2 and any(map(is_word, self._body[-1]))
         for what, statistic in statistics.items():
-            if (
-                enough
-                and len(self._body) > 2
-                and any(is_word(row[0]) for row in self._body[-1:])
-                and self._holds(i, statistic, True)
-            ):
+            if among_names and (telling or not label) and self._holds(i, statistic, True):
                 warn(f"{self._place(i, label)} holds {what}, and is skipped")
                 return True
         lengths = {len(headings.words(row[0])) for row in self._body[1 : _EDGE**2]}
@@ -165,13 +159,18 @@ class Margins:
 
 
 def _labels(rows: list[Row]) -> dict[int, str]:
-    """The names of the rows near the ends that have nothing else but numbers."""
+    """The names of the rows near the ends that have numbers."""
     places = {*range(1, min(_EDGE, len(rows))), *range(max(1, len(rows) - _EDGE), len(rows))}
     places |= {i for i, row in enumerate(rows) if i and row[0].lower() in _SURE}
     if len(rows) > 2 and not any(map(is_number, rows[1])):
         places.add(0)  # above the header
-    words = {i: [c for c in set(rows[i]) if is_word(c)] for i in sorted(places)}
-    return {i: "".join(w) for i, w in words.items() if len(w) < 2 and any(map(is_number, rows[i]))}
+    scored = [i for i in sorted(places) if any(map(is_number, rows[i]))]
+    return {i: next(filter(is_word, rows[i]), "") for i in scored}
+
+
+def _may_be_name(label: str) -> bool:
+    """As "Max" and "Min D." may."""
+    return all(word in _NAME_PARTS or len(word) == 1 for word in headings.words(label))
 
 
 def _is_summary(label: str) -> bool:

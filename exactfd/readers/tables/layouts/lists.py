@@ -76,11 +76,7 @@ def grid_from_choices(
     """Names that differ only in case or spacing are one item, in its commonest spelling."""
     uses = Counter(name for classes in lists for names in classes for name in names)
     key = Memo[str, str](name_key)
-    numbered = (
-        whole_numbers(name for name in uses if name)
-        and "0" in uses
-        and any(sum(names == ["0"] for names in classes) > 1 for classes in lists)
-    )
+    numbered = "0" in uses and whole_numbers(filter(None, uses)) and _zero_is_padding(lists)
     spelling: dict[str, str] = {key[name]: name for name in known}
     for name in uses:
         if not scales.is_nothing(name) and not (numbered and name == "0"):
@@ -112,6 +108,16 @@ def grid_from_choices(
         raise InputError(f'"items" does not have {listing(unknown)}')
     _doubt_spellings(items, uses)
     return Grid(rows, None, items, notes, ranks=True, by_mention=True)
+
+
+def _zero_is_padding(lists: Sequence[Classes]) -> bool:
+    """Among numbered items, 0 is no choice if no list goes on after it."""
+    for classes in lists:
+        names = [name for names in classes for name in names if name]
+        if any(a == "0" != b for a, b in pairwise(names)):
+            return False
+    warn("0 is read as no choice, since no list goes on after it")
+    return True
 
 
 def _doubt_spellings(items: list[str], uses: Counter[str]) -> None:

@@ -91,19 +91,21 @@ def take_fields(sheet: Sheet, fields: Fields, options: TableOptions) -> dict[str
 def _agents(sheet: Sheet, columns: list[int], given: bool) -> tuple[list[int], list[str]]:
     """The columns that name the agents, and each row's name. The finest column tells them apart."""
     top, body = sheet.rows[0], sheet.rows[1:]
-    key = max(columns, key=lambda j: len(set(sheet.column(j))))
     proper = [j for j in columns if headings.names_people(top[j])]
-    is_private = "#" in top[key] or "@" in body[0][key] if body else False
-    named = columns if given else proper if proper and (is_private or key in proper) else [key]
-    people = [
-        (" ".join(filter(None, (row[j] for j in named))) or row[key], row[key]) for row in body
-    ]
-    places = dict.fromkeys(people, "")
-    for i, person in enumerate(people):
-        places[person] = places[person] or sheet.row_place(i + 1)
+    private = [j for j in columns if "#" in top[j] or any("@" in row[j] for row in body[:1])]
+    key = max(columns, key=lambda j: len(set(sheet.column(j))))
+    if proper and (private or key in proper) and not given:
+        named, keys = proper, private[:1] or columns
+    else:
+        named = keys = columns if given else [key]
+    people = list(zip(*(sheet.column(j, 1) for j in keys), strict=True))
+    firsts = {person: i for i, person in reversed(list(enumerate(people)))}
+    order = sorted(firsts.values())
+    labels = [" ".join(filter(None, (body[i][j] for j in named))) or people[i][0] for i in order]
     advice = " ".join(f"--name {pattern(top[j])}" for j in named)
-    names = told_apart([name for name, _ in places], list(places.values()), None, advice)
-    return named, list(map(dict(zip(places, names, strict=True)).__getitem__, people))
+    names = told_apart(labels, [sheet.row_place(i + 1) for i in order], None, advice)
+    by_person = {people[i]: name for i, name in zip(order, names, strict=True)}
+    return named, list(map(by_person.__getitem__, people))
 
 
 def _demands(sheet: Sheet, j: int, agents: list[str]) -> list[int | None]:

@@ -124,10 +124,10 @@ def _names_rows(sheet: Sheet, columns: list[Column], options: TableOptions) -> b
 def _says_ranks(sheet: Sheet, answers: list[Column], corner: str) -> bool | None:
     """Whether the headings or the title say that 1 is best, or that it is worst."""
     top = [column.heading for column in answers]
-    for text in (top[0], top[-1], corner, sheet.title):
-        if (said := scales.one_is_best(text)) is not None:
-            break
-    else:
+    shared = scales.one_is_best(headers.shared_text(top))
+    sayings = [(top[0], shared), *((t, scales.one_is_best(t, True)) for t in (corner, sheet.title))]
+    text, said = next((saying for saying in sayings if saying[1] is not None), (top[0], None))
+    if said is None:
         if not all(headings.has(heading, vocabulary.ORDERS) for heading in top):
             return None
         numbers = whole_numbers(c for column in answers for c in column.cells if is_number(c))

@@ -166,6 +166,11 @@ def is_average(heading: str) -> bool:
     return _only(heading, v.AVERAGES, v.VALUES, v.RANKS)
 
 
+def is_remark(heading: str) -> bool:
+    """Whether it can be nothing else, as "Feedback control" can."""
+    return is_question(heading) or _only(heading, v.REMARKS, v.FILLERS, frozenset({"any", "other"}))
+
+
 def is_question(heading: str) -> bool:
     return "?" in heading or heading.endswith(":") or words(heading)[:1] in (("i",), ("please",))
 

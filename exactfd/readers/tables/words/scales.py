@@ -49,8 +49,9 @@ _LABELLED = re.compile(
     rf"|([^\W\d][^(]*) \({_NUMBER}\)"
 )
 _BEST = "best|first|most|highest|top|favou?rite|preferred|beste|liebste|meilleur|prefere|mejor"
-_WORST = "worst|last|least|lowest|not|schlecht|pire|moins|peor|menos"
+_WORST = "worst|last|least|lowest|schlecht|pire|moins|peor|menos"
 _LINK = r"\W{0,4}(?:(?:is|being|as|for|means|your|the|my|am|le|la|el|ist) ){0,3}"
+_EQUALS = r"(?= ?=| (?:is|being|as|for|means|ist) )"
 _ENTRY = re.compile(r"\s*([^=]+?)\s*=\s*([^,;=]*?)\s*(?:[,;]|$)")
 
 
@@ -143,14 +144,17 @@ def labelled(cell: str) -> str | None:
     return match and (match[1] or match[4])
 
 
-def one_is_best(text: str) -> bool | None:
-    """What "1 = best", "1 (least)" or "5 = most" says."""
-    text = headings.folded(text)
-    for number, good in ((r"1", True), (r"(?:[2-9]|10+)", False)):
-        for words, best in ((_WORST, False), (_BEST, True)):
-            if re.search(rf"(?<![\w.]){number}\b{_LINK}(?:{words})", text):
-                return good == best
-    return None
+def one_is_best(text: str, explicit: bool = False) -> bool | None:
+    """What "1 (best)", "1 = least" or "5 = most" says. `explicit` asks for a link like "="."""
+    text = headings.folded(text[:1000])
+    highest = max(map(int, re.findall(r"\b(?:[0-9]|100?)\b", text)), default=1)
+    link = _EQUALS * explicit + _LINK
+    ends = [(1, f"{_WORST}|not", False), (1, _BEST, True)]
+    ends += [(highest, _WORST, True), (highest, _BEST, False)] * (highest > 1)
+    found = (
+        said for k, words, said in ends if re.search(rf"(?<![\w.]){k}\b{link}(?:{words})", text)
+    )
+    return next(found, None)
 
 
 def meaning(words: Collection[str], with_numbers: bool, scale: dict[str, str] | None) -> Meaning:
@@ -168,7 +172,8 @@ def meaning(words: Collection[str], with_numbers: bool, scale: dict[str, str] | 
     if all(map(ordinal, rest)):
         return Meaning(blanks | {word: str(ordinal(word)) for word in rest}, ranks=True)
     if found := {word: number for word in rest if (number := labelled(word))}:
-        ranks = any(one_is_best(word) for word in found)
+        ends = (end(found, key=lambda word: float(found[word])) for end in (min, max))
+        ranks = bool(one_is_best(", ".join(ends)))
         shown = min(found)
         sentence = (
             None if ranks else f"A label counts as its number: {quoted(shown)} is {found[shown]}."

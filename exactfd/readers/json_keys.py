@@ -24,7 +24,7 @@ _SYNONYMS = {
     "demands": "demand",
     "conflicts": "agent_conflicts",
 }
-_NO_NAME = re.compile(r"[-+−0-9./eE ]*|[-+−]?(?:inf|infinity|nan|∞)|forbidden|conflict", re.I)
+_NO_NAME = r"(?i)[-+−0-9./eE ]*|[-+−]?(?:inf|infinity|nan|∞)|forbidden|conflict"
 _KEYWORDS = {*_SYNONYMS, "rankings", "lottery", "outcomes"}.union(*FIELDS.values())
 
 
@@ -61,7 +61,7 @@ def _lists_names(rows: list[Any]) -> bool:
     """Whether the first list that is not empty has names, and no numbers."""
     row = next(filter(None, rows), None)
     cells = [c for entry in row for c in values(entry)] if isinstance(row, list) else []
-    return bool(cells) and all(isinstance(c, str) and not _NO_NAME.fullmatch(c) for c in cells)
+    return bool(cells) and all(isinstance(c, str) and not re.fullmatch(_NO_NAME, c) for c in cells)
 
 
 def values(holder: Any) -> list[Any]:

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Any
 
@@ -57,6 +56,8 @@ def is_ordered(lists: list[list[str]], heading: str) -> bool:
 
 def _disagree(lists: list[list[str]]) -> bool:
     """Whether no one order of the items agrees with every list."""
+    from graphlib import CycleError, TopologicalSorter
+
     order = TopologicalSorter[str]()
     for earlier, later in {pair for names in lists for pair in pairwise(names)}:
         order.add(later, earlier)

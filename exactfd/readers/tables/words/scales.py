@@ -44,7 +44,7 @@ _YES_OR_NO = 4
 _NO_ANSWER = {"-", "–", "—", "n/a", "no answer", "not entered", "not ranked", "unranked"}
 _NO_ITEM = {"", "none", "no", "no preference", "no choice", "keine", "kein", "aucun", "ninguno"}
 _NUMBER = r"(-?[0-9]{1,6}(?:\.[0-9]{1,6})?)"
-_LABELLED = re.compile(
+_LABELLED = (
     rf"{_NUMBER}(?: ?[-–=:.] | ?[=(]|-(?=[^\W\d]{{4}})| (?=(?:stars?|points?|pts)$))\s*([^\W\d].*)"
     rf"|([^\W\d][^(]*) \({_NUMBER}\)"
 )
@@ -140,13 +140,18 @@ def ordinal(cell: str) -> int | None:
 
 def labelled(cell: str) -> str | None:
     """The number in "5 - Love it" or "Love it (5)"."""
-    match = _LABELLED.fullmatch(cell)
+    match = (
+        re.fullmatch(_LABELLED, cell)
+        if any(map(str.isalpha, cell)) and not cell.isalpha()
+        else None
+    )
     return match and (match[1] or match[4])
 
 
 def one_is_best(text: str, explicit: bool = False) -> bool | None:
     """What "1 (best)", "1 = least" or "5 = most" says. `explicit` asks for a link like "="."""
-    text = headings.folded(text[:1000])
+    if not any(map(str.isdigit, text := headings.folded(text[:1000]))):
+        return None
     highest = max(map(int, re.findall(r"\b(?:[0-9]|100?)\b", text)), default=1)
     link = _EQUALS * explicit + _LINK
     ends = [(1, f"{_WORST}|not", False), (1, _BEST, True)]

@@ -98,9 +98,17 @@ SAME = {
     "rank grid": (RANKED, f"Name,{grid('Rank the trees [{}]')}", "{name},{r}"),
     "one is best": (RANKED, f"Name,{grid('Rate (1 = favourite) [{}]')}", "{name},{r}"),
     "in the title": (RANKED, "Number them (1 is your top choice),,,\n" + PLAIN[0], "{name},{r}"),
-    "nine is best": (SCORED, f"Name,{grid('Rank (9 = best) [{}]')}", "{name},{s}"),
+    "nine is best": (SCORED, f"Name,{grid('Rank (9 = best) [{}]')},Why?", "{name},{s},"),
     "ordinals": (RANKED, PLAIN[0], "{name},Choice {r[0]},Choice {r[1]},Choice {r[2]}"),
 }
+
+
+def test_a_plain_table_keeps_the_item_names_that_programs_know(tmp_path):
+    text = "Timestamp,Name,Rate [Oak],Rate [Elm]\n1/2/2026 10:00,Ida,5,1\n1/2/2026 10:01,Jon,2,4\n"
+    seats = saved(tmp_path, "Oak,2\nElm,3\n", "seats.csv")
+    instance = read_quietly(tmp_path, text, capacities=seats)
+    assert (instance.items, instance.capacities) == (("Rate [Oak]", "Rate [Elm]"), (2, 3))
+    assert read_quietly(tmp_path, text, items="*").items == ("Oak", "Elm")
 
 
 @pytest.mark.parametrize("way", SAME)
@@ -404,9 +412,11 @@ def test_an_extra_column_never_changes_the_instance_silently(tmp_path, layout):
                 assert any(extra in str(error) for extra in extras), (seed, error)
                 continue
         said = " ".join(str(warning.message) for warning in caught)
-        assert all(item in items or item in said for item in found.items), (seed, found.items)
+        whole = dict(zip(header, items, strict=False)) if "[" in header[0] else {}
+        names = [whole.get(name, name) for name in found.items]
+        assert all(item in items or item in said for item in names), (seed, names)
         ids = [str(EXTRAS["Student number"](rng, i, ())) for i in range(n)]
         assert list(found.agents) in (agents, ids * (layout == "long")), seed
-        utilities = [[row[found.items.index(item)] for item in items] for row in found.utilities]
+        utilities = [[row[names.index(item)] for item in items] for row in found.utilities]
         if len(found.items) == m:
             assert utilities == [[u % 3 if layout == "words" else u for u in r] for r in rows], seed

@@ -27,7 +27,7 @@ def merge_header_rows(sheet: Sheet) -> None:
         return
     top, second = sheet.rows[:2]
     if _spans(top, second):
-        merged, question = [], ""
+        merged, question, sheet.spans = [], "", True
         for upper, lower in zip(
             top + ("",) * len(second), second + ("",) * (len(top) - len(second)), strict=False
         ):

@@ -97,6 +97,8 @@ class Sheet:
         """Headings, by the reason why their columns are left out."""
         self.doubts: dict[int, str] = {}
         """Why a column that might be an item is skipped."""
+        self.spans = False
+        """Whether the header was put together from questions above their parts."""
         self.is_form = False
         """Whether a program recorded the responses."""
         self.is_export = False

@@ -15,7 +15,6 @@ from exactfd.readers.tables.forms.repeats import once_each
 from exactfd.readers.tables.words import headings, scales
 from exactfd.readers.tables.words.headings import Role
 
-_NOTES = ("comment",), ("note",), ("remark",)
 _TRIALS = {"survey preview", "survey test", "spam", "preview", "test"}
 
 
@@ -91,7 +90,7 @@ def _report_skipped(sheet: Sheet, column: Column, options: TableOptions) -> None
             kind is Kind.NUMBERS and not options.chances
         )
         warn(f"{place} {sheet.doubts[j]}, and is skipped{advice}")
-    elif headings.words(heading) in _NOTES and cells and not sheet.is_form:
+    elif headings.is_note(heading) and cells and not sheet.is_form:
         warn(f"{place} is skipped")  # an organiser's own notes may hold rules
 
 

@@ -51,6 +51,8 @@ def read_wide(sheet: Sheet, options: TableOptions) -> Grid:
         items = distinct_names(names, across, lambda k: sheet.place(0, answers[k].j))
     source, places = origin(across, items, sheet.row_place(0)), {column.j for column in answers}
     sheet.headings = {sheet.columns[column.j]: column.heading for column in answers}
+    chosen = options.name or options.items or options.ignore
+    plain = not (chosen or sheet.codes or sheet.spans) and _is_plain(columns, answers)
     sheet.keep_rows(header)
     people = take_people(sheet, [c for c in columns if c.j not in places], given, options)
     sheet.notes.append(f"{people.origin(down)}; {source}.")
@@ -63,12 +65,29 @@ def read_wide(sheet: Sheet, options: TableOptions) -> Grid:
     grid = people.added_to(read_values(sheet, options, describe))
     if grid.ranks is None and not grid.scale and options.ranks is None and not options.chances:
         grid = grid._replace(ranks=_says_ranks(sheet, answers, columns[0].heading))
+    aliases = [top] if items and items != top else []
+    if items and aliases and plain and not grid.scale and not (grid.ranks and not options.ranks):
+        items, aliases = distinct_names(top, across, lambda k: sheet.place(0, k)), [items]
+        sheet.notes.append('The headings are kept whole; --items "*" cuts off their question.')
     return grid._replace(
         column_labels=items,
-        column_aliases=[top] if items and items != top else [],
+        column_aliases=aliases,
         column_counts=margins.counts("demands" if options.transpose else "seats", sheet.columns),
         minimums=margins.counts("minimums", sheet.columns),
     )
+
+
+def _is_plain(columns: list[Column], answers: list[Column]) -> bool:
+    """Whether it is just names and then numbers. Programs rely on such a table's item names."""
+
+    def is_known(column: Column) -> bool:
+        if column.j < answers[0].j:
+            roles = Role.TIMESTAMP, Role.RESPONSE_ID, Role.AGENT
+            return column.j == 0 or column.role in roles or column.kind is Kind.EMAILS
+        return headings.is_note(column.heading) or headings.is_total(column.heading)
+
+    numbers = all(column.kind in (Kind.NUMBERS, Kind.EMPTY) for column in answers)
+    return numbers and all(is_known(column) for column in columns if column not in answers)
 
 
 def _wanted(sheet: Sheet, columns: list[Column], options: TableOptions) -> list[Column]:

@@ -166,6 +166,11 @@ def is_average(heading: str) -> bool:
     return _only(heading, v.AVERAGES, v.VALUES, v.RANKS)
 
 
+def is_note(heading: str) -> bool:
+    """Whether it heads an organiser's own notes, as no question of a form would."""
+    return words(heading) in (("comment",), ("note",), ("remark",))
+
+
 def is_remark(heading: str) -> bool:
     """Whether it can be nothing else, as "Feedback control" can."""
     return is_question(heading) or _only(heading, v.REMARKS, v.FILLERS, frozenset({"any", "other"}))

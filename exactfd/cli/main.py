@@ -1,6 +1,8 @@
 """The entry point: pick a command, run it, and turn what it raises into an exit code."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
@@ -27,6 +29,8 @@ COMMANDS = {
     "compare": "run float solvers on an instance, and judge their answers exactly",
 }
 REFUTED, BAD_INPUT, OUT_OF_TIME, INTERNAL_ERROR, INTERRUPTED, BROKEN_PIPE = 1, 2, 3, 70, 130, 141
+# Imports and tables make many objects and hardly any cycles, so looking for those is mostly wasted.
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 class _Parser(argparse.ArgumentParser):
@@ -43,6 +47,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run ``exactfd`` with the given arguments, and return its exit code."""
     # Threads cost start-up time, gain little on our matrices, and make floats vary by machine.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if argv is None:  # the process is ours
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)  # which spares a last collection
     _prepare_streams()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)

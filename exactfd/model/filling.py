@@ -1,7 +1,6 @@
 """How many places the rules let be filled, with a cut that proves it; or which rules conflict."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 from exactfd.errors import InputError
 from exactfd.model.network import QuotaNetwork
@@ -31,12 +30,12 @@ def settled(limits: Quotas, name: Namer, *, optional: bool) -> Quotas:
             return limits
         total, cut, short = network.most()
     if total == demands:
-        return replace(limits, hands=[Bounds(high, high) for _, high in limits.hands])
+        return limits._replace(hands=[Bounds(high, high) for _, high in limits.hands])
     if total == seats:
         full = [Bounds(high, high) for _, high in limits.loads[: limits.items]]
-        return replace(limits, loads=[*full, *limits.loads[limits.items :]], short=short)
+        return limits._replace(loads=[*full, *limits.loads[limits.items :]], short=short)
     loads, groups = [*limits.loads, Bounds(total, total)], (*limits.groups, range(limits.items))
-    return replace(limits, loads=loads, groups=groups, has_total=True, cut=cut, short=short)
+    return limits._replace(loads=loads, groups=groups, has_total=True, cut=cut, short=short)
 
 
 class _Filling(QuotaNetwork):
@@ -48,7 +47,7 @@ class _Filling(QuotaNetwork):
             alike.setdefault(rules, []).append(i)
         hands, forbidden = zip(*alike, strict=True)
         self._limits, self._members = limits, list(alike.values())
-        merged = replace(limits, hands=hands, forbidden=forbidden)
+        merged = limits._replace(hands=hands, forbidden=forbidden)
         super().__init__(merged, heads=[*map(len, self._members)])
         if not self.balance():
             raise self._explained(name)

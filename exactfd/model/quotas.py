@@ -8,7 +8,6 @@ quotas is a lottery over allocations that do (Budish, Che, Kojima and Milgrom, A
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -34,8 +33,7 @@ class Quota(NamedTuple):
     cells: list[Cell]
 
 
-@dataclass(frozen=True)
-class Quotas:
+class _Fields(NamedTuple):
     hands: Sequence[Bounds]
     """How many items each agent takes."""
     loads: Sequence[Bounds]
@@ -51,6 +49,10 @@ class Quotas:
     """With a total: a price for each other load, which proves that no more places can be filled."""
     short: Sequence[int] = ()
     """Where as many places are filled as can be: the agents who may get less than their demand."""
+
+
+class Quotas(_Fields):
+    """No dataclass, as importing those is a tenth of the time that `draw` takes."""
 
     @property
     def items(self) -> int:

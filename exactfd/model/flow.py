@@ -93,9 +93,8 @@ class Network:
         potentials p, with ``cost + p[head] - p[tail] >= 0`` on every edge that has room.
         """
         count = 2 * len(costs)
-        if not self._tree:  # every node hangs from a root that no flow can leave
-            root, plenty = self.node(), sum(self.room) + 1
-            self._tree = [2 * self.arc(v, root, 0, plenty) for v in range(root)]
+        if not self._tree:
+            self._plant()
         head, room = self.head, self.room
         cost = [signed for c in costs for signed in (c, -c)] + [0] * (len(head) - count)
         block, start, clean = 4 + isqrt(count), 0, 0
@@ -110,6 +109,21 @@ class Network:
                 self._pivot(entering)
                 p, clean = _Potentials(self._tree, head, cost), 0
         return p
+
+    def _plant(self) -> None:
+        """A first tree, of edges with room. The rest hang from a root that no flow can leave."""
+        root, plenty = self.node(), sum(self.room) + 1
+        up: dict[int, int] = {}
+        for top in sorted(range(root), key=lambda v: -len(self.edges[v])):
+            if top in up:
+                continue
+            up[top] = 2 * self.arc(top, root, 0, plenty)
+            for v in (waiting := [top]):
+                for e in self.edges[v]:
+                    if self.room[e ^ 1] and self.head[e] not in up:
+                        up[self.head[e]] = e ^ 1
+                        waiting.append(self.head[e])
+        self._tree = [up[v] for v in range(root)]
 
     def _pivot(self, entering: int) -> None:
         """Push round the edge's cycle. The last blocking edge from the apex on leaves the tree.

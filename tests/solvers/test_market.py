@@ -108,7 +108,7 @@ def test_the_worst_envy_left_is_of_the_one_who_must_have_the_favourite():
 @pytest.mark.parametrize("pair_cost", [0, 10**9], ids=["listed pairs", "dense blocks"])
 def test_sums_of_squares(monkeypatch, pair_cost):
     monkeypatch.setattr(cells, "_PAIR_COST", pair_cost)
-    monkeypatch.setattr(cells, "_DENSE_BLOCK", 14)
+    monkeypatch.setattr(cells, "BLOCK", 14)
     table = np.array(family_utilities("top5", 9, 7), float)
     run, item = np.nonzero(table)
     squares = cells.Squares(np.arange(len(run)), run, item, 7)

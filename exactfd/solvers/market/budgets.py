@@ -10,9 +10,9 @@ from random import Random
 
 import numpy as np
 
-from exactfd.engine.algebra.inverse import Lost
+from exactfd.engine.algebra.inverse import Array, Lost
 from exactfd.engine.budget import Budget
-from exactfd.solvers.market.economy import Economy
+from exactfd.solvers.market.economy import BLOCK, Economy
 from exactfd.solvers.market.interior import WARMEST, Interior
 from exactfd.solvers.presolve.scaled_problem import Steps
 
@@ -22,10 +22,10 @@ _SUPPLEST, _STIFFEST, _EASING, _STIFFENING = 0.1, 2, 0.85, 1.5
 _SATED = 3  # times the weight at which no price keeps an agent from a better item
 _LEAST_WEIGHT = 0.01  # of a place's price, for an agent who cannot afford the cheapest hand
 _FASTEST_COOLING = 0.25
-_LAG, _LAG_POWER = 0.6, 0.8  # cooling waits for  error < _LAG * temperature^_LAG_POWER
+_LAG, _LAG_POWER = 0.3, 0.8  # cooling waits for  error < _LAG * temperature^_LAG_POWER
 _SHORT_STEP, _FULL_STEP = 0.3, 0.8  # shares of a Newton step
 _WORST_FALL, _WORST_FROZEN_FALL = 20, 1.5  # a frozen point must converge, not just get near
-_MANY_CELLS = 20_000  # fewer are not worth a shortlist
+_MANY_CELLS = 200_000  # a shortlist costs some steps, which only so many cells repay
 _REACH = 10  # times the root of the error: how far prices may yet move
 _FROZEN_STIFFNESS = 0.1  # less holds utilities closer to their targets, and moves prices more
 _FROZEN_STEPS = 80  # about three times the usual
@@ -46,6 +46,7 @@ class Market:
         self._share = economy.heads / economy.heads.sum()
         self._stiffness, self._wish = np.full(count, 3 * _SUPPLEST), np.zeros(count)
         self._at_bound, self._length = np.zeros(count, bool), 0.0
+        self._many = len(self.point.cells) > _MANY_CELLS
         self._take_stock()
 
     @property
@@ -74,7 +75,7 @@ class Market:
         point = copy(self.point)
         cells, start, length = point.cells, point.weights, 1.0
         mean = cells.by_agent(cells.worth * point.x) / cells.by_agent(point.x)
-        target = cells.by_agent(point.r * point.x) + self._wish
+        target = point.gained(mean) + (cells.by_agent(point.r * point.x) + self._wish) / start
         for _ in range(_FROZEN_STEPS):
             t = point.temperature
             budget.check(f"market: cooling, at {t:.0e}")
@@ -83,9 +84,8 @@ class Market:
                 length = 0
             if length > _FULL_STEP and t < max(_COLDEST, point.margin**2 / _CLEAR):
                 break
-            cells, grown = point.cells, point.weights / start
-            gained = start * cells.by_agent((cells.worth - cells.spread(mean)) * point.x)
-            wish = target - gained - _FROZEN_STIFFNESS * np.log(grown)
+            grown = point.weights / start
+            wish = start * (target - point.gained(mean)) - _FROZEN_STIFFNESS * np.log(grown)
             cooling = 0.1 if length > _FULL_STEP else 0.3 if length > _SHORT_STEP else 0.7
             temperature = max(cooling * t, _COLDEST / 2)
             stiffness = _FROZEN_STIFFNESS * grown
@@ -94,9 +94,31 @@ class Market:
         return point
 
     def _shortlist(self, point: Interior, error: float) -> bool:
-        worthwhile = self.economy.allowed.size > _MANY_CELLS and error < WARMEST / 5
+        worthwhile = self._many and error < WARMEST / 5
         reach = _REACH * self.economy.unit_price * np.sqrt(max(error, 1e-3))
         return worthwhile and point.shortlist(reach)
+
+    def _envy(self, costs: Array) -> Array:
+        """In money, the largest envy of those who would buy a forbidden item; for others, -inf.
+
+        A hand that must be full cannot leave out the forbidden part of another's lottery, so an
+        equal budget may not be enough. Such an agent wishes for what they envy, if that is more.
+        """
+        point, economy = self.point, self.economy
+        agent, item = economy.barred
+        surplus = point.weights[agent] * economy.worth[agent, item] - costs[item]
+        tempted = np.unique(agent[surplus > point.hand_price[agent]])
+        envy = np.full(len(economy.heads), -np.inf)
+        if len(tempted) and point.temperature < WARMEST / 5:
+            cells, table = point.cells, np.zeros(economy.worth.shape)
+            table[cells.agent, cells.item] = point.x
+            table *= (economy.demand / table.sum(axis=1))[:, None]
+            for some in np.array_split(tempted, 1 + len(tempted) * len(table) // BLOCK):
+                values, own = economy.worth[some] @ table.T, (np.arange(len(some)), some)
+                values -= values[own][:, None]
+                values[own] = values[economy.limit[some, None] < economy.demand] = -np.inf
+                envy[some] = point.weights[some] * values.max(axis=1)
+        return envy
 
     def _take_stock(self) -> None:
         """Choose the unit of money, and each agent's wish.
@@ -118,10 +140,14 @@ class Market:
         up = np.log(_SATED * max(np.ptp(costs[taken > 0]), price) / economy.gap / w).clip(0)
         down = np.log(_LEAST_WEIGHT * price / w).clip(None, 0)
         share = self._share * (~self._at_bound + 1e-9)
-        wish = (share @ spent / share.sum() - spent) / unit
+        average = share @ spent / share.sum()
+        wish = (average - spent) / unit
+        envy = self._envy(costs + mean) / unit
+        entitled, wish = envy > wish, np.maximum(envy, wish)
         change = np.where(wish * self._wish > 0, _EASING, _STIFFENING)
         self._stiffness = (self._stiffness * change).clip(_SUPPLEST, _STIFFEST)
         self._at_bound = np.where(wish > 0, up, -down) < np.log(_SATED)
+        self._at_bound |= entitled & (spent > average)
         self._wish = wish.clip(down * self._stiffness, up * self._stiffness)
         self.error = float(np.sqrt(self._share @ self._wish**2))
         point.rescale(1 / unit)

@@ -5,9 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from exactfd.engine.algebra.inverse import Array
-from exactfd.solvers.market.economy import Economy, runs
+from exactfd.solvers.market.economy import BLOCK, Economy, runs
 
-_DENSE_BLOCK = 2**21  # floats in a temporary table: 16 MB
 _PAIR_COST = 400  # multiplications in a dense product that take as long as one listed pair
 
 
@@ -53,6 +52,10 @@ class Cells:
     def by_slot(self, values: Array) -> Array:
         return np.bincount(self.slot, values, self.slots + 1)[:-1] if self.slots else values[:0]
 
+    def by_slots_agent(self, values: Array) -> Array | float:
+        """Sums of values by slot."""
+        return np.bincount(self.agent[self.opens], values, len(self.counts)) if self.slots else 0
+
     def from_slots(self, values: Array, otherwise: float = 0) -> Array | float:
         return np.append(values, otherwise).take(self.slot) if self.slots else otherwise
 
@@ -82,7 +85,7 @@ class Squares:
             left, right = runs((np.cumsum(lengths) - lengths)[run], lengths[run])
             self._pairs = cells[left], cells[right], item[left] * size + item[right]
         else:
-            rows = max(1, _DENSE_BLOCK // size)
+            rows = max(1, BLOCK // size)
             cuts = np.searchsorted(run, np.arange(rows, len(lengths), rows))
             places = run % rows * size + item
             self._blocks = list(zip(np.split(cells, cuts), np.split(places, cuts), strict=True))

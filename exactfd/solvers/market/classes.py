@@ -10,10 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from exactfd.engine.algebra.inverse import Array
-from exactfd.solvers.market.economy import runs
+from exactfd.solvers.market.economy import BLOCK, runs
 from exactfd.solvers.market.face import Face
 
-_BLOCK = 2**20  # values held at once, so that memory does not grow with the pairs
 _VISIBLE = 1e-8  # less envy than this may be the float solver's tolerance
 
 
@@ -67,7 +66,7 @@ class Classes:
         theta = np.where(limited, (point.hand_price / point.weights).clip(0), 0)
         own = np.einsum("ij,ij->i", economy.worth, table[self.class_of]) + allowed
         floor = own + _VISIBLE - theta * np.where(limited, economy.limit, 0)
-        found, step = [], max(1, _BLOCK // count)
+        found, step = [], max(1, BLOCK // count)
         for start in range(0, len(own), step):
             block = slice(start, start + step)
             worth = economy.worth[block]

@@ -8,6 +8,8 @@ from exactfd.model.quotas import NONE
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 from exactfd.solvers.presolve.unwanted import wanted_cells
 
+BLOCK = 2**20  # floats in a temporary table, so that memory does not grow with pairs of agents
+
 
 class Economy:
     """Tables are ``[agent, item]``, where an agent stands for `heads` twins.
@@ -45,10 +47,12 @@ class Economy:
         self.gap = np.where(steps > 0, steps, 1).min(axis=1)
         """Each agent's least difference between two worths."""
         self.allowed = np.ones(self.worth.shape, bool)
-        if (wanted := wanted_cells(instance, self.rows)) is not None:
-            self.allowed[:, :-1] = wanted
         for line, i in zip(self.allowed, firsts, strict=True):
             line[list(quotas.forbidden[i])] = False
+        self.barred = np.nonzero(~self.allowed & (instance.guarantee == "mixed"))
+        """The forbidden cells, where places must be filled all the same."""
+        if (wanted := wanted_cells(instance, self.rows)) is not None:
+            self.allowed[:, :-1] &= wanted
         self.allowed[most == 0] = False
         self.allowed[:, self.costs(self.high == 0) > 0] = False
         self.allowed[:, -1] = least < self.demand

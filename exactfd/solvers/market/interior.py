@@ -96,6 +96,13 @@ class Interior:
         matrix = cells.agent_squares.work / 15_000 + len(self.economy.high) ** 3 / 30_000
         return 400 + (len(cells) + cells.slots) / 10 + len(self._every) / 50 + matrix
 
+    def gained(self, mean: Array) -> Array:
+        """Each agent's utility beyond `mean` for each place, less what overfull slots add to it."""
+        cells, (x, v, _) = self.cells, self.parts(self.primal)
+        excess = self.parts(self.dual)[1] * (cells.by_slot(x) + v - 1)
+        own = cells.by_agent((cells.worth - cells.spread(mean)) * x)
+        return own - cells.by_slots_agent(excess) / self.weights
+
     def rescale(self, factor: float) -> None:
         """Change the unit of money."""
         self.dual, self.weights = self.dual * factor, self.weights * factor
@@ -178,6 +185,7 @@ class Interior:
         # Slots: dν = dnu0 - Σ D y / (Σ D + Dv), where y = dp + dμ - k dw/w.
         give = 1 / (cells.by_slot(D) + Dv)
         dnu0 = (cells.by_slot(x + gx) + v + gv - 1 - loose) * give
+        wish = wish - cells.by_slots_agent(nu * (cells.by_slot(x) + v - 1 - loose))
         g, S1 = gx - D * from_slots(dnu0), D * from_slots(Dv * give, 1)
         # Agents: dμ = dmu0 - S1·dp / 1'S1 and dw/w = dw0 + Sk·dp / (k'Sk + stiffness).
         gain, h1 = spread(self.weights) * cells.worth, by_agent(S1)

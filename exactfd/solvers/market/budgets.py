@@ -29,7 +29,7 @@ _MANY_CELLS = 200_000  # a shortlist costs some steps, which only so many cells 
 _REACH = 10  # times the root of the error: how far prices may yet move
 _FROZEN_STIFFNESS = 0.1  # less holds utilities closer to their targets, and moves prices more
 _FROZEN_STEPS = 80  # about three times the usual
-_CLEAR = 1e3  # a pair is decided once one of the two is this many times the other
+_CLEAR = 100  # a pair is decided once one of the two is this many times the other
 _COLDEST = 1e-11  # colder than this, floats are noise
 
 

@@ -28,7 +28,7 @@ _LOOSENING = 0.05  # of a bound, for each degree: more would distort the prices
 _RIDGE = 1e-14  # above the rounding error of the matrix, whose entries grow as it cools
 # A step is not cut short for every variable that it would take below 0: those stop at _LEAST_LEFT
 # of their value, and the next step mends the error. The others are how far below it may aim.
-_LEAST_LEFT, _USUAL_FALL, _LIMITS_FALL = 0.1, 1.5, 2
+_LEAST_LEFT, _USUAL_FALL, _LIMITS_FALL = 0.1, 2, 2
 _WEIGHT_FALL = 2 / 3  # the most that a weight loses in one step
 _SHORTER = 0.6  # a new shortlist must be this much shorter to repay its set-up
 _NEW_CHANCE = 0.01  # the most that a cell starts with, so that listing it upsets no quota

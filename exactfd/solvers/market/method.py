@@ -18,9 +18,9 @@ from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps
 _STARTS = 4  # from other weights, a market takes another way and often finds another equilibrium
 _MOST_STEPS = 400  # of one start; few need a hundred
 _OPENING = 1000  # steps' worth of effort before any other method has a turn: enough for most
-_NEAR, _NEARER = 3e-2, 3  # the first finish is tried this near, and each next this much nearer
+_NEAR, _NEARER = 6e-2, 3  # the first finish is tried this near, and each next this much nearer
 _THERE = 1e-6  # nearer than this, the face no longer changes
-_SLOW, _STUCK = 4, 30  # steps in which the distance has not halved
+_SLOW, _STUCK = 3, 30  # steps in which the distance has not halved
 
 
 def attempts(problem: ScaledProblem) -> Steps[Solution | None]:

@@ -29,8 +29,8 @@ _MANY_CELLS = 200_000  # a shortlist costs some steps, which only so many cells 
 _REACH = 10  # times the root of the error: how far prices may yet move
 _FROZEN_STIFFNESS = 0.1  # less holds utilities closer to their targets, and moves prices more
 _FROZEN_STEPS = 80  # about three times the usual
-_CLEAR = 100  # a pair is decided once one of the two is this many times the other
-_COLDEST = 1e-11  # colder than this, floats are noise
+_CLEAR = 10  # the face is plain once all that is left on it is this many times all that vanishes
+_COLDEST, _LINGER = 1e-11, 6  # colder than this, floats are noise; but steps there still sort pairs
 
 
 class Market:
@@ -73,7 +73,7 @@ class Market:
         those of a convex program, so cooling it needs no luck.
         """
         point = copy(self.point)
-        cells, start, length = point.cells, point.weights, 1.0
+        cells, start, length, lingered = point.cells, point.weights, 1.0, 0
         mean = cells.by_agent(cells.worth * point.x) / cells.by_agent(point.x)
         target = point.gained(mean) + (cells.by_agent(point.r * point.x) + self._wish) / start
         for _ in range(_FROZEN_STEPS):
@@ -82,7 +82,8 @@ class Market:
             budget.steps["market steps"] += 1
             if self._shortlist(point, max(self.distance / 10, min(t, self.distance))):
                 length = 0
-            if length > _FULL_STEP and t < max(_COLDEST, point.margin**2 / _CLEAR):
+            lingered += t < _COLDEST
+            if lingered > _LINGER or (length > _FULL_STEP and point.doubt * _CLEAR < point.margin):
                 break
             grown = point.weights / start
             wish = start * (target - point.gained(mean)) - _FROZEN_STIFFNESS * np.log(grown)
@@ -94,7 +95,7 @@ class Market:
         return point
 
     def _shortlist(self, point: Interior, error: float) -> bool:
-        worthwhile = self._many and error < WARMEST / 5
+        worthwhile = self._many and point.temperature < WARMEST / 5
         reach = _REACH * self.economy.unit_price * np.sqrt(max(error, 1e-3))
         return worthwhile and point.shortlist(reach)
 

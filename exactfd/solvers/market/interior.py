@@ -90,6 +90,11 @@ class Interior:
         return float(np.maximum(self.primal, self.dual).min())
 
     @property
+    def doubt(self) -> float:
+        """The largest, over the complementary pairs, of the smaller of the two."""
+        return float(np.minimum(self.primal, self.dual).max())
+
+    @property
     def effort(self) -> float:
         """Microseconds for a step: Python, passes over the cells, the matrix, and solving it."""
         cells = self.cells

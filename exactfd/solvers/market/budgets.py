@@ -18,15 +18,17 @@ from exactfd.solvers.presolve.scaled_problem import Steps
 
 _DISPERSION = 0.35  # of prices about their mean, for each agent: as when budgets are 1
 # A weight is supple while its wish keeps its sign, and stiffens when it swings.
-_SUPPLEST, _STIFFEST, _EASING, _STIFFENING = 0.1, 2, 0.85, 1.5
+_SUPPLEST, _STIFFEST, _EASING, _STIFFENING = 0.05, 10, 0.85, 1.5
+_FIRST_STIFFNESS = 0.3
 _SATED = 3  # times the weight at which no price keeps an agent from a better item
 _LEAST_WEIGHT = 0.01  # of a place's price, for an agent who cannot afford the cheapest hand
 _FASTEST_COOLING = 0.25
 _LAG, _LAG_POWER = 0.3, 0.8  # cooling waits for  error < _LAG * temperature^_LAG_POWER
 _SHORT_STEP, _FULL_STEP = 0.3, 0.8  # shares of a Newton step
 _WORST_FALL, _WORST_FROZEN_FALL = 20, 1.5  # a frozen point must converge, not just get near
-_MANY_CELLS = 200_000  # a shortlist costs some steps, which only so many cells repay
+_MANY_CELLS = 3000  # fewer are not worth a shortlist
 _REACH = 10  # times the root of the error: how far prices may yet move
+_REACH_ERRORS = 1e-3, 0.1  # beyond these, the reach stays as it is
 _FROZEN_STIFFNESS = 0.1  # less holds utilities closer to their targets, and moves prices more
 _FROZEN_STEPS = 80  # about three times the usual
 _CLEAR = 10  # the face is plain once all that is left on it is this many times all that vanishes
@@ -44,7 +46,7 @@ class Market:
         )
         self.point = Interior(economy, economy.unit_price * spread)
         self._share = economy.heads / economy.heads.sum()
-        self._stiffness, self._wish = np.full(count, 3 * _SUPPLEST), np.zeros(count)
+        self._stiffness, self._wish = np.full(count, _FIRST_STIFFNESS), np.zeros(count)
         self._at_bound, self._length = np.zeros(count, bool), 0.0
         self._many = len(self.point.cells) > _MANY_CELLS
         self._take_stock()
@@ -56,9 +58,9 @@ class Market:
 
     def step(self) -> None:
         point = self.point
+        self._shortlist(point, self.distance)
         fastest = 1 if self._length < _SHORT_STEP else _FASTEST_COOLING
         cooling = min(1, max(fastest, self.error / (_LAG * point.temperature**_LAG_POWER)))
-        self._shortlist(point, self.distance)
         freed = (1 - cooling) * point.cells.by_agent(
             point.x * point.r
         )  # utility that costs nothing
@@ -77,11 +79,11 @@ class Market:
         mean = cells.by_agent(cells.worth * point.x) / cells.by_agent(point.x)
         target = point.gained(mean) + (cells.by_agent(point.r * point.x) + self._wish) / start
         for _ in range(_FROZEN_STEPS):
-            t = point.temperature
-            budget.check(f"market: cooling, at {t:.0e}")
+            budget.check(f"market: cooling, at {point.temperature:.0e}")
             budget.steps["market steps"] += 1
-            if self._shortlist(point, max(self.distance / 10, min(t, self.distance))):
+            if self._shortlist(point, max(self.distance / 10, min(point.temperature, self.distance))):
                 length = 0
+            t = point.temperature
             lingered += t < _COLDEST
             if lingered > _LINGER or (length > _FULL_STEP and point.doubt * _CLEAR < point.margin):
                 break
@@ -95,8 +97,8 @@ class Market:
         return point
 
     def _shortlist(self, point: Interior, error: float) -> bool:
-        worthwhile = self._many and point.temperature < WARMEST / 5
-        reach = _REACH * self.economy.unit_price * np.sqrt(max(error, 1e-3))
+        worthwhile = self._many
+        reach = _REACH * self.economy.unit_price * np.sqrt(np.clip(error, *_REACH_ERRORS))
         return worthwhile and point.shortlist(reach)
 
     def _envy(self, costs: Array) -> Array:

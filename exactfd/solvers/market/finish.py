@@ -53,11 +53,12 @@ def _denominator(lotteries: Lotteries) -> int:
 
 
 def _sample(classes: Classes, seed: int) -> Array:
-    """Ties can put most cells on a face. Keep each with a chance in proportion to its share."""
+    """Ties can put most cells on a face. Of many, keep each with a chance in proportion to its share."""
     luck = np.frombuffer(Random(seed).randbytes(4 * len(classes.x)), "<u4") / 2**32
     part = _numbered(classes.holder, classes.level)
     share = classes.x / np.bincount(part, classes.x).clip(None, 1)[part]
-    return np.flatnonzero(luck < _SAMPLE * share * classes.heads[classes.holder])
+    few = np.minimum(np.bincount(part)[part], np.bincount(classes.item)[classes.item]) <= _SAMPLE
+    return np.flatnonzero(few | (luck < _SAMPLE * share * classes.heads[classes.holder]))
 
 
 def _quotas(classes: Classes, columns: Array, budget: Budget) -> FaceProgram:

@@ -118,6 +118,7 @@ class Interior:
         """Work on the cells whose reduced cost is within `reach`. True if one was badly missed.
 
         Each agent and each item also keeps its runners-up, without which its price would drift.
+        The products x r stay, so fewer cells mean a lower temperature for the same smoothness.
         """
         every, listed, t = self._every, self._listed, self.temperature * self._per_cell
         (x, v, f), (r, nu, pi) = self.parts(self.primal), self.parts(self.dual)
@@ -140,6 +141,8 @@ class Interior:
         all_x[listed], all_r[listed], all_v[slots] = x, r, v
         self.cells = Cells(self.economy, every.agent[wanted], every.item[wanted])
         self._listed, slots = wanted, every.slot[wanted][self.cells.opens]
+        self._per_cell = len(self.weights) / (len(self.cells) + self.cells.slots)
+        self.temperature = t / self._per_cell
         self.primal = np.concatenate([all_x[wanted], all_v[slots], f])
         self.dual = np.concatenate([all_r[wanted], all_nu[slots], pi])
         return missed

@@ -81,7 +81,9 @@ class Market:
         for _ in range(_FROZEN_STEPS):
             budget.check(f"market: cooling, at {point.temperature:.0e}")
             budget.steps["market steps"] += 1
-            if self._shortlist(point, max(self.distance / 10, min(point.temperature, self.distance))):
+            if self._shortlist(
+                point, max(self.distance / 10, min(point.temperature, self.distance))
+            ):
                 length = 0
             t = point.temperature
             lingered += t < _COLDEST

@@ -21,15 +21,16 @@ _SPARE_DIGITS = 4  # of a rounded price beyond the least margin, since Δp / Δu
 
 
 class Face:
-    """Of each complementary pair, the smaller is taken to be 0.
+    """Of each complementary pair, the smaller is taken to be 0; r counts `caution` times.
 
     `agent`, `item`, `pool` and `x` list the held cells. A pool below `slots` is a full slot.
     `low` and `high` bound the loads.
     """
 
-    def __init__(self, point: Interior) -> None:
+    def __init__(self, point: Interior, caution: float) -> None:
         self.point, self.economy, cells = point, point.economy, point.cells
-        held, loose, slack = point.parts(point.primal > point.dual)
+        _, loose, slack = point.parts(point.primal > point.dual)
+        held = point.x > caution * point.r
         self.agent, self.item, self.x = cells.agent[held], cells.item[held], point.x[held]
         self.slot, self.slots = cells.slot[held], cells.slots
         self.pool = np.where(np.append(loose, True)[self.slot], self.slots + self.agent, self.slot)

@@ -19,6 +19,7 @@ _STARTS = 4  # from other weights, a market takes another way and often finds an
 _MOST_STEPS = 400  # of one start; few need a hundred
 _OPENING = 1000  # steps' worth of effort before any other method has a turn: enough for most
 _NEAR, _NEARER = 6e-2, 3  # the first finish is tried this near, and each next this much nearer
+_CAUTIONS = (1, 100, 10_000)  # a cell that misses a tie by 10^-7 still looks held
 _THERE = 1e-6  # nearer than this, the face no longer changes
 _SLOW, _STUCK = 3, 30  # steps in which the distance has not halved
 
@@ -67,10 +68,13 @@ def _steps(problem: ScaledProblem, market: Market, *, eager: bool = True) -> Ite
 def _finish(problem: ScaledProblem, market: Market, *, allow_envy: bool) -> Steps[Solution | None]:
     budget = problem.budget
     try:
-        face = Face((yield from market.frozen(budget)))
+        point = yield from market.frozen(budget)
     except Lost:
         return None
-    if (certificate := face.certificate(budget)) is None:
+    for caution in _CAUTIONS:
+        if certificate := (face := Face(point, caution)).certificate(budget):
+            break
+    else:
         return None
     classes, seed = Classes(face), problem.seed + budget.steps["market steps"]
     if (lotteries := (yield from lotteries_on(classes, seed, budget, allow_envy))) is None:

@@ -19,6 +19,17 @@ def table(family, n, seed):
     return {"kind": "assignment", "utilities": rows, "capacities": [n // 50] * 50}
 
 
+def partitions(seed):
+    blocks = [family_utilities("uniform", 10, seed=1000 * seed + k) for k in range(1000)]
+    return {"kind": "partitions", "utilities": blocks}
+
+
+def division(family, n, m, shift, seed):
+    """Values from 0 to 1,000, plus `shift`."""
+    rows = [[v + shift for v in row] for row in family_utilities(family, n, m, seed)]
+    return {"kind": "division", "utilities": rows}
+
+
 def with_bans(family, n, m, seed):
     """Exactly enough seats, and 5% of the pairs forbidden."""
     rng = Random(f"bans {seed}")

@@ -1,28 +1,30 @@
 """The speed of solving: each case as a whole `exactfd` command, in a fresh process.
 
 A time covers start-up, reading, solving, the check of the certificate, and writing the solution.
+With --baseline, another checkout runs the cases that release 0.1.0 can finish, in turn with this.
 Writes solving.md, solving.json and solving-growth.png. Exits with 1 if a command fails.
 """
 
 import math
 import os
-import re
 import subprocess
 import sys
 import tempfile
 import threading
 import time
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
 
 import common
-from solving_cases import GROUPS, SOLUTION
+from solving_cases import GROUPS, SOLUTION, prepare, summary
 
 from exactfd.model.families import FAMILIES
-from exactfd.model.text import counted
 
-HEADER = ["case", "seconds", "range", "peak MB", "method", "result"]
+HEADER = ["case", "seconds", "range", "processor", "peak MB", "method", "chances", "longest"]
+HEADER += ["baseline", "its MB", "result"]
 
 
 def parse_options():
@@ -31,14 +33,18 @@ def parse_options():
     add, count = parser.add_argument, common.positive(int)
     groups = list(GROUPS)
     add("--only", nargs="+", choices=groups, default=groups, metavar="G", help=", ".join(groups))
-    sizes = [20, 40, 80, 200, 400]
+    add("--match", default="", metavar="TEXT", help="only the cases whose name has this")
+    add("--baseline", type=Path, metavar="DIR", help="a checkout to compare with")
+    sizes = [20, 80, 200, 400]
     add("--sizes", nargs="+", type=count, default=sizes, metavar="N", help=f"default {sizes}")
-    add("--seeds", type=count, default=3, metavar="K", help="for each family and size (default 3)")
-    limit = "seconds after which a command is killed (default 120)"
-    add("--limit", type=common.positive(float), default=120, metavar="S", help=limit)
-    add("--data", type=Path, default=common.REAL_DATA, metavar="DIR", help="has preflib/ and wpi/")
+    add("--seeds", type=count, default=3, metavar="K", help="for each generated case (default 3)")
+    limit = "seconds after which a command is killed (default 60)"
+    add("--limit", type=common.positive(float), default=60, metavar="S", help=limit)
+    add("--data", type=Path, default=common.REAL_DATA, metavar="DIR", help="the real data")
     args = common.parse(parser, only=groups[:4], sizes=[20, 40], seeds=1, limit=20)
     args.data = args.data.resolve()
+    if args.baseline and not (args.baseline / "exactfd").is_dir():
+        parser.error(f"--baseline: {args.baseline} has no folder exactfd")
     return args
 
 
@@ -53,12 +59,15 @@ def wait(process):
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * unit / 10**6
 
 
-def run_command(arguments, folder, limit):
+def run_command(arguments, folder, limit, checkout):
     if arguments[0] == "solve":
         (folder / SOLUTION).unlink(missing_ok=True)
     with open(folder / "errors.txt", "w+", errors="replace") as errors:
         command, start = [sys.executable, "-m", "exactfd", *arguments], time.perf_counter()
-        process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=errors)
+        env = os.environ | {"PYTHONPATH": str(checkout.resolve())}
+        process = subprocess.Popen(
+            command, cwd=folder, env=env, stdout=subprocess.DEVNULL, stderr=errors
+        )
         timer = threading.Timer(limit, process.kill)
         timer.start()
         try:
@@ -74,31 +83,37 @@ def run_command(arguments, folder, limit):
         return {"outcome": "time-out", **run}
     if process.returncode:
         return {"outcome": "failed", **run, "error": f"exit {process.returncode}: {message}"}
-    return {"outcome": "done", **run, "method": method_of(folder) * (arguments[0] == "solve")}
+    return {"outcome": "done", **run}
 
 
-def method_of(folder):
-    """Without loading the file: a child's peak memory starts from this process's."""
-    with open(folder / SOLUTION, encoding="utf-8") as file:
-        return re.search(r'"method":\s*"([^"]*)"', file.read(1000))[1]
+def aside(function, *arguments):
+    """Call it in another process: a command's peak memory starts from this one's."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
 
 
-def measure(case, folder, limit):
-    """The case's runs and their median, in which an unfinished run counts as endless."""
-    row = {"case": case.name}
-    commands = (case.command(seed, folder) for seed in range(case.seeds) if case.command)
-    runs = [run_command(arguments, folder, limit) for arguments in commands if arguments]
-    if not runs:
-        return row | {"result": f"skipped: {case.reason or 'there is no solution'}", "runs": []}
-    seconds = median(run["seconds"] if run["outcome"] == "done" else math.inf for run in runs)
-    megabytes = max(run["megabytes"] or 0 for run in runs) or None
-    return row | {
-        "curve": case.curve,
-        "seconds": seconds if math.isfinite(seconds) else None,
-        "megabytes": megabytes,
-        "result": result(runs),
-        "runs": runs,
-    }
+def measure(case, folder, limit, seeds=1, baseline=None):
+    """The case's runs, and those of the baseline."""
+    runs, theirs, solves = [], [], case.arguments[0] == "solve"
+    if case.absent or not (solves or (folder / SOLUTION).exists()):
+        reason = "name the folder of its files with --data" if solves else "there is no solution"
+        return {"case": case.name, "result": f"skipped: {reason}", "runs": []}
+    for seed in range(seeds if case.make else 1):
+        if case.make:
+            aside(prepare, case.make, seed, folder)
+        if baseline and case.compared:
+            theirs.append(run_command(case.arguments, folder, limit, baseline))
+        runs.append(run := run_command(case.arguments, folder, limit, common.CHECKOUT))
+        if solves and run["outcome"] == "done":
+            run |= aside(summary, folder)
+    row = {"case": case.name, "curve": case.curve, "seconds": middle(runs, "seconds")}
+    return row | {"result": result(runs), "runs": runs, "baseline": theirs}
+
+
+def middle(runs, key):
+    """The median, in which an unfinished run counts as endless. None if it is endless."""
+    value = median(run[key] or 0 if run["outcome"] == "done" else math.inf for run in runs)
+    return value if math.isfinite(value) else None
 
 
 def result(runs):
@@ -109,21 +124,30 @@ def result(runs):
 
 
 def cells(row, limit):
-    runs = row["runs"]
-    if not runs:
-        return [row["case"], "", "", "", "", row["result"]]
-    times = [
-        f"> {limit:g}" if run["outcome"] == "time-out" else common.digits(run["seconds"])
-        for run in sorted(runs, key=lambda run: run["seconds"])
-    ]
-    methods = Counter(run["method"] for run in runs if run.get("method"))
-    unfinished = "" if any("error" in run for run in runs) else f"> {limit:g}"
+    if not (runs := row["runs"]):
+        return [row["case"], *[""] * (len(HEADER) - 2), row["result"]]
+
+    def seconds(runs, key="seconds"):
+        if not runs or any("error" in run for run in runs):
+            return ""
+        return f"> {limit:g}" if (value := middle(runs, key)) is None else common.digits(value)
+
+    def most(runs, key, form="{:,.0f}"):
+        return form.format(max(found)) if (found := [r[key] for r in runs if r.get(key)]) else ""
+
+    by_time = sorted(runs, key=lambda run: run["seconds"])
+    methods = Counter(run["method"] for run in runs if "method" in run)
     return [
         row["case"],
-        common.digits(row["seconds"]) if row["seconds"] else unfinished,
-        f"{times[0]} to {times[-1]}" if len(runs) > 1 else "",
-        f"{row['megabytes']:,.0f}" if row["megabytes"] else "",
+        seconds(runs),
+        f"{seconds(by_time[:1])} to {seconds(by_time[-1:])}" if len(runs) > 1 else "",
+        seconds(runs, "cpu_seconds"),
+        most(runs, "megabytes"),
         ", ".join(name + f" ({k})" * (len(methods) > 1) for name, k in methods.items()),
+        most(runs, "chances", "{:.1f}"),
+        most(runs, "longest"),
+        seconds(row["baseline"]),
+        most(row["baseline"], "megabytes"),
         row["result"],
     ]
 
@@ -146,9 +170,11 @@ def save(args, machine, rows):
     paragraphs = [
         "# Solving",
         common.machine_text(machine),
-        "Seconds on the wall clock for a whole command, certificate included. The families take "
-        f"the median over {counted(args.seeds, 'seed')}, and the most memory of any. The "
-        "method is `auto` unless a case names another; its column says what found the lottery.",
+        "Seconds on the wall clock, and of the processor, for a whole command, certificate "
+        "included. A generated case takes the median over its seeds, and the most of any for "
+        "memory, for an agent's mean number of uncertain chances, and for the characters of the "
+        "longest chance. The method is `auto` unless a case names another; its column says what "
+        "found the lottery.",
         common.markdown(HEADER, [cells(row, args.limit) for row in rows]),
     ]
     document = {"machine": machine, "limit": args.limit, "cases": rows}
@@ -160,7 +186,9 @@ def main():
     try:
         with tempfile.TemporaryDirectory() as folder:
             for case in (case for group in args.only for case in GROUPS[group](args)):
-                rows.append(measure(case, Path(folder), args.limit))
+                if args.match not in case.name:
+                    continue
+                rows.append(measure(case, Path(folder), args.limit, args.seeds, args.baseline))
                 common.note(" | ".join(filter(None, cells(rows[-1], args.limit))))
                 save(args, machine, rows)
     except KeyboardInterrupt:

@@ -51,6 +51,17 @@ def test_a_command_that_fails_or_overruns_has_no_time(script, tmp_path):
     assert (late["seconds"], late["result"]) == (None, "time-out: 1 of 1")
 
 
+def test_the_generators_keep_their_promises(script):
+    generators = script("generators")
+    school = generators.school(40, 1, courses=60, slots=6, listed=8)
+    assert {sum(map(bool, row)) for row in school["utilities"]} == {8}
+    assert set(school["demand"]) == {3, 4, 5} and len(school["clashes"]) == 6
+    assert sum(school["capacities"]) == round(1.1 * sum(school["demand"]))
+    survey = generators.survey(50, 12, 3, [2], 1, spare=0)
+    assert {u for row in survey["utilities"] for u in row} == {0, 1, 2, 3}
+    assert sum(survey["capacities"]) == 100 and survey == generators.survey(50, 12, 3, [2], 1, 0)
+
+
 def test_an_interrupted_report_keeps_its_rows(script, tmp_path, capsys):
     def measure(args, report):
         report.table("Sizes", "n", "seconds")
@@ -81,9 +92,11 @@ def test_floats(tmp_path):
 @pytest.mark.slow
 def test_solving_without_the_real_data(tmp_path):
     options = ["--only", "wpi", "families", "--sizes", "5", "--data", tmp_path]
+    options += ["--baseline", BENCHMARKS.parent]
     skipped, *solved = run_script("solving", tmp_path, options)["cases"]
     assert skipped["result"].startswith("skipped")
     assert [case["runs"][0]["outcome"] for case in solved] == ["done"] * 4
+    assert [case["baseline"][0]["outcome"] for case in solved] == ["done"] * 4
 
 
 @pytest.mark.slow

@@ -89,6 +89,15 @@ def survey(n, m, top, demands, seed, spare=0.1):
     }
 
 
+def ratings(n, m, top, demand, seed):
+    """Everybody rates every item from 0 to `top`, half by its quality. 10% of seats are spare."""
+    rows = [
+        [round(top * v / 1000) for v in row] for row in family_utilities("correlated", n, m, seed)
+    ]
+    seats = [math.ceil(1.1 * n * demand / m)] * m
+    return {"kind": "assignment", "utilities": rows, "capacities": seats, "demand": demand}
+
+
 def _below(rng, count):
     return int(rng.random() * count)
 

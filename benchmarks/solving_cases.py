@@ -159,6 +159,9 @@ def courses(args):
 def surveys(args):
     for name, (*shape, spare) in SURVEYS.items():
         yield generated(f"survey, {name}", partial(generators.survey, *shape, spare=spare))
+    for top in (2, 4):
+        name = f"ratings, 3,000 take 3 of 30, scale 0–{top}"
+        yield generated(name, partial(generators.ratings, 3000, 30, top, 3))
 
 
 GROUPS = {

@@ -8,6 +8,7 @@ linear equation in the prices alone.
 
 from fractions import Fraction
 from math import gcd
+from operator import mul
 
 import numpy as np
 from flint import fmpq
@@ -37,12 +38,14 @@ class Face:
         self.low, self.high = self.economy.low.copy(), self.economy.high.copy()
         full, bare = (point.load[~slack & (point.sign == sign)] for sign in (1, -1))
         self.low[full], self.high[bare] = self.economy.high[full], self.economy.low[bare]
-        self.costs = self.economy.costs(point.prices)
+        self.costs, self.revenue = self.economy.costs(point.prices), 0.0
+        """By item; and what all spend together, which is the same all over the face."""
 
     def certificate(self, budget: Budget) -> tuple[list[Fraction], list[Fraction]] | None:
         """Weights for the unitless utilities, and the loads' prices; None if the face is wrong.
 
-        They are the point's, rounded and then moved onto the equations. `costs` becomes theirs.
+        They are the point's, rounded and then moved onto the equations. They set `costs` and
+        `revenue`, so that equal prices are equal floats.
         """
         economy, point, spreads = self.economy, self.point, self.economy.spreads
         unit = 10 ** (_SPARE_DIGITS - min(0, int(np.log10(point.margin))))
@@ -64,6 +67,7 @@ class Face:
             return None
         costs = [sum((prices[k] for k in loads), fmpq(0)) for loads in terms]
         self.costs = np.array([float(cost / unit) for cost in costs])
+        self.revenue = float(sum(map(mul, prices, map(int, self.low))) / unit)
         pairs = zip(point.weights.tolist(), spreads, strict=True)
         weights = [fmpq(round(w * unit), spread) for w, spread in pairs]
         for i, (a, b, gain) in steps.items():

@@ -27,12 +27,12 @@ _DUST = 1e-9  # the float solver's tolerance
 
 
 def lotteries_on(
-    classes: Classes, seed: int, budget: Budget, allow_envy: bool
+    classes: Classes, seed: int, budget: Budget, allow_envy: bool, patience: int
 ) -> Steps[Lotteries | None]:
     """Each class's chances, or None if no envy-free ones are found."""
     even = _quotas(classes, _sample(classes, seed), budget)
     _even_out(even)
-    if not (yield from even.solve(allow_envy)):
+    if not (yield from even.solve(allow_envy, patience)):
         return None
     rounded = _rounded(even, _GRID)
     if not (yield from rounded.solve(allow_envy)):
@@ -55,7 +55,7 @@ def _denominator(lotteries: Lotteries) -> int:
 def _sample(classes: Classes, seed: int) -> Array:
     """Ties can put most cells on a face. Of many, keep each with a chance that follows its share."""
     luck = np.frombuffer(Random(seed).randbytes(4 * len(classes.x)), "<u4") / 2**32
-    part = _numbered(classes.holder, classes.level)
+    part = _numbered(_numbered(classes.holder, classes.full * (classes.slot + 1)), classes.level)
     share = classes.x / np.bincount(part, classes.x).clip(None, 1)[part]
     few = np.minimum(np.bincount(part)[part], np.bincount(classes.item)[classes.item]) <= _SAMPLE
     return np.flatnonzero(few | (luck < _SAMPLE * share * classes.heads[classes.holder]))
@@ -69,7 +69,7 @@ def _quotas(classes: Classes, columns: Array, budget: Budget) -> FaceProgram:
 
 
 def _even_out(program: FaceProgram) -> None:
-    """Make it cost to spend other than the average, for each class that has a choice.
+    """Make it cost to spend other than the rest, for each class that has a choice.
 
     Classes that buy at the same prices are one *kind*. They are the likeliest to envy each other,
     so they deviate together:  spending - average = the kind's deviation + a costly own one.
@@ -77,24 +77,26 @@ def _even_out(program: FaceProgram) -> None:
     classes, columns, holder = program.classes, program.columns, program.holder
     count, full = len(classes.heads), classes.full[columns]
     cost = classes.face.costs[program.item]
-    pool = _numbered(holder, np.where(full, classes.slot[columns] + 1, 0))
+    pool = _numbered(holder, full * (classes.slot[columns] + 1))
     first = np.unique(pool, return_index=True)[1]
     extra = cost - cost[first][pool]
-    chooses = np.bincount(holder, abs(extra), count) > 0
+    varied, chooses = np.bincount(pool, abs(extra)) > 0, np.bincount(holder, abs(extra)) > 0
     if not chooses.any():
         return
     rest = classes.demand - np.bincount(holder[first], full[first], count)
     places = np.where(full[first], 1, rest[holder[first]])
-    base = np.bincount(holder[first], places * cost[first], count)[chooses]
+    base = np.bincount(holder[first], places * cost[first], count)
     spent = np.bincount(classes.holder, classes.x * classes.face.costs[classes.item])[chooses]
     heads = classes.heads[chooses]
-    average = heads @ spent / heads.sum()
+    average = (classes.face.revenue - classes.heads @ (base * ~chooses)) / heads.sum()
 
-    owner, mark = np.divmod(np.unique(holder * 2**32 + 2 * classes.level[columns] + full), 2**32)
+    owner, mark = np.divmod(
+        np.unique((holder * 2**32 + classes.level[columns])[varied[pool]]), 2**32
+    )
     seen: dict[bytes, int] = {}
     spans = zip(pairwise(np.searchsorted(owner, range(count + 1))), chooses, strict=True)
     kind = np.array([seen.setdefault(mark[a:b].tobytes(), len(seen)) for (a, b), on in spans if on])
-    kind_heads, off = np.bincount(kind, heads), spent - average
+    kind_heads, off = np.bincount(kind, heads), spent - heads @ spent / heads.sum()
     near = (
         abs(np.bincount(kind, heads * off) / kind_heads) + np.sqrt(heads @ off**2 / heads.sum()) / 2
     )
@@ -109,7 +111,7 @@ def _even_out(program: FaceProgram) -> None:
         ):
             terms.append((rows, added, np.full(len(rows), sign)))
     row, column, entry = map(np.concatenate, zip(*terms, strict=True))
-    program.add_rows(row, column, entry, average - base, average - base)
+    program.add_rows(row, column, entry, *[average - base[chooses]] * 2)
 
 
 def _rounded(rough: FaceProgram, grid: int) -> FaceProgram:

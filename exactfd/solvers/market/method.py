@@ -20,8 +20,10 @@ _MOST_STEPS = 400  # of one start; few need a hundred
 _OPENING = 1000  # steps' worth of effort before any other method has a turn: enough for most
 _NEAR, _NEARER = 6e-2, 3  # the first finish is tried this near, and each next this much nearer
 _CAUTIONS = (1, 100, 10_000)  # a cell that misses a tie by 10^-7 still looks held
+_CROWDING = 1.5  # the more agents an item has, the more alike their lotteries, and the less slack
+_PATIENCE = 5  # rounds in which envy may fail to halve; more once no nearer face is to be had
 _THERE = 1e-6  # nearer than this, the face no longer changes
-_SLOW, _STUCK = 3, 30  # steps in which the distance has not halved
+_SLOW, _STUCK = 3, 20  # steps in which the distance has not halved
 
 
 def attempts(problem: ScaledProblem) -> Steps[Solution | None]:
@@ -50,7 +52,8 @@ def least_envious(problem: ScaledProblem) -> Steps[Solution | None]:
 
 def _steps(problem: ScaledProblem, market: Market, *, eager: bool = True) -> Iterator[bool]:
     """Take steps, and say after each whether a finish is due."""
-    goal, best, idle = _NEAR * eager, np.inf, 0
+    agents, items = market.economy.worth.shape
+    goal, best, idle = eager * _NEAR * min(1, items / agents) ** _CROWDING, np.inf, 0
     for _ in range(_MOST_STEPS):
         problem.budget.check(f"market: budgets are within {market.distance:.0e}")
         problem.budget.steps["market steps"] += 1
@@ -77,7 +80,10 @@ def _finish(problem: ScaledProblem, market: Market, *, allow_envy: bool) -> Step
     else:
         return None
     classes, seed = Classes(face), problem.seed + budget.steps["market steps"]
-    if (lotteries := (yield from lotteries_on(classes, seed, budget, allow_envy))) is None:
+    patience = _PATIENCE * (1 if market.distance > _THERE and not allow_envy else 4)
+    if (
+        lotteries := (yield from lotteries_on(classes, seed, budget, allow_envy, patience))
+    ) is None:
         return None
     shares = problem.by_agent([lotteries[c] for c in classes.class_of.tolist()])
     weights, prices = certificate

@@ -18,7 +18,7 @@ from exactfd.solvers.presolve.scaled_problem import Steps
 Piece = tuple[int, int, int]
 """An agent, a class that they must not envy, and the item whose worth is θ."""
 
-_MOST_ROUNDS = 40  # a face that needs more is seldom right, and a nearer one costs less
+_MOST_ROUNDS = 60  # about five times the usual
 _ROWS_PER_ENVIED = 5  # in a round; the other agents' envy mostly goes with theirs
 _SLACK_GAIN, _ENVY_COST = 1e3, 1e6  # each outweighs the costs before it
 _BASIC, _AT_UPPER = int(highspy.HighsBasisStatus.kBasic), int(highspy.HighsBasisStatus.kUpper)
@@ -100,15 +100,17 @@ class FaceProgram:
         entries = np.arange(count, dtype=np.int32), np.array(rows, np.int32), 1 / weights
         self._highs.addCols(count, *columns, count, *entries)
 
-    def solve(self, allow_envy: bool) -> Steps[bool]:
+    def solve(self, allow_envy: bool, patience: int = _MOST_ROUNDS) -> Steps[bool]:
         """Add envy rows until none is violated. False if no such point is found.
 
+        It gives up after `patience` rounds in which the envious have not halved in number.
         With `allow_envy`, each agent has an allowance of envy, and their sum is least.
         """
         classes, highs = self.classes, self._highs
         if allow_envy and self._allowances is None:
             self._allowances = self.add_columns(_ENVY_COST * classes.economy.heads, 0, np.inf)
         pieces, self.expected = self.expected, []
+        fewest, idle = np.inf, 0
         for _ in range(_MOST_ROUNDS):
             self._forbid(pieces)
             self._solver.run(self.budget, f"market: ruling out envy, {len(self.pieces):,} pairs")
@@ -125,6 +127,9 @@ class FaceProgram:
             agent, other, item, amount = classes.envies(self.columns[used], self.x[used], allowed)
             if not len(agent):
                 return True
+            fewest, idle = (len(agent), 0) if len(agent) <= fewest / 2 else (fewest, idle + 1)
+            if idle > patience:
+                break
             judge = agent if allow_envy else classes.class_of[agent]
             chosen = largest(judge * len(classes.heads) + other, amount, 1)
             if not allow_envy:

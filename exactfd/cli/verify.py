@@ -29,13 +29,15 @@ from exactfd.files.encoding import decode
 from exactfd.files.jsonio import dumps, parse_json
 from exactfd.model.instances import Instance
 from exactfd.model.tables import Table
-from exactfd.model.text import printable
+from exactfd.model.text import printable, quoted
 from exactfd.readers.json_instance import instance_from_document
 from exactfd.readers.solutions import solution_from_document
 from exactfd.results.certified import with_text_numbers
 from exactfd.verification.findings import Fault
 from exactfd.verification.verdict import ProofVerdict, Verdict
 
+_SENTENCE = 1000
+"""Characters of a sentence on the scoring that are shown."""
 _TWO_FORMS = "To judge a lottery for an instance, give both: `exactfd verify FILE CLAIM`"
 
 
@@ -168,6 +170,17 @@ def _held_against(args: argparse.Namespace, own: Instance, verdict: Verdict) -> 
     notes = (
         [] if found else [f"Its names, scores and rules are those of {file_name(args.against)}."]
     )
+    if own.scoring and own.scoring != given.scoring:  # no refutation: a release may reword it
+        ours = (
+            quoted(given.scoring, _SENTENCE)
+            if given.scoring
+            else "nothing: its numbers are the scores"
+        )
+        warn(
+            f"the file says of its scores {quoted(own.scoring, _SENTENCE)}, but the reading of "
+            f"{file_name(args.against)} says {ours}"
+        )
+        notes.append("Its sentence on the scoring is not confirmed, and a report would print it.")
     if not same_order:
         warn(
             f"the rows or columns are in another order than in {file_name(args.against)}. "

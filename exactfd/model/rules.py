@@ -1,11 +1,13 @@
 """Rules as callers give them, brought to indices and to one form."""
 
+import sys
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from numbers import Integral
 from typing import Any, NamedTuple
 
-from exactfd.errors import InputError
+from exactfd.errors import InputError, InputWarning
 from exactfd.model.numbers import count_at
 from exactfd.model.quotas import Cell
 from exactfd.model.tables import Names, as_list, is_collection
@@ -57,19 +59,32 @@ def flag(value: Any, key: str) -> bool:
     return bool(value)
 
 
+class Index(int):
+    """An index that was found or written here, and so is no name that lacks its quotes."""
+
+    __slots__ = ()
+
+
+def settled(cells: Iterable[Cell]) -> list[Cell]:
+    return [(Index(i), Index(j)) for i, j in cells]
+
+
 class Finder:
     """Finds an agent or an item by its name, which is a string, or by its index from 0."""
 
     def __init__(self, names: Names, noun: str) -> None:
         self.names, self._noun = names, noun
         self._positions = {name: i for i, name in enumerate(names)}
+        self._may_doubt = any(map(str.isdecimal, names))
 
     def __call__(self, value: Any, place: str) -> int:
         if isinstance(value, str):
             if value not in self._positions:
                 raise InputError(f"{place}: there is no {self._noun} {quoted(value)}")
             return self._positions[value]
-        if type(value) is not int and (isinstance(value, bool) or not isinstance(value, Integral)):
+        if type(value) not in (int, Index) and (
+            isinstance(value, bool) or not isinstance(value, Integral)
+        ):
             found = quoted(str(value))
             raise InputError(f"{place}: expected an {self._noun}'s name or index, found {found}")
         if not 0 <= (index := int(value)) < len(self.names):
@@ -77,7 +92,21 @@ class Finder:
                 f"{place}: an {self._noun}'s index runs from 0 to {len(self.names) - 1:,}. "
                 "A name must be a string, in quotes, even if it looks like a number"
             )
+        if self._may_doubt and type(value) is not Index:
+            self._doubt(index, place)
         return index
+
+    def _doubt(self, index: int, place: str) -> None:
+        if self._positions.get(str(index), index) == index:
+            return
+        self._may_doubt, frame, level = False, sys._getframe(), 1
+        while frame.f_back and frame.f_globals.get("__name__", "").startswith("exactfd."):
+            frame, level = frame.f_back, level + 1
+        message = (
+            f"{place}: {index} is read as an index from 0, which is the {self._noun} "
+            f'{quoted(self.names[index])}. For the name "{index}", write it in quotes'
+        )
+        warnings.warn(message, InputWarning, stacklevel=level)
 
     def each(self, values: Any, place: str) -> tuple[int, ...]:
         return tuple(sorted({self(value, place) for value in _unordered(values, place)}))
@@ -91,8 +120,10 @@ def forbidden_cells(given: Any, agents: Names, items: Names) -> Iterable[Cell]:
     """From [agent, item] pairs, or from a mapping of agents to their forbidden items."""
     agent, item = Finder(agents, "agent"), Finder(items, "item")
     if isinstance(given, Mapping):
+        are_names = set(map(str, given)) <= set(agents)
         for name, barred in given.items():
-            i, place = agent(name, "forbidden"), f"forbidden[{quoted(str(name))}]"
+            i = agent(str(name) if are_names else name, "forbidden")
+            place = f"forbidden[{quoted(str(name))}]"
             yield from ((i, j) for j in item.each(barred, place))
         return
     for position, pair in enumerate(_unordered(given, "forbidden")):
@@ -106,7 +137,10 @@ def nested_groups(given: Any, items: Names) -> tuple[Group, ...]:
     """Groups of which any two are nested or disjoint. One without items limits nothing."""
     item, groups = Finder(items, "item"), dict[str, Group]()
     for position, entry in enumerate(as_list(given, "groups")):
-        group = _group(entry._asdict() if isinstance(entry, Group) else entry, position, item)
+        if isinstance(entry, Group):
+            members = [Index(j) if type(j) is int else j for j in _unordered(entry.items, "groups")]
+            entry = entry._asdict() | {"items": members}
+        group = _group(entry, position, item)
         if groups.setdefault(group.name, group) is not group:
             raise InputError(f"groups: the name {quoted(group.name)} is repeated")
     around: dict[int, Group] = {}  # the least group so far around each item

@@ -9,7 +9,14 @@ from exactfd.model.numbers import count_at
 from exactfd.model.partitions import Partitions
 from exactfd.model.tables import Table, UtilityReader, as_list, as_names, as_table, utility_error
 from exactfd.model.text import quoted
-from exactfd.readers.json_keys import FIELDS, depth, document_fields, merge_conflicts, values
+from exactfd.readers.json_keys import (
+    FIELDS,
+    as_written,
+    depth,
+    document_fields,
+    merge_conflicts,
+    values,
+)
 
 if TYPE_CHECKING:
     from exactfd.readers.rules.options import RuleOptions
@@ -17,7 +24,7 @@ if TYPE_CHECKING:
 
 def instance_from_document(document: Any, *, kind: str | None = None) -> Instance:
     """The instance in a document, which may be a solution."""
-    return instance_from_fields(document_fields(document), kind)
+    return instance_from_fields(as_written(document_fields(document)), kind)
 
 
 def instance_from_fields(

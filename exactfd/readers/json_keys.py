@@ -74,10 +74,24 @@ def depth(value: Any) -> int:
     return 1 + depth(values(value)[0]) if value and isinstance(value, dict | list) else 0
 
 
+def as_written(fields: dict[str, Any]) -> dict[str, Any]:
+    """In a file that exactfd wrote, the integers of a rule are indices beyond doubt."""
+
+    def marked(value: Any, levels: int) -> Any:
+        if isinstance(value, list) and levels:
+            return [marked(entry, levels - 1) for entry in value]
+        if isinstance(value, dict) and "items" in value and levels == 1:
+            return value | {"items": marked(value["items"], 1)}
+        return rules.Index(value) if type(value) is int and not levels else value
+
+    keys = fields.keys() & {"forbidden", "groups", "clashes"}
+    return fields | {key: marked(fields[key], 2) for key in keys}
+
+
 def merge_conflicts(fields: dict[str, Any], agents: Names, items: Names) -> None:
     """Turn fairpyx's conflicts into forbidden pairs and clashes."""
     if "agent_conflicts" in fields:
-        pairs = rules.forbidden_cells(fields.get("forbidden") or (), agents, items)
+        pairs = rules.settled(rules.forbidden_cells(fields.get("forbidden") or (), agents, items))
         fields["forbidden"] = [*pairs, *_pairs(fields, "agent_conflicts", agents, "agent", items)]
     if "item_conflicts" in fields:
         clashes = as_list(fields.get("clashes") or (), "clashes")
@@ -96,6 +110,10 @@ def _pairs(
     for name, others in given.items() if isinstance(given, dict) else enumerate(given):
         if isinstance(name, str) and name not in named and name.isdecimal() and len(name) < 10:
             name = int(name)  # JSON has turned an index into a key
-        i, place = owner(name, key), f"{key}[{quoted(str(name))}]"
+        i, place = (
+            owner(name if isinstance(given, dict) else rules.Index(name), key),
+            f"{key}[{quoted(str(name))}]",
+        )
         for other in as_list(others or (), place):
-            yield i, item(str(other) if str(other) in named_items else other, place)
+            j = item(str(other) if str(other) in named_items else other, place)
+            yield rules.Index(i), rules.Index(j)

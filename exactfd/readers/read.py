@@ -12,7 +12,7 @@ from exactfd.files.jsonio import parse_json
 from exactfd.model.instances import Instance
 from exactfd.model.text import quoted
 from exactfd.readers.json_instance import instance_from_fields
-from exactfd.readers.json_keys import document_fields
+from exactfd.readers.json_keys import as_written, document_fields
 from exactfd.readers.rules.options import FILE_OPTIONS, RULE_OPTIONS, RuleOptions, is_path
 
 _FORMATS = {"csv": "csv", "tsv": "csv", "json": "json", "instance": "spliddit", "xlsx": "xlsx"}
@@ -134,7 +134,7 @@ def read_with_notes(path: Path, **options: Any) -> Reading:
         instance = instance_from_fields(fields, kind, rules, forbid_unlisted and form == "json")
     if rule:
         instance.scoring = rule
-    return Reading(instance, notes, rule)
+    return Reading(instance, notes + rules.notes, rule)
 
 
 def _check_options(path: Path, options: dict[str, Any]) -> None:
@@ -166,7 +166,9 @@ def _format(data: bytes, suffix: str) -> str:
 
 
 def _json(data: bytes, request: _Request) -> Draft:
-    fields, rules = document_fields(parse_json(request.text(data))), request.rules
+    fields, rules = document_fields(document := parse_json(request.text(data))), request.rules
+    if isinstance(document, dict) and "format" in document and "instance" in document:
+        fields = as_written(fields)
     if request.options.get("layout") == "choices" and "utilities" in fields:
         fields["rankings"] = fields.pop("utilities")
     if "rankings" not in fields:

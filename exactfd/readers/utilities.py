@@ -8,12 +8,13 @@ from typing import Any
 from exactfd.errors import InputError
 from exactfd.files.access import warn
 from exactfd.model.limits import check_size
+from exactfd.model.rules import Index
 from exactfd.model.tables import default_names
 from exactfd.model.text import counted, listing, quoted
 from exactfd.readers.rankings import Scoring, rankings_from_ranks
 from exactfd.readers.rules.options import DemandColumn, RuleOptions
 from exactfd.readers.tables.cells.sheet import Grid
-from exactfd.readers.tables.words import headings
+from exactfd.readers.tables.words import direction, headings
 from exactfd.readers.tables.words.scales import FORBIDDEN
 
 _SAMPLE = 100
@@ -28,14 +29,11 @@ def grid_fields(
     grid: Grid, ranks: bool | None, scoring: Any, forbid_unlisted: bool, options: RuleOptions
 ) -> tuple[dict[str, Any], str | None]:
     """The fields, and the sentence on how ranks or words became utilities."""
-    if (
-        ranks is None
-        and not (grid.ranks or grid.scale)
-        and headings.names_ranks(grid.value_heading or "")
-    ):
+    heading = grid.value_heading if ranks is None and not (grid.ranks or grid.scale) else None
+    if heading and (headings.names_ranks(heading) or direction.one_is_best(heading)):
         raise InputError(
-            f"the values are headed {quoted(grid.value_heading or '')}. Pass --ranks if 1 is "
-            "best, or --no-ranks if higher is better"
+            f"the values are headed {quoted(heading)}. Pass --ranks if 1 is best, or --no-ranks "
+            "if higher is better"
         )
     if scoring is not None and not (grid.ranks if ranks is None else ranks):
         raise InputError("--scoring applies to rankings. If the table holds ranks, add --ranks")
@@ -87,13 +85,26 @@ def _own_rules(grid: Grid, items: Sequence[str]) -> dict[str, Any]:
             raise InputError(f"no seats are given for {quoted(items[seats.index(None)])}")
         fields["capacities"] = seats
     if grid.conflicts:
-        from exactfd.readers.rules.names import Matcher
-
-        matcher = Matcher(items, "item", grid.column_aliases)
-        fields["forbidden"] = [
-            (i, j) for i, place, cell in grid.conflicts for j in matcher.indices(cell, place)
-        ]
+        fields["forbidden"] = _conflicts(grid, items)
     return fields
+
+
+def _conflicts(grid: Grid, items: Sequence[str]) -> list[tuple[int, int]]:
+    from exactfd.readers.rules.names import Matcher
+
+    matcher = Matcher(items, "item", grid.column_aliases)
+    pairs: list[tuple[int, int]] = []
+    unknown: dict[str, str] = {}
+    for i, place, cell, prose in grid.conflicts:
+        for name in matcher.split(cell):
+            if prose and matcher.find(name) is None:
+                unknown.setdefault(name, place)
+            else:
+                pairs.append((Index(i), matcher.index(name, place)))
+    if unknown:
+        first = next(iter(unknown.values()))
+        warn(f"{first}: no item is called {listing(unknown)}, so that forbids nothing")
+    return pairs
 
 
 def with_value(grid: Grid, value: str, quietly: bool) -> Grid:

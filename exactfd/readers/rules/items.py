@@ -48,11 +48,18 @@ class ItemsFile:
         named = table.naming(items, headings.names_items) if table.free else None
         if seats is None and named is not None:
             numeric = table.free if len(table.top) == 2 else table.numeric()
-            numeric = [j for j in numeric if not _describes(table.top[j])]
+            unclear = [j for j in numeric if headings.hints_at_minimum(table.top[j])]
+            numeric = [j for j in numeric if j not in unclear and not _describes(table.top[j])]
+            numeric = numeric or unclear[: least is None]
             if len(numeric) == 1 and (any(table.top) or len(table.top) == 2):
-                seats = table.claim(numeric[0])
+                seats = table.assume(numeric[0], "capacity")
         has_group = any(map(headings.names_group, table.top))
         if named is None or (seats is None and least is None and not has_group):
+            if named is not None and len(table.top) == 2:
+                heading = quoted(table.top[1 - named])
+                raise InputError(
+                    f'{heading} does not seem to head seats. If it does, head it "capacity"'
+                )
             raise InputError(
                 f"expected two columns, item and seats, but {place} has "
                 f'{counted(len(table.top), "cell")}. Among more, head the seats "capacity"'
@@ -97,6 +104,13 @@ class ItemsFile:
             for key, column in self._counts.items()
         }
 
+    def answered_for(self) -> set[int]:
+        """The columns that are read, or that `doubt_unread` speaks of."""
+        if (table := self.table) is None:
+            return set()
+        groups = {j for j in table.free if headings.names_group(table.top[j])}
+        return set(range(len(table.top))) - set(table.free) | {*table.numeric(), *groups}
+
     def doubt_unread(self, with_slots: bool) -> None:
         """A column of numbers, groups or time slots may be a rule that nobody asked to apply."""
         if (table := self.table) is None:
@@ -122,5 +136,6 @@ def _names_own_seats(heading: str) -> bool:
 
 def _describes(heading: str) -> bool:
     """Whether numbers under this heading are anything but seats."""
-    others = _IDS | vocabulary.PERSONAL | vocabulary.GROUPS | vocabulary.SLOTS | vocabulary.LEAST
-    return headings.has(heading, others) and not headings.has(heading, vocabulary.MOST)
+    others = _IDS | vocabulary.PERSONAL | vocabulary.GROUPS
+    is_other = headings.has(heading, others) or headings.names_slot(heading)
+    return is_other and not headings.has(heading, vocabulary.MOST | {"size"})

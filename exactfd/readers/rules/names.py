@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from exactfd.errors import InputError
+from exactfd.model.rules import Index
 from exactfd.model.text import quoted
 from exactfd.readers.tables.cells.labels import name_key
 
@@ -44,7 +45,7 @@ class Matcher:
 
     def index(self, name: str, place: str) -> int:
         if (k := self.find(name)) is not None:
-            return k
+            return Index(k)
         if name_key(name) in self._loose:
             raise InputError(f"{place}: {quoted(name)} could be more than one {self.noun}")
         raise InputError(f"{place}: there is no {self.noun} {quoted(name)}{self._nearest(name)}")

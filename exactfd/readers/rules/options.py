@@ -38,12 +38,13 @@ class RuleOptions:
         self._paths = {name: given[name] for name in FILE_OPTIONS if is_path(given.get(name))}
         self.agent_aliases: Aliases = ()
         self.item_aliases: Aliases = ()
+        self.notes: list[str] = []
 
     @cached_property
     def _files(self) -> "RuleFiles":
         from exactfd.readers.rules.files import RuleFiles
 
-        return RuleFiles(self._paths, self._reading)
+        return RuleFiles(self._paths, self._reading, self.notes)
 
     def unlisted_items(self, items: Sequence[str]) -> list[str]:
         """Those that only the capacities name. Nobody chose them, and they take part."""
@@ -74,7 +75,9 @@ class RuleOptions:
                 part for part in (fields.get("forbidden"), given["forbid"]) if part is not None
             )
             fields["forbidden"] = [
-                c for part in parts for c in rules.forbidden_cells(part, agents, items)
+                cell
+                for part in parts
+                for cell in rules.settled(rules.forbidden_cells(part, agents, items))
             ]
         for key in ("groups", "clashes"):
             if key in given:

@@ -29,6 +29,7 @@ class RuleTable:
         self.top = ("",) * len(self.sheet.rows[0])
         self.free = list(range(len(self.top)))
         self._decimal = options.decimal
+        self.notes: list[str] = []
 
     def take_header(self) -> None:
         self.top = self.sheet.rows[0]
@@ -51,6 +52,22 @@ class RuleTable:
     def claim(self, j: int) -> int:
         self.free.remove(j)
         return j
+
+    def assume(self, j: int, what: str) -> int:
+        """Claim a column as the "capacity" or the "demand", though its heading does not say so."""
+        heading = quoted(self.top[j])
+        least = 'If it is the least number of agents, head it "min"'
+        if what == "demand":
+            least = "An agent has no minimum: a demand is met in full or, with --optional, at most"
+        if headings.hints_at_minimum(self.top[j]):
+            raise InputError(
+                f'{heading} seems to be a minimum. {least}. If it is the {what}, head it "{what}"'
+            )
+        if what != "demand" and headings.has(self.top[j], vocabulary.NEEDING):
+            warn(f'{heading} is read as the {what}, an upper limit. {least}, and otherwise "max"')
+        elif self.top[j]:
+            self.notes.append(f"{heading} is read as the {what}.")
+        return self.claim(j)
 
     def headed(self, test: Callable[[str], bool], what: str) -> int | None:
         """The one free column with such a heading."""

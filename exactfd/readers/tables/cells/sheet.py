@@ -73,8 +73,8 @@ class Grid(NamedTuple):
     column_counts: list[int | None] | None = None
     """Seats."""
     minimums: list[int | None] | None = None
-    conflicts: Sequence[tuple[int, str, str]] = ()
-    """The agent, the place and the text of each cell that lists forbidden items."""
+    conflicts: Sequence[tuple[int, str, str, bool]] = ()
+    """Each cell that lists forbidden items: agent, place, text, and whether it may be prose."""
 
 
 class Sheet:

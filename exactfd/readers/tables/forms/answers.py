@@ -26,12 +26,25 @@ _LONG_TEXT, _STEPS = 30, 3
 def possible_answers(columns: list[Column]) -> list[Column]:
     """Without the columns that are plainly about the response or the person."""
     last = max((c.j for c in columns if c.role in headers.OF_RESPONSE), default=-1)
+    scored = [c for c in columns if c.role is Role.NONE and c.kind is Kind.WORDS]
     kept, leading = [], True
     for column in columns:
-        if not _is_about(column, leading, last):
+        if not _is_about(column, leading, last) or _is_scored_alike(column, scored):
             kept.append(column)
             leading = leading and column.kind is Kind.TEXT
     return kept
+
+
+def _is_scored_alike(column: Column, scored: list[Column]) -> bool:
+    """With the others' Yes and No under it, "Phone" is a duty. "Consent" must stand among them."""
+    j, heading, role, kind, cells = column
+    if kind is not Kind.WORDS or not scored or not j or headings.is_question(heading):
+        return False
+    among = scored[0].j < j < scored[-1].j
+    if role not in (Role.PERSONAL, Role.AGENT) and not (role is Role.LIKELY_METADATA and among):
+        return False
+    words = set().union(*(other.cells for other in scored))
+    return bool(cells & words) or cells <= scales.meaning(cells | words, False).numbers.keys()
 
 
 def _is_about(column: Column, leading: bool, last_of_response: int) -> bool:
@@ -156,6 +169,6 @@ def _on_one_scale(words: list[Column], shared: set[int]) -> list[Column]:
     """Without the columns that share no word with any other, if the rest then have a scale."""
     for columns in (words, [column for column in words if column.j in shared]):
         cells = set().union(*(column.cells for column in columns))
-        if cells and cells <= scales.meaning(cells, False, None).numbers.keys():
+        if cells and cells <= scales.meaning(cells, False).numbers.keys():
             return columns
     return words

@@ -1,5 +1,7 @@
 """The columns of a form that are no answers: who answered, and with which rules of their own."""
 
+import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from exactfd.errors import InputError
@@ -7,14 +9,17 @@ from exactfd.files.access import warn
 from exactfd.model.numbers import count_at
 from exactfd.model.text import quoted
 from exactfd.readers.tables.cells import headers
+from exactfd.readers.tables.cells.labels import name_key
 from exactfd.readers.tables.cells.numerals import readings
 from exactfd.readers.tables.cells.sheet import Grid, Sheet, TableOptions, pattern
 from exactfd.readers.tables.forms import naming
 from exactfd.readers.tables.forms.columns import Column, Kind
 from exactfd.readers.tables.forms.repeats import once_each
-from exactfd.readers.tables.words import headings, scales
+from exactfd.readers.tables.words import direction, headings, marks, scales, vocabulary
 from exactfd.readers.tables.words.headings import Role
 
+_SAMPLED = 500
+"""Different cells that show whether a column names items."""
 _TRIALS = {"survey preview", "survey test", "spam", "preview", "test"}
 
 
@@ -24,7 +29,7 @@ class People(NamedTuple):
     """Of the names."""
     aliases: list[list[str]]
     demands: list[int | None] | None
-    conflicts: list[tuple[int, str, str]]
+    conflicts: list[tuple[int, str, str, bool]]
 
     def added_to(self, grid: Grid) -> Grid:
         return grid._replace(
@@ -46,13 +51,23 @@ def origin(noun: str, names: list[str] | None, place: str) -> str:
 
 
 def take_people(
-    sheet: Sheet, others: list[Column], named: list[Column], options: TableOptions
+    sheet: Sheet,
+    others: list[Column],
+    named: list[Column],
+    options: TableOptions,
+    items: Iterable[str],
+    choosing: bool = False,
 ) -> People:
     """From a sheet without its header. Rows that do not count are cut from it.
 
-    `others` are the columns that are no answers, and `named` those that --name gives.
+    `others` are the columns that are no answers, and `named` those that --name gives. `choosing`
+    says that the answers name the `items` too.
     """
     _drop_trials(sheet, others)
+    spare = [c for c in others if c not in named and _may_name_items(c) and not options.chances]
+    known = set(map(name_key, items)) if spare else set()
+    vetoes = {column.j for column in spare if _is_veto(column, known)}
+    others = [c._replace(role=Role.CONFLICTS) if c.j in vetoes else c for c in others]
     keys = [] if named else [column for column in others if naming.is_key(column, sheet)]
     if options.agent_column is not False:
         named = named or naming.name_columns(sheet, others, keys)
@@ -64,6 +79,8 @@ def take_people(
     )
     for column in others:
         if column not in named + demands + conflicts:
+            if column in spare and column not in keys and 2 * _share(column, known) >= 1:
+                _doubt_items(sheet, column, options, choosing)
             _report_skipped(sheet, column, options)
     spellings = [[c] for c in others if c.role in (Role.AGENT, Role.RESPONSE_ID) or c in keys]
     spellings.append([c for c in others if headings.names_people(c.heading)])
@@ -72,7 +89,53 @@ def take_people(
         " with ".join(sheet.column_place(column.j) for column in named),
         [naming.joined(sheet, columns) for columns in spellings if columns and columns != named],
         _demands(sheet, demands, options) if demands else None,
-        [entry for column in conflicts for entry in _conflicts(sheet, column)],
+        [entry for column in conflicts for entry in _conflicts(sheet, column, column.j in vetoes)],
+    )
+
+
+def _may_name_items(column: Column) -> bool:
+    """Numbers are items' ids only under a heading that asks for such."""
+    j, heading, role, kind, cells = column
+    if not cells or role in (*headers.OF_RESPONSE, Role.DEMAND, Role.CONFLICTS):
+        return False
+    if kind is Kind.NUMBERS:
+        asking = vocabulary.CHOICES | vocabulary.FAVOURITES | vocabulary.RESERVES
+        return headings.has(heading, asking) or direction.is_negated(heading)
+    return kind not in (Kind.EMAILS, Kind.TIMES) and (j > 0 or role is not Role.AGENT)
+
+
+def _share(column: Column, items: set[str]) -> float:
+    """Of its different answers, those that are an item or list one."""
+    cells = sorted(column.cells)[:: 1 + len(column.cells) // _SAMPLED]
+    named = {
+        cell
+        for cell in cells
+        if not items.isdisjoint(map(name_key, [cell, *re.split("[;|,\n]", cell)]))
+    }
+    named = {cell for cell in named if not marks.is_nothing(cell)}
+    return len(named) and len(named) / sum(not marks.is_nothing(cell) for cell in cells)
+
+
+def _is_veto(column: Column, items: set[str]) -> bool:
+    if direction.negation(column.heading) is not direction.Negation.UNABLE:
+        return False
+    of_items = column.kind is not Kind.NUMBERS and headings.has(column.heading, vocabulary.ITEMS)
+    return of_items or _share(column, items) > 0
+
+
+def _doubt_items(sheet: Sheet, column: Column, options: TableOptions, choosing: bool) -> None:
+    """A column that names items may hold wishes, or vetoes."""
+    sheet.doubts.pop(column.j, None)
+    advice = "To leave it out"
+    if direction.negation(column.heading):
+        advice = 'To forbid them, head it "Conflicts"; to leave it out'
+    elif options.items:
+        return
+    elif choosing:
+        advice = "To rank them, pass --layout choices and --items for each column, best first; else"
+    warn(
+        f"{sheet.column_place(column.j)} ({quoted(column.heading)}) names items, and is skipped. "
+        f"{advice}, pass --ignore {pattern(column.heading)}"
     )
 
 
@@ -136,9 +199,11 @@ def _demands(sheet: Sheet, columns: list[Column], options: TableOptions) -> list
         raise InputError(f"{error}. {advice}") from None
 
 
-def _conflicts(sheet: Sheet, column: Column) -> list[tuple[int, str, str]]:
+def _conflicts(sheet: Sheet, column: Column, prose: bool) -> list[tuple[int, str, str, bool]]:
     j, heading = column[:2]
     sheet.notes.append(f"Forbidden items are in {sheet.column_place(j)} ({quoted(heading)}).")
     where = f"(read as forbidden items, unless you pass --ignore {pattern(heading)})"
     cells = enumerate(sheet.column(j))
-    return [(i, f"{sheet.place(i, j)} {where}", c) for i, c in cells if not scales.is_nothing(c)]
+    return [
+        (i, f"{sheet.place(i, j)} {where}", c, prose) for i, c in cells if not marks.is_nothing(c)
+    ]

@@ -13,8 +13,14 @@ from exactfd.readers.tables.forms.answers import possible_answers
 from exactfd.readers.tables.forms.columns import Column, Kind, matching, profile, with_given_roles
 from exactfd.readers.tables.forms.naming import has_names
 from exactfd.readers.tables.forms.people import take_people
-from exactfd.readers.tables.layouts.lists import grid_from_choices, is_ordered, split_lists
-from exactfd.readers.tables.words import headings, scales, vocabulary
+from exactfd.readers.tables.layouts import places
+from exactfd.readers.tables.layouts.lists import (
+    grid_from_choices,
+    is_ordered,
+    split_lists,
+    with_ties,
+)
+from exactfd.readers.tables.words import direction, headings, marks, scales, vocabulary
 from exactfd.readers.tables.words.headings import Role
 
 _SCORES = 6
@@ -39,24 +45,40 @@ def is_choices(sheet: Sheet, options: TableOptions) -> bool:
     if scored and not headings.choice_columns(sheet.rows[0]):
         return False
     columns = _candidates(sheet, profile(sheet, True, options), options)
-    if numbered := _numbered(sheet, columns):
+    wishes = _wishes(columns, options)
+    if numbered := _numbered(sheet, wishes):
         return _name_items(sheet, numbered)
-    return bool(_listing(sheet, columns) or _series(sheet, columns))
+    found = _listing(sheet, wishes) or _series(sheet, wishes)
+    return bool(found or (wishes != columns and _vetoes(sheet, columns)))
+
+
+def _wishes(columns: list[Column], options: TableOptions) -> list[Column]:
+    """Without those that ask for what is not wanted."""
+    return [c for c in columns if options.items or not direction.is_negated(c.heading)]
+
+
+def _vetoes(sheet: Sheet, columns: list[Column]) -> list[Column]:
+    """Lists or series under a negated heading, with no scores beside them."""
+    found = [] if _scored(columns) else _listing(sheet, columns) or _series(sheet, columns)
+    return [column for column in found if direction.is_negated(column.heading)]
 
 
 def _candidates(sheet: Sheet, columns: list[Column], options: TableOptions) -> list[Column]:
-    places = matching(sheet, options.items, "--items") or sorted(
+    wanted = matching(sheet, options.items, "--items") or sorted(
         {column.j for column in possible_answers(columns)}
         | headings.choice_columns(sheet.rows[0]).keys()
     )
     given = matching(sheet, options.name, "--name")
-    return [columns[j] for j in places if j not in given]
+    return [columns[j] for j in wanted if j not in given]
 
 
 def _numbered(sheet: Sheet, columns: list[Column]) -> list[Column]:
     """Those that are headed as a first, second or later choice, in that order."""
     numbers = headings.choice_columns(sheet.rows[0])
-    return sorted((c for c in columns if c.j in numbers), key=lambda c: numbers[c.j][0])
+    counted = sorted((c for c in columns if c.j in numbers), key=lambda c: numbers[c.j][0])
+    found = places.placed(columns, counted)
+    is_form_of_scores = len(_scored(columns)) > len(found)
+    return found if counted or (not is_form_of_scores and _are_choices(sheet, found)) else []
 
 
 def _is_sure(sheet: Sheet) -> bool:
@@ -70,7 +92,7 @@ def _name_items(sheet: Sheet, columns: list[Column]) -> bool:
         return False
     if _is_sure(sheet) or any(column.kind in (Kind.TEXT, Kind.WORDS) for column in columns):
         return True
-    are_ids = whole_numbers(c for c in cells if not scales.is_nothing(c)) or all(
+    are_ids = whole_numbers(c for c in cells if not marks.is_nothing(c)) or all(
         map(scales.labelled, cells)
     )
     return bool(are_ids) and _are_choices(sheet, columns)
@@ -78,7 +100,8 @@ def _name_items(sheet: Sheet, columns: list[Column]) -> bool:
 
 def _are_choices(sheet: Sheet, columns: list[Column]) -> bool:
     """Whether few rows have a cell twice, while cells recur from row to row."""
-    rows = [[row[c.j] for c in columns if row[c.j] not in ("", "0")] for row in sheet.sample(1)]
+    blanks = {"", "0", *(cell for c in columns for cell in c.cells if marks.is_nothing(cell))}
+    rows = [[row[c.j] for c in columns if row[c.j] not in blanks] for row in sheet.sample(1)]
     careless = sum(len(set(row)) < len(row) for row in rows)
     return careless <= _CARELESS * len(rows) and len(set(chain(*rows))) < sum(map(len, rows))
 
@@ -116,6 +139,10 @@ def _listing(sheet: Sheet, columns: list[Column]) -> list[Column]:
 
 
 def _holds_lists(sheet: Sheet, column: Column, columns: list[Column]) -> bool:
+    if headings.names_values(column.heading) and scales.expert_bids(column.cells):
+        words = {cell for cell in column.cells if not is_number(cell)}
+        if len(scales.expert_bids(words)) == len(words):
+            return False
     rest = [other for other in columns if other.j not in (0, column.j)]
     lists = split_lists([row[column.j] for row in sheet.sample(1) if row[column.j]])
     entries = list(map(name_key, chain(*lists)))
@@ -142,9 +169,14 @@ def read_choices(sheet: Sheet, options: TableOptions) -> Grid:
         raise InputError("there is a header, but no row below it")
     columns, given = with_given_roles(sheet, profile(sheet, header, options), options)
     possible = _candidates(sheet, columns, options)
-    chosen = (header and _headed(sheet, possible, options)) or _unheaded(
-        sheet, possible, header, options
-    )
+    chosen = _headed(sheet, _wishes(possible, options), options) if header else []
+    if not chosen and header and not options.items and (vetoes := _vetoes(sheet, possible)):
+        raise InputError(
+            f"{quoted(vetoes[0].heading)} lists what is not wanted, and no column has wishes. Give "
+            "such a file to --forbid, beside a table of wishes. If these are wishes, pass --layout "
+            + " ".join(["choices", *(f"--items {pattern(c.heading)}" for c in vetoes)])
+        )
+    chosen = chosen or _unheaded(sheet, possible, header, options)
     numbered = columns[0].kind is not Kind.TEXT and columns[0].role is Role.NONE
     if numbered and columns[0] in possible and columns[0] not in chosen and not has_names(columns):
         columns[0] = columns[0]._replace(role=Role.AGENT)
@@ -154,7 +186,9 @@ def read_choices(sheet: Sheet, options: TableOptions) -> Grid:
         warn(f"{names} are skipped. If they are the items, pass --layout wide")
     sheet.is_export = True
     sheet.keep_rows(header)
-    people = take_people(sheet, others, given, options)
+    cells = {row[column.j] for column in chosen for row in sheet.rows}
+    items = chain(*split_lists([*cells])) if len(chosen) == 1 else cells
+    people = take_people(sheet, others, given, options, items, choosing=True)
     lists, ordered = [[row[column.j] for column in chosen] for row in sheet.rows], True
     if len(chosen) == 1:
         lists = split_lists(sheet.column(chosen[0].j))
@@ -162,8 +196,20 @@ def read_choices(sheet: Sheet, options: TableOptions) -> Grid:
         ordered = bool(said) or is_ordered(lists, chosen[0].heading)
     where = listing(column.heading or sheet.column_place(column.j) for column in chosen)
     how = "best first" if ordered else "each worth 1"
+    if (
+        ordered
+        and not options.ranks
+        and places.is_worst_first([column.heading for column in chosen])
+    ):
+        lists, how = (
+            [[*filter(None, reversed(names))] for names in lists],
+            "worst first (see --ranks)",
+        )
     sheet.notes.append(f"{people.origin('agent')}; the items are named in {where}, {how}.")
-    classes = [[[name] for name in names] if ordered else [names] for names in lists]
+    if len(chosen) > 1:
+        classes = with_ties(lists)
+    else:
+        classes = [[[name] for name in names] if ordered else [names] for names in lists]
     grid = grid_from_choices(classes, sheet.row_place, sheet.notes)
     return people.added_to(grid._replace(ranks=ordered, ticks=True))
 
@@ -177,12 +223,17 @@ def _has_header(sheet: Sheet) -> bool:
 
 def _headed(sheet: Sheet, columns: list[Column], options: TableOptions) -> list[Column]:
     """The columns that `is_choices` finds, with a word on what is doubtful."""
-    if found := _numbered(sheet, columns):
+    found = _numbered(sheet, columns)
+    if len(options.items) == len(columns) > max(1, len(found)) and (found or options.layout):
+        return columns
+    if found:
         numbers = headings.choice_columns(sheet.rows[0])
-        if again := [b.heading for a, b in pairwise(found) if numbers[a.j][0] == numbers[b.j][0]]:
+        rank = {c.j: places.place(c.heading) or numbers.get(c.j, (0,))[:1] for c in found}
+        if again := [b.heading for a, b in pairwise(found) if rank[a.j] == rank[b.j]]:
             advice = " ".join(f"--ignore {pattern(heading)}" for heading in again)
             cause = f"{quoted(again[0])} asks for the same choice as another column"
             raise InputError(f"{cause}. To leave such out, pass {advice}")
+        found = places.without_worst(sheet, found) if not options.items else found
         doubtful = not _is_sure(sheet) and found[0].kind is Kind.NUMBERS
     elif options.items and options.layout:
         return columns

@@ -14,9 +14,10 @@ from exactfd.model.tables import as_list
 from exactfd.model.text import listing, quoted
 from exactfd.readers.tables.cells.labels import name_key, tidy_names, whole_numbers
 from exactfd.readers.tables.cells.sheet import Grid
-from exactfd.readers.tables.words import headings, scales, vocabulary
+from exactfd.readers.tables.words import headings, marks, vocabulary
 
 _SHORT_NAMES = re.compile(r"(?:[0-9]+|\w)(?: +(?:[0-9]+|\w))+")
+_PROSE = r"^(?:i|i'm|no|not|none|any|same|see|other|select|choose|please)\b|(?:\?|\.\.\.|…)$"
 _ALIKE = 0.88
 """The similarity at which a name that one agent lists may be a misspelling of another."""
 _COMPARED = 400
@@ -28,14 +29,30 @@ Classes = Sequence[Sequence[str]]
 
 def split_lists(cells: Sequence[str]) -> list[list[str]]:
     """At the rarest mark that any cell has, since names may contain commas."""
-    marks = (mark for mark in ";|>\n," if any(mark in cell for cell in cells))
-    mark = next(marks, " " if any(map(_SHORT_NAMES.fullmatch, cells)) else "\n")
+    used = (mark for mark in ";|>\n," if any(mark in cell for cell in cells))
+    mark = next(used, " " if any(map(_SHORT_NAMES.fullmatch, cells)) else "\n")
     lists = []
     for cell in cells:
         is_code = cell.startswith("[") and cell.endswith("]")  # as JSON and Python write a list
         parts = (cell[1:-1] if is_code else cell).split(mark)
         lists.append([name for part in parts if (name := part.strip(" '\"" if is_code else None))])
     return lists
+
+
+def with_ties(rows: list[list[str]]) -> list[list[list[str]]]:
+    """A cell that lists what others choose singly, as "Kiln, Loom", is a tie and no new item."""
+    uses = Counter(cell for row in rows for cell in row)
+    keys, ties = set(map(name_key, uses)) - {""}, {}
+    for cell in uses:
+        parts = re.split(r"\s*(?:[,;|/&+]|\b(?:or|and)\b)\s*", cell.rstrip(",;"))
+        if len(parts) > 1 and keys.issuperset(map(name_key, parts)):
+            if re.search(r"[,;|]|\bor\b", cell):
+                ties[cell] = parts
+            elif uses[cell] == 1:
+                warn(f"{quoted(cell)} is read as one item. For a tie, write a semicolon between")
+    if ties:
+        warn(f"{listing(ties)}: read as tied items. If that is one item's name, write it with &")
+    return [[ties.get(cell) or [cell] for cell in row] for row in rows]
 
 
 def is_ordered(lists: list[list[str]], heading: str) -> bool:
@@ -79,8 +96,11 @@ def grid_from_choices(
     key = Memo[str, str](name_key)
     numbered = "0" in uses and whole_numbers(filter(None, uses)) and _zero_is_padding(lists)
     spelling: dict[str, str] = {key[name]: name for name in known}
+    blanks = {name: None for name in uses if key[name] not in spelling and marks.is_nothing(name)}
+    if said := [name for name in blanks if name]:
+        notes.append(f"Read as no choice: {listing(said)}.")
     for name in uses:
-        if not scales.is_nothing(name) and not (numbered and name == "0"):
+        if name not in blanks and not (numbered and name == "0"):
             best = spelling.setdefault(key[name], name)
             if best not in known and uses[name] > uses[best]:
                 spelling[key[name]] = name
@@ -124,6 +144,8 @@ def _zero_is_padding(lists: Sequence[Classes]) -> bool:
 def _doubt_spellings(items: list[str], uses: Counter[str]) -> None:
     """A mistyped name would be an item with a seat of its own, and one agent after it."""
     rare = [name for name in items if uses[name] == 1 and len(name) > 3]
+    if prose := [name for name in rare if re.search(_PROSE, name, re.IGNORECASE)]:
+        warn(f"{listing(prose)}: listed once, and read as an item. If it is none, empty the cell")
     if not rare or len(items) > _COMPARED:
         return
     from difflib import get_close_matches

@@ -12,9 +12,10 @@ from exactfd.readers.tables.cells.labels import tidy_names, whole_numbers
 from exactfd.readers.tables.cells.numerals import is_number, is_word
 from exactfd.readers.tables.cells.sheet import Grid, Row, Sheet, TableOptions
 from exactfd.readers.tables.cells.values import read_values
-from exactfd.readers.tables.forms.columns import matching
+from exactfd.readers.tables.forms.columns import Column, Kind, matching
+from exactfd.readers.tables.forms.questions import negated_scale
 from exactfd.readers.tables.layouts.records import find_fields, take_fields
-from exactfd.readers.tables.words import headings, scales
+from exactfd.readers.tables.words import direction, headings, scales
 from exactfd.readers.tables.words.headings import Role
 
 _SAMPLE = 200
@@ -124,8 +125,14 @@ def read_long(sheet: Sheet, options: TableOptions) -> Grid:
     def describe(i: int, j: int) -> str:
         return f"{quoted(sheet.rows[i][0])} for {quoted(sheet.rows[i][1])}"
 
+    if direction.may_be_negated(heading):
+        column = Column(0, heading, Role.NONE, Kind.WORDS, set(values.column(0)) - {""})
+        scale = negated_scale(sheet, [column], "", options)
+        options = options._replace(scale=scale or options.scale)
     grid = read_values(values, options, describe)
     rows, agents, items = _spread(sheet, grid.rows, options.repeats)
+    if blank := (options.scale or {}).get(""):
+        rows = [tuple([cell or blank for cell in row]) for row in rows]
     grid = grid._replace(
         rows=rows, row_labels=agents, column_labels=items, value_heading=heading, by_mention=True
     )
@@ -142,6 +149,12 @@ def _take_header(sheet: Sheet, options: TableOptions, in_order: bool) -> str:
         )
     is_heading = (
         is_word(top[2]) and top[2] not in sheet.column(2, 1) and not scales.is_score(top[2])
+    )
+    is_heading |= (
+        headings.names_agents(top[0])
+        and top[1].isalpha()
+        and direction.is_negated(top[2])
+        and headings.names_items(top[1])
     )
     if not (in_order or (is_heading if options.header is None else options.header)):
         sheet.notes.append("Each row is (agent, item, value), with no header.")

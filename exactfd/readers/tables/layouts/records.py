@@ -8,12 +8,12 @@ from exactfd.model.text import listing, quoted
 from exactfd.readers.tables.cells.sheet import Sheet, TableOptions, pattern
 from exactfd.readers.tables.forms.columns import matching
 from exactfd.readers.tables.forms.repeats import told_apart
-from exactfd.readers.tables.words import headings, scales, vocabulary
+from exactfd.readers.tables.words import headings, marks, scales, vocabulary
 from exactfd.readers.tables.words.headings import Role
 
 _WIDEST = 40
 """No such export has more columns."""
-_NO_CONFLICT = {"", "0", "no", "n", "false", "none", "-"}
+_CONFLICTS = vocabulary.CONFLICTS | {"conflicttype"}
 _OF_ITEM = frozenset({"capacity"})
 """In a row that names both, it may be the item's or the agent's, and is left unread."""
 _HOTCRP_CONFLICT = "-100"
@@ -51,7 +51,7 @@ def find_fields(sheet: Sheet, options: TableOptions) -> Fields | None:
     demands = [j for j, role in enumerate(roles) if role is Role.DEMAND]
     if options.demand_column is not None:
         demands = matching(sheet, [options.demand_column], "--demand-column")
-    conflicts = [j for j, h in enumerate(top) if headings.has(h, vocabulary.CONFLICTS)]
+    conflicts = [j for j, h in enumerate(top) if headings.has(h, _CONFLICTS)]
     return Fields(agents, items, values[0], conflicts, demands) if agents else None
 
 
@@ -60,12 +60,11 @@ def take_fields(sheet: Sheet, fields: Fields, options: TableOptions) -> dict[str
     top, body = sheet.rows[0], sheet.rows[1:]
     named, agents = _agents(sheet, fields.agents, bool(options.name))
     item = max(fields.items, key=lambda j: len(set(sheet.column(j))))
-    values = [
-        scales.FORBIDDEN
-        if any(row[j].lower() not in _NO_CONFLICT for j in fields.conflicts)
-        else row[fields.value]
-        for row in body
-    ]
+    values = sheet.column(fields.value, 1)
+    for j in fields.conflicts:
+        cells = sheet.column(j, 1)
+        bans = marks.bans(top[j], cells) or [not marks.says_no(cell) for cell in cells]
+        values = [scales.FORBIDDEN if ban else v for ban, v in zip(bans, values, strict=True)]
     if top[fields.value] == "preference" and _HOTCRP_CONFLICT in values and not options.scale:
         warn('-100 is read as a low utility. If it marks a conflict, pass --scale="-100=forbidden"')
     by_agent = dict(zip(agents, body, strict=True)).values()

@@ -11,7 +11,7 @@ from exactfd.readers.tables.cells.labels import (
     whole_numbers,
 )
 from exactfd.readers.tables.cells.numerals import is_number, is_word
-from exactfd.readers.tables.cells.sheet import Grid, Sheet, TableOptions
+from exactfd.readers.tables.cells.sheet import Grid, Sheet, TableOptions, pattern
 from exactfd.readers.tables.cells.values import read_values
 from exactfd.readers.tables.forms.answers import find_answers, possible_answers
 from exactfd.readers.tables.forms.columns import Column, Kind, matching, profile, with_given_roles
@@ -19,6 +19,7 @@ from exactfd.readers.tables.forms.margins import Margins
 from exactfd.readers.tables.forms.naming import has_names
 from exactfd.readers.tables.forms.oddities import without_oddities
 from exactfd.readers.tables.forms.people import origin, take_people
+from exactfd.readers.tables.forms.questions import negated_scale, says_ranks
 from exactfd.readers.tables.words import headings, scales, vocabulary
 from exactfd.readers.tables.words.headings import Role
 
@@ -54,7 +55,8 @@ def read_wide(sheet: Sheet, options: TableOptions) -> Grid:
     chosen = options.name or options.items or options.ignore
     plain = not (chosen or sheet.codes or sheet.spans) and _is_plain(columns, answers)
     sheet.keep_rows(header)
-    people = take_people(sheet, [c for c in columns if c.j not in places], given, options)
+    others = [column for column in columns if column.j not in places]
+    people = take_people(sheet, others, given, options, [*top, *items] if items else [])
     sheet.notes.append(f"{people.origin(down)}; {source}.")
     sheet.keep_columns(sorted(places))
 
@@ -62,11 +64,19 @@ def read_wide(sheet: Sheet, options: TableOptions) -> Grid:
         agent = quoted(people.names[i]) if people.names else f"agent {i + 1}"
         return f"{agent} for {quoted(items[j]) if items else f'item {j + 1}'}"
 
+    if header and (scale := negated_scale(sheet, answers, columns[0].heading, options)):
+        options = options._replace(scale=scale)
     grid = people.added_to(read_values(sheet, options, describe))
     if grid.ranks is None and not grid.scale and options.ranks is None and not options.chances:
-        grid = grid._replace(ranks=_says_ranks(sheet, answers, columns[0].heading))
+        grid = grid._replace(ranks=says_ranks(sheet, answers, columns[0].heading))
     aliases = [top] if items and items != top else []
-    if items and aliases and plain and not grid.scale and not (grid.ranks and not options.ranks):
+    if (
+        items
+        and aliases
+        and plain
+        and not (grid.scale or options.scale)
+        and not (grid.ranks and not options.ranks)
+    ):
         items, aliases = distinct_names(top, across, lambda k: sheet.place(0, k)), [items]
         sheet.notes.append('The headings are kept whole; --items "*" cuts off their question.')
     return grid._replace(
@@ -117,6 +127,7 @@ def _answers(
     if not options.items:
         found = without_oddities(sheet, columns, found, options)
         _doubt_choices(sheet, options)
+        _doubt_kinds(columns, found)
     return sorted(found + [columns[j] for j in exact], key=lambda column: column.j)
 
 
@@ -140,25 +151,6 @@ def _names_rows(sheet: Sheet, columns: list[Column], options: TableOptions) -> b
     return not labelled and find_labels(sheet, True, None)[1]
 
 
-def _says_ranks(sheet: Sheet, answers: list[Column], corner: str) -> bool | None:
-    """Whether the headings or the title say that 1 is best, or that it is worst."""
-    top = [column.heading for column in answers]
-    shared = scales.one_is_best(headers.shared_text(top))
-    sayings = [(top[0], shared), *((t, scales.one_is_best(t, True)) for t in (corner, sheet.title))]
-    text, said = next((saying for saying in sayings if saying[1] is not None), (top[0], None))
-    if said is None:
-        if not all(headings.has(heading, vocabulary.ORDERS) for heading in top):
-            return None
-        numbers = whole_numbers(c for column in answers for c in column.cells if is_number(c))
-        text, said = top[0], max(numbers or [len(top) + 1]) <= len(top)
-        if not said:
-            warn(f"higher is taken as better, despite {quoted(text)}. If 1 is best, pass --ranks")
-    if said:
-        text = quoted(text.strip())
-        sheet.notes.append(f"These are ranks, by {text}: 1 is best, unless you pass --no-ranks.")
-    return said
-
-
 def _doubt_margins(sheet: Sheet, header: bool, named: bool) -> None:
     """Without a header, nothing tells a margin from an item that nobody gave a value."""
     left, right = sheet.margins
@@ -176,6 +168,21 @@ def _doubt_choices(sheet: Sheet, options: TableOptions) -> None:
     if found and not options.layout and not options.chances:
         heading = quoted(sheet.rows[0][min(found)])
         warn(f"{heading} is read as an item. If its cells are items' ids, pass --layout choices")
+
+
+def _doubt_kinds(columns: list[Column], answers: list[Column]) -> None:
+    """A least number of courses among the items, or their own words under "Status"."""
+    for heading in (column.heading for column in answers if "min" in column.heading.lower()):
+        if headings.names_minimum(heading) and headings.has(heading, vocabulary.ITEMS):
+            advice = f"If it is none, pass --ignore {pattern(heading)}"
+            warn(f"{quoted(heading)} is read as an item. {advice}")
+    words = {cell for column in answers if column.kind is Kind.WORDS for cell in column.cells}
+    for j, heading, role, _, cells in columns if words else ():
+        is_skipped = role in (Role.LIKELY_METADATA, Role.REMARK) and columns[j] not in answers
+        is_alike = len(cells) > 1 and cells <= words and j > answers[0].j
+        if is_skipped and is_alike and not headings.is_question(heading):
+            advice = f'If it is an item, pass --items "*" --items {pattern(heading)}'
+            warn(f"{quoted(heading)} is skipped, though it has the items' words. {advice}")
 
 
 def _refuse_second_header(sheet: Sheet, options: TableOptions) -> None:

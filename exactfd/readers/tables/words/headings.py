@@ -142,7 +142,16 @@ def names_seats(heading: str) -> bool:
 
 
 def names_minimum(heading: str) -> bool:
-    return _only(heading, v.LEAST, v.SEATS, v.COUNTING, v.AGENTS, v.ITEMS)
+    heading = re.sub(r"^mindest(?=teiln|anzahl|zahl|gro|beleg).*", "min", heading, flags=re.I)
+    return _only(heading, v.LEAST, v.SEATS, v.COUNTING, v.AGENTS, v.ITEMS, v.NEEDING, v.RUNNING)
+
+
+def hints_at_minimum(heading: str) -> bool:
+    """Whether it speaks of a least number of anything, and of no greatest."""
+    least = has(heading, v.LEAST - {"lower"} | {"fewest"}) or re.search(
+        "minde?st|minim", folded(heading)
+    )
+    return bool(least or names_minimum(heading)) and not has(heading, v.MOST)
 
 
 def names_group(heading: str) -> bool:
@@ -150,7 +159,8 @@ def names_group(heading: str) -> bool:
 
 
 def names_slot(heading: str) -> bool:
-    return _only(heading, v.SLOTS, _IDENTIFYING, v.NUMBERS, frozenset({"group", "start"}))
+    allowed = _IDENTIFYING, v.NUMBERS, frozenset({"group", "of", "the", "class", "exam", "s"})
+    return _only(_DIGITS.sub("", heading), v.SLOTS | v.STARTS | v.ENDS, *allowed)
 
 
 def is_index(heading: str) -> bool:

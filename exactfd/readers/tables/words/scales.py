@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from exactfd.errors import InputError
 from exactfd.model.numbers import to_number, to_text
 from exactfd.model.text import listing, quoted
-from exactfd.readers.tables.words import headings, vocabulary
+from exactfd.readers.tables.words import direction, headings, vocabulary
 
 FORBIDDEN = "forbidden"
 """The cell that forbids its pair, as the model reads it."""
@@ -42,16 +42,15 @@ _LADDERS = (
 _YES_OR_NO = 4
 """On the first so many, if nobody says no, that is what an empty cell says."""
 _NO_ANSWER = {"-", "–", "—", "n/a", "no answer", "not entered", "not ranked", "unranked"}
-_NO_ITEM = {"", "none", "no", "no preference", "no choice", "keine", "kein", "aucun", "ninguno"}
+_OF_THE_ITEM = {"ok", "accept", "annehmen", "available", "deny", "ablehnen", "unavailable"}
+"""Unlike a yes or a no, they mean the same under a negated question."""
+_EXPERTISE = r"(-?[0-9]{1,6})? ?[XYZ]|C"
+"""HotCRP's preferences, with a letter for expertise, and its conflict."""
 _NUMBER = r"(-?[0-9]{1,6}(?:\.[0-9]{1,6})?)"
 _LABELLED = (
     rf"{_NUMBER}(?: ?[-–=:.] | ?[=(]|-(?=[^\W\d]{{4}})| (?=(?:stars?|points?|pts)$))\s*([^\W\d].*)"
     rf"|([^\W\d][^(]*) \({_NUMBER}\)"
 )
-_BEST = "best|first|most|highest|top|favou?rite|preferred|beste|liebste|meilleur|prefere|mejor"
-_WORST = "worst|last|least|lowest|schlecht|pire|moins|peor|menos"
-_LINK = r"\W{0,4}(?:(?:is|being|as|for|means|your|the|my|am|le|la|el|ist) ){0,3}"
-_EQUALS = r"(?= ?=| (?:is|being|as|for|means|ist) )"
 _ENTRY = re.compile(r"\s*([^=]+?)\s*=\s*([^,;=]*?)\s*(?:[,;]|$)")
 
 
@@ -112,6 +111,17 @@ def is_yes_or_no(cell: str) -> bool:
     return key(cell) in _scales()[2]
 
 
+def yes_or_no(cell: str) -> bool | None:
+    """What a tick, a yes or a no says."""
+    word = key(cell)
+    step = _scales()[0].get(word) or _scales()[2].get(word)
+    return None if step is None or word.removeprefix("not ") in _OF_THE_ITEM else step == "1"
+
+
+def is_maybe(cell: str) -> bool:
+    return _scales()[3].get(key(cell)) == "1"
+
+
 def is_no_answer(cell: str) -> bool:
     return key(cell) in _NO_ANSWER
 
@@ -123,11 +133,6 @@ def is_on_scale(cell: str, scale: dict[str, str] | None) -> bool:
 def is_score(cell: str) -> bool:
     """Whether a word can stand for a number."""
     return is_ban(cell) or bool(labelled(cell)) or (len(cell) > 1 and is_known(cell))
-
-
-def is_nothing(cell: str) -> bool:
-    """Whether a cell where an item could be named says that there is none."""
-    return key(cell) in _NO_ANSWER | _NO_ITEM
 
 
 def ordinal(cell: str) -> int | None:
@@ -148,28 +153,19 @@ def labelled(cell: str) -> str | None:
     return match and (match[1] or match[4])
 
 
-def one_is_best(text: str, explicit: bool = False) -> bool | None:
-    """What "1 (best)", "1 = least" or "5 = most" says. `explicit` asks for a link like "="."""
-    if not any(map(str.isdigit, text := headings.folded(text[:1000]))):
-        return None
-    highest = max(map(int, re.findall(r"\b(?:[0-9]|100?)\b", text)), default=1)
-    link = _EQUALS * explicit + _LINK
-    ends = [(1, f"{_WORST}|not", False), (1, _BEST, True)]
-    ends += [(highest, _WORST, True), (highest, _BEST, False)] * (highest > 1)
-    found = (
-        said for k, words, said in ends if re.search(rf"(?<![\w.]){k}\b{link}(?:{words})", text)
-    )
-    return next(found, None)
-
-
-def meaning(words: Collection[str], with_numbers: bool, scale: dict[str, str] | None) -> Meaning:
+def meaning(
+    words: Collection[str], with_numbers: bool, scale: dict[str, str] | None = None
+) -> Meaning:
     """`words` are a table's cells that are no numbers. Unknown ones are left out of the answer."""
     numbers = {word: FORBIDDEN for word in words if is_ban(word)}
     if scale is not None:
+        given = {word: scale[key(word)] for word in words if key(word) in scale}
+        if only_forbids(scale):
+            usual = meaning([word for word in words if word not in given], with_numbers)
+            return usual._replace(numbers=usual.numbers | given)
         numbers |= {word: number for word in words if (number := labelled(word))}
         numbers |= {word: "" for word in words if is_no_answer(word)}
-        numbers |= {word: scale[key(word)] for word in words if key(word) in scale}
-        return Meaning(numbers, _sentence("The scale given", scale.items()))
+        return Meaning(numbers | given, given_sentence(scale))
     rest = [word for word in words if word not in numbers and not is_no_answer(word)]
     if not rest:
         return Meaning(numbers)
@@ -177,13 +173,11 @@ def meaning(words: Collection[str], with_numbers: bool, scale: dict[str, str] | 
     if all(map(ordinal, rest)):
         return Meaning(blanks | {word: str(ordinal(word)) for word in rest}, ranks=True)
     if found := {word: number for word in rest if (number := labelled(word))}:
-        ends = (end(found, key=lambda word: float(found[word])) for end in (min, max))
-        ranks = bool(one_is_best(", ".join(ends)))
         shown = min(found)
-        sentence = (
-            None if ranks else f"A label counts as its number: {quoted(shown)} is {found[shown]}."
-        )
-        return Meaning(blanks | found, sentence, ranks)
+        sentence = f"A label counts as its number: {quoted(shown)} is {found[shown]}."
+        return Meaning(blanks | found, sentence)
+    if found := expert_bids(rest):
+        return Meaning(blanks | found, 'X, Y and Z, for expertise, are dropped; "C" is forbidden.')
     keys = set(map(key, rest))
     known = next((known for known in _scales() if keys <= known.keys()), None)
     if known is None or with_numbers:
@@ -196,6 +190,34 @@ def meaning(words: Collection[str], with_numbers: bool, scale: dict[str, str] | 
     return Meaning(numbers, _sentence("Scale", entries), ticks=ticks)
 
 
+def expert_bids(words: Iterable[str]) -> dict[str, str]:
+    """The numbers in such as "5X" and "-3Z", if there are any."""
+    bids = {word: match for word in words if (match := re.fullmatch(_EXPERTISE, word))}
+    if not any(match[1] for match in bids.values()):
+        return {}
+    return {word: FORBIDDEN if word == "C" else match[1] or "0" for word, match in bids.items()}
+
+
+def only_forbids(scale: dict[str, str]) -> bool:
+    """Such a scale adds to the well-known words. Any other replaces them."""
+    return set(scale.values()) == {FORBIDDEN}
+
+
+def given_sentence(scale: dict[str, str]) -> str:
+    return _sentence("The scale given", scale.items())
+
+
+def lowest_is_best(low: str, high: str) -> bool | None:
+    """By the words at the two ends of a labelled scale, as in "1 - Love it" and "5 - Hate it"."""
+    a, b = (key(re.sub(r"^[^a-zA-Z]*[0-9]\W*|\W*[0-9.]*\)$", "", end)) for end in (low, high))
+    if known := next((scale for scale in _scales() if a != b and {a, b} <= scale.keys()), None):
+        return int(known[a]) > int(known[b])
+    tones = direction.tone(a), direction.tone(b)
+    if tones[0] < tones[1] or a in ("never", "not at all") or re.fullmatch("stars?|points?|pts", b):
+        return False
+    return True if tones == (1, -1) else None
+
+
 def _sentence(title: str, entries: Iterable[tuple[str, str]]) -> str:
     parts = (f"{quoted(word) if word else 'empty'} = {number}" for word, number in entries)
     return f"{title}: {', '.join(parts)}."
@@ -203,6 +225,15 @@ def _sentence(title: str, entries: Iterable[tuple[str, str]]) -> str:
 
 def advice(words: Collection[str]) -> str:
     """For a table whose words are on no known scale."""
+    odd = [word for word in words if not is_known(word) and not is_score(word)]
+    usual = [word for word in words if word not in odd]
+    if (
+        odd
+        and all(map(direction.may_be_negated, odd))
+        and len(meaning(usual, False).numbers) == len(usual) > 0
+    ):
+        bans = ",".join(f"{word}={FORBIDDEN}" for word in dict.fromkeys(map(key, odd)))
+        return f"To forbid those pairs, pass --scale {quoted(bans, 1000)}, or number every word"
     ranked = list(dict.fromkeys(map(key, words)))
     nearest = max(_scales(), key=lambda scale: len(scale.keys() & set(ranked)))
     ranked.sort(key=lambda word: -int(nearest.get(word, -1)))

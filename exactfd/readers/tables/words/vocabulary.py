@@ -1,7 +1,7 @@
 """The words that headings are made of, in lower case and without accents. headings.py uses them."""
 
 
-def _words(text: str) -> frozenset[str]:
+def words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
@@ -10,7 +10,7 @@ def _phrases(text: str) -> frozenset[str]:
     return frozenset(text.replace(" ", "").split(","))
 
 
-AGENTS = _words(
+AGENTS = words(
     "agent applicant attendee bidder candidate child employee family guest heir household kid "
     "member participant people person player pupil resident respondent reviewer roommate staff "
     "student teacher team tenant user voter who worker "
@@ -19,52 +19,60 @@ AGENTS = _words(
     "kunde mitarbeiter alumno eleve estudiante etudiant schuler teilnehmer studierende gutachter "
     "aluno studente leerling"
 )
-ITEMS = _words(
+ITEMS = words(
     "alternative chore course good house item job object option paper project room school seminar "
     "shift slot task topic submission workshop module elective activity thesis "
     "projekt kurs thema projet cours sujet atelier proyecto curso projeto progetto corso"
 )
-NAMES = _words(
+NAMES = words(
     "name surname forename firstname lastname fullname vorname nachname familienname naam voornaam "
     "achternaam nom prenom nombre apellido nome cognome sobrenome navn namn fornamn efternamn nimi "
     "imie nazwisko jmeno prijmeni soyad soyadı имя фамилия фио 姓名 名前 氏名 이름"
 )
-IDS = _words(
+IDS = words(
     "id email username uid netid login matrikel matrikelnummer matrikelnr matricola matricule "
     "matricula studentnummer benutzername anmeldename nutzername identifiant dni courriel correo "
     "学号 学籍番号 학번"
 )
-NUMBERS = _words("index label mail no nr number nummer numero")
-QUALIFIERS = _words("address code e first full given key last")
-FILLERS = _words(
+NUMBERS = words("index label mail no nr number nummer numero")
+QUALIFIERS = words("address code e first full given key last")
+FILLERS = words(
     "your what is s please enter the a of and are you in do university roll registration "
     "dein deine ihr ihre und vor adresse votre ton et de d du tu su y del completo electronico "
     "direccion endereco seu indirizzo di je en i"
 )
-OTHER_PEOPLE = _words(
+OTHER_PEOPLE = words(
     "supervisor advisor adviser parent guardian tutor teacher partner friend team group class"
 )
 
-VALUES = _words(
+VALUES = words(
     "bid chance points preference pref probability rating score utilities utility valuation value "
     "values weight interest bewertung punkte wert valeur valor puntuacion punteggio"
 )
-RANKS = _words("rank ranks ranking rang rangfolge reihenfolge classement classez ordena ordene")
-ORDERS = RANKS | _words("order ordered ordre orden ordem ordine volgorde prioritize prioritise")
-RATING = RANKS | _words(
+RANKS = words("rank ranks ranking rang rangfolge reihenfolge classement classez ordena ordene")
+ORDERS = RANKS | words("order ordered ordre orden ordem ordine volgorde prioritize prioritise")
+RATING = RANKS | words(
     "rate rating score how please which choose select preference preferences interest points "
     "availability available bewerte bewerten bewertung notez valora califica avalie"
 )
-CHOICES = _words(
+CHOICES = words(
     "choice preference pref priority pick wish rank wunsch wahl prioritat praferenz choix voeu "
     "voeux vœu vœux opcion eleccion preferencia prioridad opcao escolha scelta preferenza keuze "
     "voorkeur val valg onske wybor volba toive tercih выбор приоритет "
     "wishes 希望 志愿 志願 지망"
 )
-TICKING = _words("all tick check available can apply")
+FAVOURITES = words(
+    "favourite favorite preferred top main primary best ideal hauptwunsch favorit prefere favorito"
+)
+RESERVES = words(
+    "backup back reserve alternative alternate fallback secondary ersatz ersatzwunsch reserva "
+    "alternativa secours"
+)
+LEAST_LIKED = words("least worst")
+TICKING = words("all tick check available can apply")
 ORDINALS = {
     word: number
-    for number, words in enumerate(
+    for number, forms in enumerate(
         (
             "first erste erster erstes erst premier premiere primera primer primero primeira "
             "prima primo eerste forsta forste pierwszy 一",
@@ -78,10 +86,10 @@ ORDINALS = {
         ),
         1,
     )
-    for word in words.split()
+    for word in forms.split()
 }
-PLAIN_ENDINGS = _words("st nd rd th er ere eme")
-ORDINAL_ENDINGS = PLAIN_ENDINGS | _words("re e a o ra da de ste")
+PLAIN_ENDINGS = words("st nd rd th er ere eme")
+ORDINAL_ENDINGS = PLAIN_ENDINGS | words("re e a o ra da de ste")
 """The others make an ordinal only beside a word for choice: "1A" is a room."""
 
 TIMESTAMPS = _phrases(
@@ -105,47 +113,55 @@ LIKELY_METADATA = _phrases(
     "progress,finished,status,duration,complete,completed,seed,score,attempt,seconds,latitude,"
     "longitude,consent,response,row,dauer,duree,duracion,fortschritt,punktzahl,puntuacion"
 )
-PHONES = _words("phone telephone mobile tel telefon telefono")
-PERSONAL = PHONES | _words(
+PHONES = words("phone telephone mobile tel telefon telefono")
+PERSONAL = PHONES | words(
     "year age old gpa cgpa grade grades marks semester class cohort credits ects level gender sex "
     "zip postcode section seniority priority programme program major department campus degree "
     "jahr jahrgang studienjahr fachsemester alter klasse note notenschnitt annee classe moyenne "
     "niveau edad ano semestre promedio nota idade eta anno leeftijd jaar klas"
 )
-PERSONAL_QUALIFIERS = _words("study current average group how birth school entry earned etudes")
-REMARKS = _words(
+PERSONAL_QUALIFIERS = words("study current average group how birth school entry earned etudes")
+REMARKS = words(
     "comment note remark feedback why reason motivation explain anything "
     "kommentar bemerkung bemerkungen anmerkung anmerkungen begrundung commentaire remarque "
     "comentario observaciones commenti opmerking opmerkingen"
 )
-TOTALS = _words("total totals sum summe gesamt somme suma soma totale totaal итого 合計 合计")
-AVERAGES = _words("average avg mean median durchschnitt mittelwert moyenne promedio gemiddelde")
-LEFTOVERS = _words("used spent left remaining checksum check count")
+TOTALS = words("total totals sum summe gesamt somme suma soma totale totaal итого 合計 合计")
+AVERAGES = words("average avg mean median durchschnitt mittelwert moyenne promedio gemiddelde")
+LEFTOVERS = words("used spent left remaining checksum check count")
 
-SEATS = _words(
+SEATS = words(
     "capacity capacities cap seat seats places spots spaces vacancies quota limit kapazitat platze "
     "capacite capacidad plazas cupo cupos vagas posti plaatsen capaciteit"
 )
-MOST = _words("max maximum maximal maximale maximo massimo upper most hochstens maxsize")
-LEAST = _words("min minimum minimums minimal minimale minimo lower least mindestens minsize")
-COUNTING = _words(
+MOST = words("max maximum maximal maximale maximo massimo upper most hochstens maxsize")
+LEAST = words("min minimum minimums minimal minimale minimo lower least mindestens minsize quorum")
+NEEDING = words("required requirement needed need needs necessary benotigt erforderlich requis")
+RUNNING = words(
+    "to for run open start viable enrolment enrollment intake attendance class count headcount"
+)
+COUNTING = words(
     "number no num n nb of at per size bound available total students reviews participants people "
     "anzahl teilnehmerzahl nombre numero de d"
 )
-DEMANDS = _words("demand quota capacity load")
-AMOUNTS = MOST | _words("number many num no n nb anzahl viele nombre combien numero cuantos")
-WANTING = _words(
+DEMANDS = words("demand quota capacity load")
+AMOUNTS = MOST | words("number many num no n nb anzahl viele nombre combien numero cuantos")
+WANTING = words(
     "how of do you want need would like to take can will review wanted needed requested required "
     "desired this term semester wie gewunschte de souhaites quieres"
 )
-PLURALS = _words(
+PLURALS = words(
     "reviews classes activities theses kurse projekte themen cours corsi sessions assignments"
 )
-CONFLICTS = _words("conflict forbidden coi barred excluded banned konflikt konflikte conflit")
-GROUPS = _words(
+CONFLICTS = words("conflict forbidden coi barred excluded banned konflikt konflikte conflit")
+GROUPS = words(
     "group supervisor advisor adviser lecturer teacher tutor lab department staff professor "
     "gruppe betreuer dozent lehrstuhl groupe encadrant grupo gruppo begeleider"
 )
-SLOTS = _words(
-    "slot timeslot time period block day session clash when zeit termin creneau horaire horario"
+STARTS = words("start starts begin begins from beginn von debut inicio")
+ENDS = words("end ends finish until to till ende bis fin")
+SLOTS = words(
+    "slot timeslot time times period periods block day days weekday date dates hour week weeks "
+    "semester term quarter session clash when schedule meeting zeit uhrzeit termin tag wochentag "
+    "datum stunde creneau horaire jour heure semestre horario dia hora fecha"
 )

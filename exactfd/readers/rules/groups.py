@@ -1,6 +1,5 @@
-"""Files that name sets of items: groups, which share seats, and clashes."""
+"""A file of groups, which are items that share seats."""
 
-import re
 from typing import Any
 
 from exactfd.errors import InputError
@@ -10,7 +9,6 @@ from exactfd.readers.rules.items import ItemsFile
 from exactfd.readers.rules.names import Matcher
 from exactfd.readers.rules.table import RuleTable
 from exactfd.readers.tables.cells.labels import name_key
-from exactfd.readers.tables.cells.numerals import is_number
 from exactfd.readers.tables.words import headings, vocabulary
 
 
@@ -27,7 +25,7 @@ def read_groups(table: RuleTable, items: Matcher, listed: ItemsFile | None) -> l
     )
     if most is None and least is None and table.free:
         unheaded = [j for j in table.numeric() if not headings.names_items(table.top[j])]
-        most = table.claim((unheaded or table.free)[0])
+        most = table.assume((unheaded or table.free)[0], "capacity")
     if "" in (names := sheet.column(named)):
         raise sheet.error(names.index(""), named, "the group has no name")
     groups: dict[str, Any] = {name_key(name): {"name": name, "items": []} for name in names}
@@ -56,7 +54,8 @@ def read_groups(table: RuleTable, items: Matcher, listed: ItemsFile | None) -> l
 
 
 def _names_capacity(heading: str) -> bool:
-    return headings.has(heading, vocabulary.SEATS | vocabulary.MOST)
+    is_least = headings.hints_at_minimum(heading)
+    return headings.has(heading, vocabulary.SEATS | vocabulary.MOST) and not is_least
 
 
 def _item_columns(table: RuleTable, items: Matcher) -> list[int]:
@@ -80,53 +79,3 @@ def _add_members(groups: dict[str, Any], items: Matcher, listed: ItemsFile) -> N
             for i, item in enumerate(listed.positions(items)):
                 for k in names.indices(table.sheet.rows[i][j], table.sheet.place(i, j)):
                     members[k].append(item)
-
-
-def read_clashes(table: RuleTable, items: Matcher) -> list[list[int]]:
-    """Each item with its time slot, or a row for each clash."""
-    table.take_header_unless_named(items)
-    sheet = table.sheet
-    slots = [j for j in table.free if headings.names_slot(table.top[j])]
-    slots = [j for j in slots if not headings.has(table.top[j], frozenset({"clash"})) or j]
-    if len(slots) == len(table.top) or (not slots and len(table.top) == 2):
-        slots = _slot_column(table, items)
-    if not slots:
-        return _clash_rows(table, items)
-    for j in slots:
-        table.claim(j)
-    named = table.naming(items, headings.names_items)
-    clashes: dict[tuple[str, ...], list[int]] = {}
-    for i, row in enumerate(sheet.rows):
-        members = items.indices(row[named], sheet.place(i, named))
-        first, *rest = (row[j] for j in slots)
-        for part in filter(str.strip, re.split("[;|\n]", first)):
-            clashes.setdefault(tuple(map(name_key, (part, *rest))), []).extend(members)
-    if all(len(set(clash)) < 2 for clash in clashes.values()):
-        warn("no two items share a slot, so nothing clashes")
-    return list(clashes.values())
-
-
-def _slot_column(table: RuleTable, items: Matcher) -> list[int]:
-    """Of two columns, one that names no item. Numbers might be either."""
-    sheet = table.sheet
-    for j in reversed(table.free):
-        cells = set(sheet.column(j)) - {""}
-        if cells and not items.count(cells):
-            return [j]
-    if not any(table.top) and all(is_number(row[-1]) for row in sheet.rows):
-        raise InputError(
-            'the second column could hold slots or items. Add a first line "item,slot" or '
-            '"item,item"'
-        )
-    return []
-
-
-def _clash_rows(table: RuleTable, items: Matcher) -> list[list[int]]:
-    """A first column that names no item labels the clashes."""
-    sheet = table.sheet
-    labelled = headings.names_slot(table.top[0]) or not items.count(sheet.column(0))
-    columns = table.free[labelled and len(table.free) > 1 :]
-    return [
-        [k for j in columns for k in items.indices(row[j], sheet.place(i, j))]
-        for i, row in enumerate(sheet.rows)
-    ]

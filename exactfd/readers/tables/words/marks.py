@@ -1,0 +1,55 @@
+"""Cells that say no more than yes, no or nothing."""
+
+import re
+from collections.abc import Sequence
+
+from exactfd.readers.tables.words import direction, headings, scales, vocabulary
+
+_NO_ITEM = (
+    r"|none(?: of (?:these|them|the above))?|no|nil|nothing|keine?|aucune?|ningun[oa]"
+    r"|n\.?a\.?|[\W_]+"
+    r"|(?:no|not an?|keine?|pas de|sin) (?:\w+ )?(?:choice|preference|pref|option|selection|opinion"
+    r"|idea|conflict|coi|wahl|wunsch|angabe|konflikt|choix|conflit|preferencia)s?(?: of interest)?"
+    r"|(?:please )?(?:select|choose|pick)(?: (?:one|an? (?:option|item|answer|project|course)))?"
+    r"|(?:bitte )?(?:aus)?wahlen|any(?:thing| ?one)?(?: else| other| of them)?(?: is (?:fine|ok))?"
+    r"|either|whatever|whichever|egal|peu importe|cualquiera|undecided|unsure"
+    r"|not (?:sure|applicable|selected|conflicted)"
+    r"|(?:i )?(?:do not|don'?t|does not|doesn'?t) (?:mind|care|know|matter|have one)"
+)
+_ALLOWING = vocabulary.words("allowed allow permitted eligible ok can available qualified erlaubt")
+
+
+def is_nothing(cell: str) -> bool:
+    """Whether a cell where an item could be named says that there is none."""
+    text = scales.key(cell).replace("’", "'")
+    bare = text.strip(" -–—.…!()<>[]")
+    return scales.is_no_answer(cell) or (
+        bool(re.fullmatch(_NO_ITEM, bare)) and (bare.isascii() or any(map(str.isalpha, bare)))
+    )
+
+
+def says_no(cell: str) -> bool:
+    return cell in ("0", "0.0", "☐") or scales.yes_or_no(cell) is False or is_nothing(cell)
+
+
+def says_yes(cell: str) -> bool:
+    return cell in ("1", "1.0") or bool(scales.yes_or_no(cell))
+
+
+def allows(cell: str) -> bool:
+    """As "allowed" and "no conflict" do, under any heading."""
+    return scales.key(cell) in _ALLOWING or ("conflict" in cell.lower() and is_nothing(cell))
+
+
+def bans(heading: str, cells: Sequence[str]) -> list[bool] | None:
+    """Which rows a column such as "conflict" or "allowed" forbids. None if it is no such column."""
+    distinct = set(cells)
+    if direction.may_be_negated(heading):
+        banning = {cell for cell in distinct if not says_no(cell) and not allows(cell)}
+    elif headings.has(heading, _ALLOWING | vocabulary.CONFLICTS):
+        if not all(says_no(cell) or says_yes(cell) for cell in distinct):
+            return None
+        banning = {cell for cell in distinct if not says_yes(cell)}
+    else:
+        return None
+    return [cell in banning for cell in cells]

@@ -35,6 +35,7 @@ def with_rule(folder, option, text):
         "item,slot / Oak,Week 1 Mon am / Elm,week 1 Monday AM / Fir,Week 2 Mon am",
         'item,date / Oak,"May 3, 2031" / Elm,"May 3, 2031" / Fir,"May 4, 2031"',
         "item,from,to / Oak,2031-05-03,2031-05-05 / Elm,2031-05-05,2031-05-06 / Fir,,",
+        "item,term,slot / Oak,,A / Elm,,A / Fir,,B",
         "Oak,Mon,9 / Elm,Mon,9 / Fir,Mon,10",
     ],
 )

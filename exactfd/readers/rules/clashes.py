@@ -30,7 +30,7 @@ def read_clashes(table: RuleTable, items: Matcher, elsewhere: set[int]) -> list[
     table.doubt_unread(
         unread, "the items and their slots", '. If one tells slots apart, head it "slot"'
     )
-    series = _series(table, columns)
+    series = _series(table, [j for j in columns if any(sheet.column(j))] or columns)
     readers = {j: SlotColumn(table.top[j], sheet.column(j)) for j in columns}
     members: dict[Meeting, list[int]] = {}
     unknown = []

@@ -143,7 +143,8 @@ def names_seats(heading: str) -> bool:
 
 def names_minimum(heading: str) -> bool:
     heading = re.sub(r"^mindest(?=teiln|anzahl|zahl|gro|beleg).*", "min", heading, flags=re.I)
-    return _only(heading, v.LEAST, v.SEATS, v.COUNTING, v.AGENTS, v.ITEMS, v.NEEDING, v.RUNNING)
+    more = frozenset() if "lower" in words(heading) else v.NEEDING | v.RUNNING  # "Lower class"
+    return _only(heading, v.LEAST, v.SEATS, v.COUNTING, v.AGENTS, v.ITEMS, more)
 
 
 def hints_at_minimum(heading: str) -> bool:

@@ -10,7 +10,7 @@ import exactfd
 
 RELEASED = """
     Allocation Assignment Decision Division Frontier InputError InputWarning LPResult Lottery
-    Multipliers Outcome Partitions Refuted Solution TimeLimitError Verdict frontier load
+    Multipliers NoSolution Outcome Partitions Refuted Solution TimeLimitError Verdict frontier load
     reach_welfare read read_claim solve solve_lp solve_many verify
 """
 

@@ -17,6 +17,7 @@ from exactfd.solvers.market.interior import WARMEST, Interior
 from exactfd.solvers.presolve.scaled_problem import Steps
 
 _DISPERSION = 0.35  # of prices about their mean, for each agent: as when budgets are 1
+_THRIFT = 3  # prices far beyond the low weights sway nobody: they are for what all must hold
 # A weight is supple while its wish keeps its sign, and stiffens when it swings.
 _SUPPLEST, _STIFFEST, _EASING, _STIFFENING = 0.05, 10, 0.85, 1.5
 _FIRST_STIFFNESS = 0.3
@@ -25,11 +26,12 @@ _LEAST_WEIGHT = 0.01  # of a place's price, for an agent who cannot afford the c
 _FASTEST_COOLING = 0.25
 _LAG, _LAG_POWER = 0.3, 0.8  # cooling waits for  error < _LAG * temperature^_LAG_POWER
 _SHORT_STEP, _FULL_STEP = 0.3, 0.8  # shares of a Newton step
-_WORST_FALL, _WORST_FROZEN_FALL = 20, 1.5  # a frozen point must converge, not just get near
+_WORST_FALL, _WORST_FROZEN_FALL = 20, 3  # a frozen point must converge, not just get near
 _MANY_CELLS = 3000  # fewer are not worth a shortlist
 _REACH = 10  # times the root of the error: how far prices may yet move
 _REACH_ERRORS = 1e-3, 0.1  # beyond these, the reach stays as it is
 _FROZEN_STIFFNESS = 0.1  # less holds utilities closer to their targets, and moves prices more
+_FROZEN_COOLING = (1, 0.3, 0.1)  # after a short step, which calls for centring; a fair; a full one
 _FROZEN_STEPS = 80  # about three times the usual
 _CLEAR = 10  # the face is plain once all that is left on it is this many times all that vanishes
 _COLDEST, _LINGER = 1e-11, 6  # colder than this, floats are noise; but steps there still sort pairs
@@ -48,6 +50,7 @@ class Market:
         self._share = economy.heads / economy.heads.sum()
         self._stiffness, self._wish = np.full(count, _FIRST_STIFFNESS), np.zeros(count)
         self._at_bound, self._length = np.zeros(count, bool), 0.0
+        self._clear = _CLEAR
         self._many = len(self.point.cells) > _MANY_CELLS
         self._take_stock()
 
@@ -74,7 +77,8 @@ class Market:
         With those targets fixed, the equations  w0 (u·x - target) + stiffness log(w / w0) = 0  are
         those of a convex program, so cooling it needs no luck.
         """
-        point = copy(self.point)
+        point, clear = copy(self.point), self._clear
+        self._clear *= _CLEAR  # if this face is wrong, tiny gaps in utility may have hidden in it
         cells, start, length, lingered = point.cells, point.weights, 1.0, 0
         mean = cells.by_agent(cells.worth * point.x) / cells.by_agent(point.x)
         target = point.gained(mean) + (cells.by_agent(point.r * point.x) + self._wish) / start
@@ -87,11 +91,11 @@ class Market:
                 length = 0
             t = point.temperature
             lingered += t < _COLDEST
-            if lingered > _LINGER or (length > _FULL_STEP and point.doubt * _CLEAR < point.margin):
+            if lingered > _LINGER or (length > _FULL_STEP and point.doubt * clear < point.margin):
                 break
             grown = point.weights / start
             wish = start * (target - point.gained(mean)) - _FROZEN_STIFFNESS * np.log(grown)
-            cooling = 0.1 if length > _FULL_STEP else 0.3 if length > _SHORT_STEP else 0.7
+            cooling = _FROZEN_COOLING[(length > _SHORT_STEP) + (length > _FULL_STEP)]
             temperature = max(cooling * t, _COLDEST / 2)
             stiffness = _FROZEN_STIFFNESS * grown
             length = point.step(temperature, wish * grown, stiffness, _WORST_FROZEN_FALL)
@@ -136,9 +140,11 @@ class Market:
         mean = costs @ taken / taken.sum()
         costs = costs - mean  # so that a hand which is not quite full does not seem cheap
         spent = cells.by_agent(costs.take(cells.item) * point.x) + mean * economy.demand
-        dispersion = taken @ abs(costs) / economy.heads.sum()
+        dispersion = taken @ abs(costs) / economy.heads.sum() / _DISPERSION
+        if len(free := np.sort(w[~self._at_bound])):
+            dispersion = min(dispersion, _THRIFT * free[len(free) // 10] / economy.unit_price)
         all_sated = (w * economy.gap).min() / economy.unit_price / _SATED**2
-        unit = max(dispersion / _DISPERSION, all_sated, point.temperature / WARMEST)
+        unit = max(dispersion, all_sated, point.temperature / WARMEST)
         if not 0 < unit < np.inf:
             raise Lost("the market's prices are not finite")
         price = unit * economy.unit_price

@@ -29,6 +29,9 @@ class Cells:
         """Whether a cell is the first of its slot."""
         self.slots = int(self.opens.sum())
         self.slot = np.where(capped, np.cumsum(self.opens) - 1, self.slots)
+        self.shared = capped & (np.bincount(self.slot)[self.slot] > 1)
+        """Whether a cell has others in its slot."""
+        self.clashes = bool(self.shared.any())
 
     @classmethod
     def allowed(cls, economy: Economy) -> "Cells":
@@ -65,8 +68,10 @@ class Cells:
 
     @cached_property
     def slot_squares(self) -> "Squares":
-        cells = np.flatnonzero(self.slot < self.slots)
-        return Squares(cells, self.slot[cells], self.item[cells], self.economy.empty + 1)
+        cells = np.flatnonzero(self.shared)
+        return Squares(
+            cells, np.cumsum(self.opens[cells]) - 1, self.item[cells], self.economy.empty + 1
+        )
 
 
 class Squares:

@@ -19,6 +19,7 @@ from exactfd.engine.rational import to_fraction
 from exactfd.solvers.market.interior import Interior
 
 _SPARE_DIGITS = 4  # of a rounded price beyond the least margin, since Δp / Δu magnifies its error
+_MISSING = 0.01  # of a hand: a point that holds less on the face has not settled
 
 
 class Face:
@@ -48,6 +49,8 @@ class Face:
         `revenue`, so that equal prices are equal floats.
         """
         economy, point, spreads = self.economy, self.point, self.economy.spreads
+        if abs(np.bincount(self.agent, self.x, len(spreads)) - economy.demand).max() > _MISSING:
+            return None
         unit = 10 ** (_SPARE_DIGITS - min(0, int(np.log10(point.margin))))
         priced = (self.low == self.high) & (economy.high > 0)
         terms: list[list[int]] = [[] for _ in self.costs]

@@ -53,7 +53,7 @@ def _denominator(lotteries: Lotteries) -> int:
 
 
 def _sample(classes: Classes, seed: int) -> Array:
-    """Ties can put most cells on a face. Of many, keep each with a chance that follows its share."""
+    """Ties can put most cells on a face. Of many, each is kept by the luck of its share."""
     luck = np.frombuffer(Random(seed).randbytes(4 * len(classes.x)), "<u4") / 2**32
     part = _numbered(_numbered(classes.holder, classes.full * (classes.slot + 1)), classes.level)
     share = classes.x / np.bincount(part, classes.x).clip(None, 1)[part]

@@ -186,20 +186,29 @@ class Interior:
         spread, by_agent, from_slots = cells.spread, cells.by_agent, cells.from_slots
         (x, v, f), (r, nu, _) = self.parts(self.primal), self.parts(self.dual)
         D, Dv, Df = self.parts(self.primal / self.dual)
-        gx, gv, gf = self.parts(self._products(temperature) / self.dual - self.primal)
-        error = self._reduced_costs(cells, nu) - r
-        gx = gx - D * error
+        centring, gv, gf = self.parts(self._products(temperature) / self.dual - self.primal)
+        gx = centring - D * (self._reduced_costs(cells, nu) - r)
 
         # Slots: dν = dnu0 - Σ D y / (Σ D + Dv), where y = dp + dμ - k dw/w.
-        give = 1 / (cells.by_slot(D) + Dv)
+        total = cells.by_slot(D)
+        give = 1 / (total + Dv)
         dnu0 = (cells.by_slot(x + gx) + v + gv - 1 - loose) * give
         wish = wish - cells.by_slots_agent(nu * (cells.by_slot(x) + v - 1 - loose))
         g, S1 = gx - D * from_slots(dnu0), D * from_slots(Dv * give, 1)
+
+        def times_S(y: Array) -> Array:
+            if not cells.clashes:
+                return np.asarray(S1 * y)
+            within, part = y * cells.shared, D / from_slots(total, 1)
+            for _ in range(2):  # twice, since D magnifies the rounding error
+                within = within - from_slots(cells.by_slot(part * within))
+            return np.asarray(S1 * y + (D - S1) * within)
+
         # Agents: dμ = dmu0 - S1·dp / 1'S1 and dw/w = dw0 + Sk·dp / (k'Sk + stiffness).
         gain, h1 = spread(self.weights) * cells.worth, by_agent(S1)
         mean = by_agent(S1 * gain) / h1
         k = gain - spread(mean)
-        Sk = D * (k - from_slots(cells.by_slot(D * k) * give))
+        Sk = times_S(k)
         hk = np.maximum(by_agent(Sk * k), 0) + stiffness
         dmu0, dw0 = (by_agent(x + g) - economy.demand) / h1, (wish - by_agent(k * g)) / hk
         # Limits: a load changes by (its price's change - base) / firmness.
@@ -209,9 +218,10 @@ class Interior:
 
         roots = np.sqrt(economy.heads / h1), np.sqrt(economy.heads / hk)
         matrix = -cells.agent_squares(S1 * spread(roots[0]), Sk * spread(roots[1]))
-        if cells.slots:
+        diagonal = np.where(cells.shared, D, S1)
+        if cells.clashes:
             matrix -= cells.slot_squares(D * np.sqrt(cells.heads * from_slots(give)))
-        matrix.flat[:: len(matrix) + 1] += cells.by_item(D) * (1 + _RIDGE)
+        matrix.flat[:: len(matrix) + 1] += cells.by_item(diagonal) * (1 + _RIDGE)
         matrix = economy.by_loads(matrix)
         matrix.flat[:: len(matrix) + 1] += 1 / firmness
         free = economy.loads(cells.by_item(g - S1 * spread(dmu0) + Sk * spread(dw0)))
@@ -224,7 +234,9 @@ class Interior:
         dmu, growth = dmu0 - by_agent(S1 * dp) / h1, dw0 + by_agent(Sk * dp) / hk
         y = dp + spread(dmu) - k * spread(growth)
         dnu = dnu0 - cells.by_slot(D * y) * give
-        y += from_slots(dnu)
+        dx = g - times_S(y)
         dpi = (over + self.sign * ((change - base) / firmness)[self.load]) / Df
-        primal = np.concatenate([gx - D * y, gv - Dv * dnu, gf - Df * dpi])
-        return Direction(primal, np.concatenate([y + error, dnu, dpi]), dmu + mean * growth, growth)
+        primal = np.concatenate([dx, gv - Dv * dnu, gf - Df * dpi])
+        return Direction(
+            primal, np.concatenate([(centring - dx) / D, dnu, dpi]), dmu + mean * growth, growth
+        )

@@ -22,7 +22,7 @@ _NEAR, _NEARER = 6e-2, 3  # the first finish is tried this near, and each next t
 _CAUTIONS = (1, 100, 10_000)  # a cell that misses a tie by 10^-7 still looks held
 _CROWDING = 1.5  # the more agents an item has, the more alike their lotteries, and the less slack
 _PATIENCE = 5  # rounds in which envy may fail to halve; more once no nearer face is to be had
-_THERE = 1e-6  # nearer than this, the face no longer changes
+_THERE, _FAR = 1e-6, 0.2  # nearer than one, the face no longer changes; the other shows none yet
 _SLOW, _STUCK = 3, 20  # steps in which the distance has not halved
 
 
@@ -60,7 +60,9 @@ def _steps(problem: ScaledProblem, market: Market, *, eager: bool = True) -> Ite
         market.step()
         distance = market.distance
         best, idle = (distance, 0) if distance < best / 2 else (best, idle + 1)
-        due = distance < _THERE or idle >= (_SLOW if distance < goal else _STUCK)
+        due = distance < _THERE or (
+            distance < _FAR and idle >= (_SLOW if distance < goal else _STUCK)
+        )
         yield due
         if distance < _THERE:
             return

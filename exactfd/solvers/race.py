@@ -18,8 +18,8 @@ from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps, comple
 
 T = TypeVar("T")
 
-_HEAD_START = 20_000  # for each search over the next; the envy path settles small instances in it
-_ROW_EFFORT = 100  # to set up the envy path, which settles nothing that takes its head start so
+_HEAD_START = 20_000  # for each search over the next
+_MARKET_START = 50_000  # what loading it and its least work cost; a small envy path ends sooner
 _MOST_DENSE_ROWS = 5000  # the dense matrices of more rows would pass 1 GB
 _LAST = 1e15  # the turn of a search that waits for the market to give up
 
@@ -44,9 +44,10 @@ def first_answer(
     spent = {search: k * _HEAD_START for k, search in enumerate(searches)}
     if method in ("auto", "market") and suits_market(problem):
         rows = path_rows(problem)
-        wait = _LAST if method == "market" or rows > _MOST_DENSE_ROWS else rows * _ROW_EFFORT
+        # The others wait for about as long as it takes to build their systems.
+        wait = _LAST if method == "market" or rows > _MOST_DENSE_ROWS else rows**2
         spent = {search: turn + wait for search, turn in spent.items()}
-        spent[_market(problem)] = len(searches) * _HEAD_START
+        spent[_market(problem)] = (len(searches) - 1) * _HEAD_START + _MARKET_START
     idle = 0.0
     with np.errstate(all="ignore"):
         while spent and ((least := min(spent.values())) - idle) * len(spent) < patience:

@@ -22,6 +22,7 @@ _THRIFT = 3  # prices far beyond the low weights sway nobody: they are for what 
 _SUPPLEST, _STIFFEST, _EASING, _STIFFENING = 0.05, 10, 0.85, 1.5
 _FIRST_STIFFNESS = 0.3
 _SATED = 3  # times the weight at which no price keeps an agent from a better item
+_OVERSHOOT = 10  # times that cap: a larger weight is drawn back, before it costs precision
 _LEAST_WEIGHT = 0.01  # of a place's price, for an agent who cannot afford the cheapest hand
 _FASTEST_COOLING = 0.25
 _LAG, _LAG_POWER = 0.3, 0.8  # cooling waits for  error < _LAG * temperature^_LAG_POWER
@@ -148,7 +149,8 @@ class Market:
         if not 0 < unit < np.inf:
             raise Lost("the market's prices are not finite")
         price = unit * economy.unit_price
-        up = np.log(_SATED * max(np.ptp(costs[taken > 0]), price) / economy.gap / w).clip(0)
+        up = np.log(_SATED * max(np.ptp(costs[taken > 0]), price) / economy.gap / w)
+        up = np.maximum(up, (up + np.log(_OVERSHOOT)).clip(None, 0))
         down = np.log(_LEAST_WEIGHT * price / w).clip(None, 0)
         share = self._share * (~self._at_bound + 1e-9)
         average = share @ spent / share.sum()

@@ -13,7 +13,7 @@ import numpy as np
 
 from exactfd.engine.algebra.inverse import Array
 from exactfd.engine.budget import Budget
-from exactfd.solvers.market.classes import Classes
+from exactfd.solvers.market.classes import Classes, largest
 from exactfd.solvers.market.program import FaceProgram
 from exactfd.solvers.presolve.scaled_problem import Steps
 
@@ -56,7 +56,10 @@ def _sample(classes: Classes, seed: int) -> Array:
     """Ties can put most cells on a face. Of many, each is kept by the luck of its share."""
     luck = np.frombuffer(Random(seed).randbytes(4 * len(classes.x)), "<u4") / 2**32
     part = _numbered(_numbered(classes.holder, classes.full * (classes.slot + 1)), classes.level)
-    share = classes.x / np.bincount(part, classes.x).clip(None, 1)[part]
+    rest = np.bincount(part, classes.x) - classes.x[largest(part, classes.x, 1)]
+    share = (
+        classes.x / rest.clip(_DUST, 1)[part]
+    )  # the largest may be near its cap, and need the rest
     few = np.minimum(np.bincount(part)[part], np.bincount(classes.item)[classes.item]) <= _SAMPLE
     return np.flatnonzero(few | (luck < _SAMPLE * share * classes.heads[classes.holder]))
 

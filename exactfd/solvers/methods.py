@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from exactfd.engine.budget import Budget
 from exactfd.errors import InputError
-from exactfd.model.instances import Assignment, Instance
+from exactfd.model.instances import Assignment, Division, Instance
 from exactfd.results.solution import Solution
 
 if TYPE_CHECKING:
@@ -48,18 +48,19 @@ def _by_paths(instance: Instance, method: str, seed: int, budget: Budget) -> Sol
 
 
 def _race(problem: "ScaledProblem", method: str, weights: Sequence[Fraction] | None) -> Solution:
-    from exactfd.solvers import goods, race
+    from exactfd.solvers import race
     from exactfd.solvers.presolve.scaled_problem import completed
     from exactfd.solvers.presolve.units import rounded_weights
 
     instance = problem.instance
     large = method == "auto" and len(problem.rows) * instance.object_count > _FEW_CELLS
-    if (large or method == "market") and goods.is_of_goods(instance):
-        if solution := completed(goods.attempt(problem)):
+    if isinstance(instance, Division) and (large or method == "market"):
+        from exactfd.solvers import goods
+
+        if goods.is_of_goods(instance) and (solution := completed(goods.attempt(problem))):
             return solution
-        method = "lemke"
     start = problem.starting_weights(weights)
-    return race.run(problem, method, rounded_weights(start) or start)
+    return race.run(problem, method, (weights and rounded_weights(start)) or start)
 
 
 def _by_hull(instance: Instance, method: str, seed: int, budget: Budget) -> Solution:

@@ -13,8 +13,7 @@ import numpy as np
 
 from exactfd.model.instances import Assignment
 from exactfd.results.solution import Solution
-from exactfd.solvers.lemke.method import in_floats, in_rationals
-from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps, completed
+from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps
 
 T = TypeVar("T")
 
@@ -26,9 +25,7 @@ _LAST = 1e15  # the turn of a search that waits for the market to give up
 
 def run(problem: ScaledProblem, method: str, start: list[Fraction]) -> Solution:
     """The envy path from the weights `start`, the market, or whichever arrives first."""
-    if method == "lemke-exact":
-        return completed(in_rationals(problem, start, method))
-    solution = first_answer(problem, method, [in_floats(problem, start)], inf)
+    solution = first_answer(problem, method, [_path(problem, method, start)], inf)
     assert solution is not None
     return solution
 
@@ -75,6 +72,15 @@ def path_rows(problem: ScaledProblem) -> int:
     assert isinstance(problem.instance, Assignment)
     quotas = problem.instance.quotas
     return len(problem.rows) * (2 + len(quotas.clashes)) + len(quotas.loads)
+
+
+def _path(problem: ScaledProblem, method: str, start: list[Fraction]) -> Steps[Solution]:
+    """Each search is loaded when it first has a turn."""
+    from exactfd.solvers.lemke.method import in_floats, in_rationals
+
+    if method == "lemke-exact":
+        return (yield from in_rationals(problem, start, method))
+    return (yield from in_floats(problem, start))
 
 
 def _market(problem: ScaledProblem) -> Steps[Solution | None]:

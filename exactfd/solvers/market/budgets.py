@@ -29,6 +29,7 @@ _LAG, _LAG_POWER = 0.3, 0.8  # cooling waits for  error < _LAG * temperature^_LA
 _SHORT_STEP, _FULL_STEP = 0.3, 0.8  # shares of a Newton step
 _WORST_FALL, _WORST_FROZEN_FALL = 20, 3  # a frozen point must converge, not just get near
 _MANY_CELLS = 3000  # fewer are not worth a shortlist
+_RELIST = 2  # steps between reviews of the shortlist, each of which passes over all cells
 _REACH = 10  # times the root of the error: how far prices may yet move
 _REACH_ERRORS = 1e-3, 0.1  # beyond these, the reach stays as it is
 _FROZEN_STIFFNESS = 0.1  # less holds utilities closer to their targets, and moves prices more
@@ -51,7 +52,7 @@ class Market:
         self._share = economy.heads / economy.heads.sum()
         self._stiffness, self._wish = np.full(count, _FIRST_STIFFNESS), np.zeros(count)
         self._at_bound, self._length = np.zeros(count, bool), 0.0
-        self._clear = _CLEAR
+        self._clear, self._steps = _CLEAR, 0
         self._many = len(self.point.cells) > _MANY_CELLS
         self._take_stock()
 
@@ -62,7 +63,9 @@ class Market:
 
     def step(self) -> None:
         point = self.point
-        self._shortlist(point, self.distance)
+        self._steps += 1
+        if not self._steps % _RELIST:
+            self._shortlist(point, self.distance)
         fastest = 1 if self._length < _SHORT_STEP else _FASTEST_COOLING
         cooling = min(1, max(fastest, self.error / (_LAG * point.temperature**_LAG_POWER)))
         freed = (1 - cooling) * point.cells.by_agent(
@@ -83,17 +86,17 @@ class Market:
         cells, start, length, lingered = point.cells, point.weights, 1.0, 0
         mean = cells.by_agent(cells.worth * point.x) / cells.by_agent(point.x)
         target = point.gained(mean) + (cells.by_agent(point.r * point.x) + self._wish) / start
-        for _ in range(_FROZEN_STEPS):
+        for step in range(_FROZEN_STEPS):
             budget.check(f"market: cooling, at {point.temperature:.0e}")
             budget.steps["market steps"] += 1
-            if self._shortlist(
-                point, max(self.distance / 10, min(point.temperature, self.distance))
-            ):
+            lingered += point.temperature < _COLDEST
+            plain = length > _FULL_STEP and point.doubt * clear < point.margin
+            error = np.clip(point.temperature, self.distance / 10, self.distance)
+            if (plain or not step % _RELIST) and self._shortlist(point, error):
                 length = 0
-            t = point.temperature
-            lingered += t < _COLDEST
-            if lingered > _LINGER or (length > _FULL_STEP and point.doubt * clear < point.margin):
+            elif plain or lingered > _LINGER:
                 break
+            t = point.temperature
             grown = point.weights / start
             wish = start * (target - point.gained(mean)) - _FROZEN_STIFFNESS * np.log(grown)
             cooling = _FROZEN_COOLING[(length > _SHORT_STEP) + (length > _FULL_STEP)]
@@ -104,9 +107,8 @@ class Market:
         return point
 
     def _shortlist(self, point: Interior, error: float) -> bool:
-        worthwhile = self._many
         reach = _REACH * self.economy.unit_price * np.sqrt(np.clip(error, *_REACH_ERRORS))
-        return worthwhile and point.shortlist(reach)
+        return self._many and point.shortlist(reach)
 
     def _envy(self, costs: Array) -> Array:
         """In money, the largest envy of those who would buy a forbidden item; for others, -inf.

@@ -70,10 +70,12 @@ class Classes:
         for start in range(0, len(own), step):
             block = slice(start, start + step)
             worth = economy.worth[block]
-            envy = (worth - worth.clip(0, theta[block, None])) @ table.T - floor[block, None]
-            envy[np.arange(len(worth)), self.class_of[block]] = 0
+            values = (worth - worth.clip(0, theta[block, None])) @ table.T
+            values[np.arange(len(worth)), self.class_of[block]] = -np.inf
+            doubtful = np.flatnonzero(values.max(axis=1) > floor[block])
+            envy = values[doubtful] - floor[start + doubtful, None]
             agent, other = np.nonzero(envy > 0)
-            amount, agent = envy[agent, other], agent + start
+            amount, agent = envy[agent, other], start + doubtful[agent]
             item = np.full(len(agent), economy.empty)
             if len(cut := np.flatnonzero(limited[agent])):
                 value, item[cut] = self._best_parts(table, agent[cut], other[cut])

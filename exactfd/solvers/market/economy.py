@@ -19,6 +19,9 @@ class Economy:
     """
 
     def __init__(self, problem: ScaledProblem) -> None:
+        # Once glibc has freed a block this large, it keeps smaller ones for reuse. Without that,
+        # each temporary array of a step is paged in afresh, which takes a fifth of the time.
+        np.empty(3 * BLOCK)
         instance = problem.instance
         assert isinstance(instance, Assignment)
         self.quotas = quotas = instance.quotas
@@ -42,7 +45,7 @@ class Economy:
 
         self.worth = np.zeros((len(firsts), self.empty + 1))
         for line, row, spread in zip(self.worth, self.rows, problem.spreads, strict=True):
-            line[list(row)] = [u / spread for u in row.values()]
+            line.put(list(row), [u / spread for u in row.values()])
         steps = np.diff(np.sort(self.worth, axis=1), axis=1)
         self.gap = np.where(steps > 0, steps, 1).min(axis=1)
         """Each agent's least difference between two worths."""

@@ -29,7 +29,8 @@ class Twins(Reduction):
         groups: dict[object, list[int]] = {}
         for i, row in enumerate(rows):
             rules = quotas and (quotas.hands[i], quotas.forbidden[i])
-            groups.setdefault((frozenset(row.items()), rules), []).append(i)
+            valued = tuple(sorted(row))
+            groups.setdefault((valued, tuple(map(row.get, valued)), rules), []).append(i)
         self.groups = list(groups.values())
 
     def apply(self) -> Instance:

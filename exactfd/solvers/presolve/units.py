@@ -25,7 +25,9 @@ def unitless_row(instance: Instance, agent: int) -> tuple[dict[int, int], Fracti
     dense = len(row) == instance.object_count
     if instance.quotas.hands_alike if isinstance(instance, ItemInstance) else dense:
         least = min(row.values()) if dense else min([0, *row.values()])
-        if least:
+        if least and dense:
+            row = {o: value - least for o, value in row.items() if value != least}
+        elif least:
             shifted = ((o, row.get(o, 0) - least) for o in range(instance.object_count))
             row = {o: value for o, value in shifted if value}
     divisor = gcd(*row.values()) or 1

@@ -60,7 +60,7 @@ def _race(problem: "ScaledProblem", method: str, weights: Sequence[Fraction] | N
         if goods.is_of_goods(instance) and (solution := completed(goods.attempt(problem))):
             return solution
     start = problem.starting_weights(weights)
-    return race.run(problem, method, (weights and rounded_weights(start)) or start)
+    return race.run(problem, method, (rounded_weights(start) or start) if weights else start)
 
 
 def _by_hull(instance: Instance, method: str, seed: int, budget: Budget) -> Solution:

@@ -76,11 +76,11 @@ def path_rows(problem: ScaledProblem) -> int:
 
 def _path(problem: ScaledProblem, method: str, start: list[Fraction]) -> Steps[Solution]:
     """Each search is loaded when it first has a turn."""
-    from exactfd.solvers.lemke.method import in_floats, in_rationals
+    from exactfd.solvers.lemke import method as lemke
 
     if method == "lemke-exact":
-        return (yield from in_rationals(problem, start, method))
-    return (yield from in_floats(problem, start))
+        return (yield from lemke.in_rationals(problem, start, method))
+    return (yield from lemke.in_floats(problem, start))
 
 
 def _market(problem: ScaledProblem) -> Steps[Solution | None]:

@@ -6,12 +6,16 @@ from collections import Counter
 from functools import wraps
 
 from exactfd import Assignment, solve
+from exactfd.engine.simplex.solver import Solver
 from exactfd.model.families import FAMILIES, family_utilities
 from exactfd.solvers.lemke import method as envy_path
 from exactfd.solvers.lemke.dual import DualSystem
 from exactfd.solvers.lemke.primal import PrimalSystem
-from exactfd.solvers.market import method as market_path
-from exactfd.solvers.market.prices import Market
+from exactfd.solvers.market.budgets import Market
+from exactfd.solvers.market.classes import Classes
+from exactfd.solvers.market.face import Face
+from exactfd.solvers.market.interior import Interior
+from exactfd.solvers.market.program import FaceProgram
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 
 STAGES = {
@@ -20,9 +24,10 @@ STAGES = {
         (DualSystem, "enter"),
         *((PrimalSystem, name) for name in ("start", "enter", "exchange")),
     ],
-    "market steps": [(Market, "_moved"), (Market, "_slopes")],
-    "exact equations and programs": [(envy_path, "confirm"), (market_path, "finish_market")],
-    "certificate and checker": [(ScaledProblem, "certify")],
+    "market steps": [(Market, "step"), (Interior, "step"), (Interior, "shortlist")],
+    "rounds of the finish": [(Solver, "run"), (Classes, "envies"), (FaceProgram, "__init__")],
+    "exact equations": [(envy_path, "confirm"), (Face, "certificate"), (FaceProgram, "lotteries")],
+    "certificate and checker": [(ScaledProblem, "checked")],
 }
 
 

@@ -66,11 +66,6 @@ class PathData:
             costs[c] = y[rows] @ entries
         return costs
 
-    def envy(self, columns: Array, x: Array) -> Array:
-        """``result[h, l]`` is l's envy of h when these columns have these values."""
-        values = self.values(columns, x, self.worth)
-        return np.asarray(values - values.diagonal())
-
     def values(self, columns: Array, x: Array, worth: Array) -> Array:
         """``result[h, p]`` is what h's lottery is worth by column p of `worth`."""
         holder, held, n = self.polytope.holder[columns], self.polytope.held[columns], self.agents

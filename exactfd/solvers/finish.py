@@ -9,20 +9,22 @@ rows that are slack by far more than their rounding error; the checker has the l
 """
 
 from collections.abc import Collection, Sequence
-from math import lcm
 
 import numpy as np
 from flint import fmpq
 
 from exactfd.engine.algebra.inverse import Array
 from exactfd.engine.algebra.sparse import dot
+from exactfd.engine.rational import to_fraction
 from exactfd.engine.simplex.program import LinearProgram
+from exactfd.model.envy import Comparisons
 from exactfd.polytope.arrays import Pair
 from exactfd.polytope.face import FaceEquations, reduced_cost_row
 from exactfd.results.solution import Solution
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 
-_CLEARLY = 1e-9
+_CLEARLY = 1e-9  # a reduced cost above this is no rounding error
+_ROWS_PER_AGENT_AND_ROUND = 3  # more rarely bind, and fewer take more rounds
 
 
 def finish(
@@ -93,46 +95,45 @@ def envy_free_point(
     problem: ScaledProblem, face: FaceEquations, tight: Sequence[Pair] = ()
 ) -> dict[int, fmpq] | None:
     """An envy-free point of the face."""
-    program = LinearProgram()
+    found = least_envy_on(problem, face, tight, allow_envy=False)
+    return None if found is None else found[1]
+
+
+def least_envy_on(
+    problem: ScaledProblem, face: FaceEquations, tight: Sequence[Pair] = (), *, allow_envy: bool
+) -> tuple[fmpq, dict[int, fmpq]] | None:
+    """The least sum of each agent's largest envy over their spread, and a point that has it.
+
+    Where envy is concave, a pair's row is its least piece at the point that violated it.
+    """
+    polytope, program, groups = problem.polytope, LinearProgram(), problem.twin_groups
     for c in face.free:
-        program.add_column(0, 0, problem.polytope.cap(c))
+        program.add_column(0, 0, polytope.cap(c))
+    costs = (fmpq(len(twins), s) for twins, s in zip(groups, problem.spreads, strict=True))
+    allowances = [program.add_column(cost) for cost in costs if allow_envy]
     for row, rhs in face.balance_rows():
         program.add_row(row, rhs, rhs)
-    violated = tight
+    group_of = problem.by_agent(range(len(groups)))
+    pieces = [(a, h, 0) for a, h in tight if problem.instance.envy_limit(groups[a][0]) is None]
     while True:
-        for row, rhs in map(face.envy_row, violated):
-            program.add_row(row, None, rhs)
+        for piece in pieces:
+            row, rhs = face.envy_row(piece)
+            program.add_row(
+                row | {allowances[piece[0]]: fmpq(-1)} if allow_envy else row, None, rhs
+            )
         problem.budget.check("exact finish: envy")
         if (result := program.solve(problem.budget)).status != "optimal":
             return None
-        if not (violated := _worst_envies(problem, x := face.point(result.x))):
-            return x
-
-
-def _worst_envies(problem: ScaledProblem, x: dict[int, fmpq]) -> list[Pair]:
-    """One pair for each agent who envies anybody."""
-    used = [c for c, value in x.items() if value]
-    envy = problem.floats.envy(np.array(used, dtype=np.intp), np.array([float(x[c]) for c in used]))
-    if len(envious := np.flatnonzero(envy.max(axis=0) > _CLEARLY)):
-        return list(zip(envious.tolist(), envy.argmax(axis=0)[envious].tolist(), strict=True))
-    polytope = problem.polytope
-    parts = {c: x[c] / len(polytope.sharers(c)) for c in used if polytope.held[c] >= 0}
-    unit = lcm(*{int(part.q) for part in parts.values()})
-    hands = [
-        tuple((polytope.objects[polytope.held[c]], int(parts[c] * unit)) for c in own)
-        for own in polytope.by_agent(parts)
-    ]
-    holders = np.array(list({hand: h for h, hand in enumerate(hands)}.values()))
-    pairs = []
-    for agent, utilities in enumerate(problem.rows):
-        problem.budget.check()
-        close = holders[envy[holders, agent] > -_CLEARLY].tolist()
-        own, *others = (
-            sum(utilities.get(o, 0) * chance for o, chance in hands[h]) for h in [agent, *close]
-        )
-        if others and max(others) > own:
-            pairs.append((agent, close[others.index(max(others))]))
-    return pairs
+        x = face.point(result.x)
+        shares = polytope.lottery({c: to_fraction(value) for c, value in x.items()}).shares
+        values, pieces = Comparisons(polytope.instance, shares, problem.budget.check), []
+        for a, (i, *_) in enumerate(groups):
+            borne = values.value(i, i) + (to_fraction(result.x[allowances[a]]) if allow_envy else 0)
+            envied = values.envied(i, _ROWS_PER_AGENT_AND_ROUND)[0]
+            others = {group_of[h]: shares[h] for h in envied if values.value(i, h) > borne}
+            pieces += [(a, b, polytope.threshold(a, chances)) for b, chances in others.items()]
+        if not pieces:
+            return result.objective, x
 
 
 def _floats(values: Sequence[fmpq]) -> Array:

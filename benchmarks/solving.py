@@ -35,7 +35,7 @@ def parse_options():
     add("--only", nargs="+", choices=groups, default=groups, metavar="G", help=", ".join(groups))
     add("--match", default="", metavar="TEXT", help="only the cases whose name has this")
     add("--baseline", type=Path, metavar="DIR", help="a checkout to compare with")
-    sizes = [20, 80, 200, 400]
+    sizes = [20, 40, 80, 200, 400]
     add("--sizes", nargs="+", type=count, default=sizes, metavar="N", help=f"default {sizes}")
     add("--seeds", type=count, default=3, metavar="K", help="for each generated case (default 3)")
     limit = "seconds after which a command is killed (default 60)"

@@ -101,7 +101,8 @@ def measure(case, folder, limit, seeds=1, baseline=None):
     for seed in range(seeds if case.make else 1):
         if case.make:
             aside(prepare, case.make, seed, folder)
-        if baseline and case.compared:
+        settled = sum(run["outcome"] == "time-out" for run in theirs) > seeds / 2
+        if baseline and case.compared and not settled:
             theirs.append(run_command(case.arguments, folder, limit, baseline))
         runs.append(run := run_command(case.arguments, folder, limit, common.CHECKOUT))
         if solves and run["outcome"] == "done":

@@ -93,8 +93,8 @@ def test_floats(tmp_path):
 def test_solving_without_the_real_data(tmp_path):
     options = ["--only", "wpi", "families", "--sizes", "5", "--data", tmp_path]
     options += ["--baseline", BENCHMARKS.parent]
-    skipped, *solved = run_script("solving", tmp_path, options)["cases"]
-    assert skipped["result"].startswith("skipped")
+    first, second, *solved = run_script("solving", tmp_path, options)["cases"]
+    assert first["result"].startswith("skipped") and second["result"].startswith("skipped")
     assert [case["runs"][0]["outcome"] for case in solved] == ["done"] * 4
     assert [case["baseline"][0]["outcome"] for case in solved] == ["done"] * 4
 

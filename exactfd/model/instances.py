@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from copy import copy
 from fractions import Fraction
 from functools import cached_property
+from itertools import compress
 from math import lcm
 from typing import Any, ClassVar, Literal, Self
 
@@ -174,6 +175,14 @@ class ItemInstance(Instance):
             if losses := [value for value in row.values() if value.numerator < 0]:
                 row |= dict.fromkeys(barred, min(losses))
         return row
+
+    def whole_utilities(self, agent: int) -> tuple[int, dict[int, int]]:
+        if self._barred[agent]:
+            return super().whole_utilities(agent)
+        tops, bottoms = zip(*map(Fraction.as_integer_ratio, self.utilities[agent]), strict=True)
+        if (unit := lcm(*set(bottoms))) > 1:
+            tops = tuple(top * (unit // bottom) for top, bottom in zip(tops, bottoms, strict=True))
+        return unit, dict(compress(enumerate(tops), tops))
 
     def with_utilities(self, rows: list[dict[int, Fraction]]) -> Self:
         other, items = copy(self), range(len(self.items))

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from exactfd.lp.solve import LPResult as LPResult
     from exactfd.lp.solve import Multipliers as Multipliers
     from exactfd.lp.solve import solve_lp as solve_lp
-    from exactfd.model.instances import Assignment as Assignment
+    from exactfd.model.assignment import Assignment as Assignment
     from exactfd.model.instances import Division as Division
     from exactfd.model.partitions import Partitions as Partitions
     from exactfd.readers.claims import read_claim as read_claim
@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Allocation": "results.allocation",
-    "Assignment": "model.instances",
+    "Assignment": "model.assignment",
     "Decision": "solvers.solve",
     "Division": "model.instances",
     "Frontier": "solvers.hull.frontier",

@@ -13,7 +13,8 @@ from functools import partial
 from typing import Any, TypeVar
 
 from exactfd.errors import InputError, NoSolution, TimeLimitError
-from exactfd.model.instances import Assignment, Instance
+from exactfd.model.assignment import Assignment
+from exactfd.model.instances import Instance
 from exactfd.model.rules import flag
 from exactfd.readers.read import read
 from exactfd.results.lottery import Lottery

@@ -8,8 +8,9 @@ from exactfd.cli.options import whole_number
 from exactfd.errors import InputError
 from exactfd.files.access import check_writable, file_name, is_standard_output, write_atomically
 from exactfd.files.jsonio import dumps
+from exactfd.model.assignment import Assignment
 from exactfd.model.families import FAMILIES, family_utilities
-from exactfd.model.instances import Assignment, Division, Instance, ItemInstance
+from exactfd.model.instances import Division, Instance, ItemInstance
 from exactfd.model.numbers import to_text
 from exactfd.model.text import counted, printable
 

@@ -7,7 +7,8 @@ from fractions import Fraction
 
 from exactfd.cli.options import account, add_instance_options, read_silently
 from exactfd.files.jsonio import dumps
-from exactfd.model.instances import Assignment, Instance, ItemInstance
+from exactfd.model.assignment import Assignment
+from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.memo import Memo
 from exactfd.model.text import printable
 from exactfd.writers.names import object_label

@@ -7,8 +7,9 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, NamedTuple
 
+from exactfd.model.assignment import Assignment
 from exactfd.model.families import family_utilities
-from exactfd.model.instances import Assignment, Instance
+from exactfd.model.instances import Instance
 
 OURS = "exactfd"
 

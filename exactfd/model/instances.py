@@ -16,7 +16,6 @@ from typing import Any, ClassVar, Literal, Self
 
 from exactfd.errors import InputError
 from exactfd.model import rule_text, rules
-from exactfd.model.filling import settled
 from exactfd.model.numbers import ZERO
 from exactfd.model.quotas import Bounds, Cell, Quotas
 from exactfd.model.tables import (
@@ -26,7 +25,6 @@ from exactfd.model.tables import (
     as_names,
     as_table,
     default_names,
-    is_collection,
 )
 from exactfd.model.text import counted, listing
 
@@ -227,135 +225,3 @@ class Division(ItemInstance):
                 f"forbidden to everybody, which leaves {counted(len(nobodys), 'place')} unfilled"
             )
         return Quotas([Bounds(0, m + 1)] * n, [Bounds(1, 1)] * m, self._barred)
-
-
-class Assignment(ItemInstance):
-    """Each agent gets `demand` distinct items, and an item has `capacities` seats.
-
-    `capacities`, `demand` and `minimums` are each one number for all, a list in order, or a mapping
-    by name. As many places are filled as the rules allow, unless demands are `optional`; an empty
-    hand is worth 0. docs/rules.md describes `forbidden`, `groups` and `clashes`.
-    """
-
-    kind = "assignment"
-    capacities: tuple[int, ...]
-    demand: Any
-    """One number if everybody has the same, and else the same as `demands`."""
-    demands: tuple[int, ...]
-    optional: bool
-    minimums: tuple[int, ...]
-    groups: tuple[rules.Group, ...]
-    clashes: tuple[tuple[int, ...], ...]
-
-    def __init__(
-        self,
-        utilities: Any,
-        capacities: Any = None,
-        demand: Any = 1,
-        *,
-        agents: Any = None,
-        items: Any = None,
-        optional: bool = False,
-        forbidden: Any = None,
-        minimums: Any = None,
-        groups: Any = None,
-        clashes: Any = None,
-        merge_clashes: bool = False,
-    ) -> None:
-        super().__init__(utilities, agents=agents, items=items, forbidden=forbidden)
-        items, capacities = self.items, 1 if capacities is None else capacities
-        self.capacities = rules.counts(capacities, items, "item", "capacities", "capacity")
-        demand = demand if is_collection(demand) else rules.count(demand, 1, "demand")
-        self.demands = rules.counts(demand, self.agents, "agent", "demand", "demand")
-        self._largest_demand = rules.count(max(self.demands), 1, "the largest demand")
-        unequal = min(self.demands) < self._largest_demand
-        self.demand = self.demands if unequal else self._largest_demand
-        self.optional = rules.flag(optional, "optional") or unequal
-        minimums = 0 if minimums is None else minimums
-        self.minimums = rules.counts(minimums, items, "item", "minimums", "minimum", 0)
-        self.groups = () if groups is None else rules.nested_groups(groups, items)
-        self.clashes, self._merged = rules.disjoint_clashes(
-            () if clashes is None else clashes, items, rules.flag(merge_clashes, "merge_clashes")
-        )
-
-    @property
-    def has_rules(self) -> bool:
-        return bool(self.forbidden or self.optional or self.groups or self.clashes or self._lows)
-
-    @cached_property
-    def _lows(self) -> bool:
-        return any(self.minimums) or any(group.minimum for group in self.groups)
-
-    @property
-    def guarantee(self) -> Literal["common", "limits", "mixed"]:
-        if not self.forbidden and isinstance(self.demand, int):
-            return "common"
-        return "limits" if self.optional and not self._lows else "mixed"
-
-    def envy_limit(self, agent: int) -> int | None:
-        return self.demands[agent] if self.demands[agent] < self._largest_demand else None
-
-    @cached_property
-    def seats(self) -> tuple[int, ...]:
-        """The seats that can be used: nobody takes an item twice, so at most one per agent."""
-        return tuple(min(capacity, len(self.agents)) for capacity in self.capacities)
-
-    @property
-    def short(self) -> bool:
-        """Whether there are too few seats to meet everybody's demand."""
-        return sum(self.seats) < sum(self.demands)
-
-    @cached_property
-    def quotas(self) -> Quotas:
-        # A demand beyond the number of items cannot be met, and cutting it to one more keeps it so.
-        hands = [Bounds(0, min(demand, len(self.items) + 1)) for demand in self.demands]
-        loads = list(map(Bounds, self.minimums, self.seats))
-        for _, items, capacity, minimum in self.groups:
-            seats = sum(self.seats[j] for j in items)
-            loads.append(Bounds(minimum, seats if capacity is None else min(capacity, seats)))
-        limits = Quotas(hands, loads, self._barred, self.clashes, [g.items for g in self.groups])
-        return settled(limits, self.quota_name, optional=self.optional)
-
-    def quota_name(self, kind: str, number: int) -> str:
-        if kind == "clash":
-            return " / ".join(self.items[j] for j in self.clashes[number])
-        if kind == "group":
-            return self.groups[number].name
-        return "all items" if kind == "total" else super().quota_name(kind, number)
-
-    def rule_lines(self) -> list[str]:
-        if not self.has_rules:
-            return []
-        lines = [
-            *super().rule_lines(),
-            *rule_text.supply_lines(self.minimums, self.groups, self.items),
-            *rule_text.clash_lines(self.clashes, self._merged, self.items),
-            *rule_text.demand_lines(self.demands, self.optional, self.agents),
-            *rule_text.shortage_lines(self.quotas, self.demands, self.agents),
-        ]
-        if self.optional:
-            rows = map(self.nonzero, range(len(self.agents)))
-            wanted = [sum(u.numerator > 0 for u in row.values()) for row in rows]
-            lines += rule_text.wish_lines(wanted, self.demands, self.agents)
-        return lines
-
-    def document(self) -> dict[str, Any]:
-        groups = [
-            {key: value for key, value in group._asdict().items() if value is not None}
-            | {"items": list(group.items)}
-            for group in self.groups
-        ]
-        in_use = {
-            "optional": self.optional,
-            "minimums": any(self.minimums) and list(self.minimums),
-            "groups": groups,
-            "clashes": [*map(list, self.clashes)],
-        }
-        demand = self.demand if isinstance(self.demand, int) else list(self.demands)
-        document = super().document() | {"capacities": list(self.capacities), "demand": demand}
-        return document | {key: value for key, value in in_use.items() if value}
-
-    def describe(self) -> str:
-        seats, each = counted(sum(self.capacities), "seat"), counted(self._largest_demand, "item")
-        each = f"up to {each}" if self.optional else each
-        return f"{super().describe()}, {seats}, {each} per agent"

@@ -14,7 +14,8 @@ from flint import fmpq
 from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fmpq, to_fraction
 from exactfd.engine.simplex.program import LinearProgram
-from exactfd.model.instances import Assignment, Instance
+from exactfd.model.assignment import Assignment
+from exactfd.model.instances import Instance
 from exactfd.model.partitions import Partitions
 from exactfd.model.quotas import NONE
 from exactfd.polytope.base import Polytope

@@ -3,7 +3,8 @@
 from typing import TYPE_CHECKING, Any
 
 from exactfd.errors import InputError
-from exactfd.model.instances import Assignment, Division, Instance
+from exactfd.model.assignment import Assignment
+from exactfd.model.instances import Division, Instance
 from exactfd.model.limits import MAX_ITEMS, check_limit, check_size
 from exactfd.model.numbers import count_at
 from exactfd.model.partitions import Partitions

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from exactfd.engine.budget import Budget
 from exactfd.errors import InputError
-from exactfd.model.instances import Assignment, Division, Instance
+from exactfd.model.assignment import Assignment
+from exactfd.model.instances import Division, Instance
 from exactfd.results.solution import Solution
 
 if TYPE_CHECKING:

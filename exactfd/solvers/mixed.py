@@ -10,7 +10,8 @@ from math import inf
 
 from exactfd.engine.budget import Budget
 from exactfd.errors import NoSolution, TimeLimitError
-from exactfd.model.instances import Assignment, Instance
+from exactfd.model.assignment import Assignment
+from exactfd.model.instances import Instance
 from exactfd.results.no_solution import NoSolutionProof
 from exactfd.results.solution import Solution
 from exactfd.solvers import race

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from exactfd.model.instances import Assignment
+from exactfd.model.assignment import Assignment
 from exactfd.results.solution import Solution
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps
 

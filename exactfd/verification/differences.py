@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from exactfd.model.instances import Assignment, Instance, ItemInstance
+from exactfd.model.assignment import Assignment
+from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.numbers import ZERO
 from exactfd.model.text import listing, quoted
 from exactfd.verification.wording import object_text, typed

@@ -6,7 +6,8 @@ from fractions import Fraction
 from typing import Any
 
 from exactfd.errors import InputError
-from exactfd.model.instances import Assignment, Instance, ItemInstance
+from exactfd.model.assignment import Assignment
+from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.numbers import ZERO
 from exactfd.model.text import counted, listing, quoted
 from exactfd.results.lottery import Lottery

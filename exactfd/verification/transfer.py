@@ -13,7 +13,8 @@ from typing import Any
 from exactfd.checker import Malformed, read_kind
 from exactfd.errors import InputError, InputWarning
 from exactfd.files.header import check_format
-from exactfd.model.instances import Assignment, Instance, ItemInstance, require_instance
+from exactfd.model.assignment import Assignment
+from exactfd.model.instances import Instance, ItemInstance, require_instance
 from exactfd.model.numbers import to_count
 from exactfd.model.partitions import Partitions
 from exactfd.model.tables import Names, default_names

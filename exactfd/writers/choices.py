@@ -13,8 +13,9 @@ from operator import neg
 from random import Random
 from typing import NamedTuple
 
+from exactfd.model.assignment import Assignment
 from exactfd.model.chances import Chances, Deal
-from exactfd.model.instances import Assignment, Instance, ItemInstance
+from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.numbers import ZERO
 from exactfd.model.quotas import Bundles
 

@@ -6,8 +6,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from copy import copy
 
+from exactfd.model.assignment import Assignment
 from exactfd.model.chances import Chances, Deal
-from exactfd.model.instances import Assignment, Instance, ItemInstance
+from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.partitions import Partitions
 from exactfd.model.text import INVISIBLE, printable, spelled
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from exactfd.engine.algebra.inverse import Array
-from exactfd.model.instances import Assignment
+from exactfd.model.assignment import Assignment
 from exactfd.model.quotas import NONE
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 from exactfd.solvers.presolve.unwanted import wanted_cells

@@ -8,7 +8,8 @@ and the price 0, and nothing off the list is better.
 from itertools import islice
 
 from exactfd.engine.budget import Budget
-from exactfd.model.instances import Assignment, Instance
+from exactfd.model.assignment import Assignment
+from exactfd.model.instances import Instance
 from exactfd.model.numbers import ZERO
 from exactfd.solvers.presolve.reduction import Answer, Reduction
 

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactfd.checker import Refuted
-from exactfd.model.instances import Assignment, Instance
+from exactfd.model.assignment import Assignment
+from exactfd.model.instances import Instance
 from exactfd.model.numbers import ZERO
 from exactfd.results.lottery import Lottery
 from exactfd.results.solution import Solution

@@ -6,9 +6,10 @@ from itertools import islice
 from typing import NamedTuple
 
 from exactfd.drawing.balanced import Range, ranges
+from exactfd.model.assignment import Assignment
 from exactfd.model.chances import Chances
 from exactfd.model.envy import Comparisons
-from exactfd.model.instances import Assignment, ItemInstance
+from exactfd.model.instances import ItemInstance
 from exactfd.model.numbers import ZERO
 from exactfd.model.text import counted
 from exactfd.writers.choices import place_name, takes_several

@@ -10,8 +10,9 @@ from string import Template
 
 from exactfd._version import __version__
 from exactfd.drawing.draw import seed_bytes
+from exactfd.model.assignment import Assignment
 from exactfd.model.chances import Chances
-from exactfd.model.instances import Assignment, Instance, ItemInstance
+from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.partitions import Partitions
 from exactfd.model.text import counted
 from exactfd.writers.html import markup

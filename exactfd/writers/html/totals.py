@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
-from exactfd.model.instances import Assignment, ItemInstance
+from exactfd.model.assignment import Assignment
+from exactfd.model.instances import ItemInstance
 from exactfd.model.numbers import ZERO
 from exactfd.writers import choices
 from exactfd.writers.html import markup

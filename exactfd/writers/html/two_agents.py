@@ -9,7 +9,8 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from heapq import heappop, heappush
 
-from exactfd.model.instances import Assignment, Instance, ItemInstance
+from exactfd.model.assignment import Assignment
+from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.network import QuotaNetwork
 
 Point = tuple[int, int]

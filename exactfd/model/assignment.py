@@ -7,9 +7,7 @@ from exactfd.model import rule_text, rules
 from exactfd.model.filling import settled
 from exactfd.model.instances import ItemInstance
 from exactfd.model.quotas import Bounds, Quotas
-from exactfd.model.tables import (
-    is_collection,
-)
+from exactfd.model.tables import is_collection
 from exactfd.model.text import counted
 
 
@@ -64,17 +62,20 @@ class Assignment(ItemInstance):
 
     @property
     def has_rules(self) -> bool:
-        return bool(self.forbidden or self.optional or self.groups or self.clashes or self._lows)
+        return bool(
+            self.forbidden or self.optional or self.groups or self.clashes or self.has_minimums
+        )
 
     @cached_property
-    def _lows(self) -> bool:
+    def has_minimums(self) -> bool:
+        """Internal: whether an item or a group has one."""
         return any(self.minimums) or any(group.minimum for group in self.groups)
 
     @property
     def guarantee(self) -> Literal["common", "limits", "mixed"]:
         if not self.forbidden and isinstance(self.demand, int):
             return "common"
-        return "limits" if self.optional and not self._lows else "mixed"
+        return "limits" if self.optional and not self.has_minimums else "mixed"
 
     def envy_limit(self, agent: int) -> int | None:
         return self.demands[agent] if self.demands[agent] < self._largest_demand else None

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from exactfd.errors import InputError
 from exactfd.model.network import QuotaNetwork
 from exactfd.model.quotas import NONE, Bounds, Quotas
+from exactfd.model.rule_text import abridged
 from exactfd.model.text import counted, listing
 
 Namer = Callable[[str, int], str]
@@ -111,6 +112,5 @@ def _conflict(
     return InputError(
         f"no allocation meets the rules: {who} a minimum of {counted(needed, 'place')} filled, "
         f"and at most {possible:,} can be, which is {needed - possible:,} too few: "
-        + "; ".join(reasons[:_MOST_REASONS])
-        + (f"; and {len(reasons) - _MOST_REASONS:,} more" if len(reasons) > _MOST_REASONS else "")
+        + abridged(reasons, _MOST_REASONS)
     )

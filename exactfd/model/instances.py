@@ -212,8 +212,13 @@ class Division(ItemInstance):
     def guarantee(self) -> Literal["common", "limits", "mixed"]:
         if not self.forbidden:
             return "common"
+        return "limits" if self.is_of_goods else "mixed"
+
+    @property
+    def is_of_goods(self) -> bool:
+        """Internal: whether no allowed item is a chore to anybody."""
         rows = map(self.nonzero, range(len(self.agents)))
-        return "mixed" if any(u < 0 for row in rows for u in row.values()) else "limits"
+        return all(u.numerator > 0 for row in rows for u in row.values())
 
     @cached_property
     def quotas(self) -> Quotas:

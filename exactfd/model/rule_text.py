@@ -12,7 +12,7 @@ _SHOWN = 4  # examples of each rule: enough to notice a misreading, few enough f
 _MOST_NAMED = 30  # of those who may go short, whom an organiser will want to warn
 
 
-def _some(parts: Sequence[str], most: int = _SHOWN) -> str:
+def abridged(parts: Sequence[str], most: int = _SHOWN) -> str:
     rest = f"; and {len(parts) - most:,} more" if len(parts) > most else ""
     return "; ".join(parts[:most]) + rest
 
@@ -21,7 +21,7 @@ def forbidden_lines(cells: Sequence[Cell], agents: Names, items: Names) -> Itera
     if cells:
         shown = [f"{quoted(items[j])} to {quoted(agents[i])}" for i, j in cells[:_SHOWN]]
         shown += [""] * (len(cells) - len(shown))
-        yield f"Forbidden, {counted(len(cells), 'pair')}: {_some(shown)}."
+        yield f"Forbidden, {counted(len(cells), 'pair')}: {abridged(shown)}."
 
 
 def demand_lines(demands: Sequence[int], optional: bool, agents: Names) -> Iterator[str]:
@@ -31,7 +31,7 @@ def demand_lines(demands: Sequence[int], optional: bool, agents: Names) -> Itera
             f"{d:,} for {who[d] if tally[d] == 1 else counted(tally[d], 'agent')}"
             for d in sorted(tally)
         ]
-        yield f"Own demands: {_some(parts, 3 * _SHOWN)}."
+        yield f"Own demands: {abridged(parts, 3 * _SHOWN)}."
     if optional:
         yield (
             "Demands are upper limits, so anybody may go short. Nobody is handed an item that is "
@@ -43,9 +43,9 @@ def supply_lines(minimums: Sequence[int], groups: Sequence[Group], items: Names)
     if len(items) > 1 and len(set(minimums)) == 1 and minimums[0]:
         yield f"Minimum: {minimums[0]:,} for every item."
     elif parts := [f"{k:,} for {quoted(j)}" for j, k in zip(items, minimums, strict=True) if k]:
-        yield f"Minimums, {counted(len(parts), 'item')}: {_some(parts)}."
+        yield f"Minimums, {counted(len(parts), 'item')}: {abridged(parts)}."
     if parts := [_group(group, items) for group in groups]:
-        yield f"{counted(len(parts), 'group')}: {_some(parts)}."
+        yield f"{counted(len(parts), 'group')}: {abridged(parts)}."
 
 
 def _group(group: Group, items: Names) -> str:
@@ -59,9 +59,9 @@ def clash_lines(
     clashes: Sequence[Sequence[int]], stricter: Sequence[Sequence[int]], items: Names
 ) -> Iterator[str]:
     if parts := [listing((items[j] for j in clash), _SHOWN) for clash in clashes]:
-        yield f"Clashes, {counted(len(parts), 'set')} (at most one of each): {_some(parts)}."
+        yield f"Clashes, {counted(len(parts), 'set')} (at most one of each): {abridged(parts)}."
     if parts := [listing((items[j] for j in clash), _SHOWN) for clash in stricter]:
-        yield f"Crossing clashes were merged, which is stricter than was asked: {_some(parts)}."
+        yield f"Crossing clashes were merged, which is stricter than was asked: {abridged(parts)}."
 
 
 def shortage_lines(quotas: Quotas, demands: Sequence[int], agents: Names) -> Iterator[str]:

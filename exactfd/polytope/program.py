@@ -16,6 +16,7 @@ from exactfd.engine.rational import to_fmpq, to_fraction
 from exactfd.engine.simplex.program import LinearProgram
 from exactfd.model.assignment import Assignment
 from exactfd.model.instances import Instance
+from exactfd.model.numbers import ZERO
 from exactfd.model.partitions import Partitions
 from exactfd.model.quotas import NONE
 from exactfd.polytope.base import Polytope
@@ -243,3 +244,14 @@ def _slacks(polytope: Polytope, c: int) -> tuple[Slack, Slack]:
     if row.kind in ("agent", "clash"):
         return ("hands", row.agent) if row.kind == "agent" else ("clash", row.agent, row.number), ()
     return ("seats", k := r - polytope.first_load), ("minimum", k) if row.low else ()
+
+
+def weighted_program(polytope: Polytope, weights: Sequence[Fraction]) -> LinearProgram:
+    """Maximise the weighted welfare over Q, by minimising its negative."""
+    program = LinearProgram()
+    for rhs in polytope.rhs:
+        program.add_row({}, rhs, rhs)
+    for c in range(polytope.size):
+        cost = -gain * weights[polytope.holder[c]] if (gain := polytope.gain(c)) else ZERO
+        program.add_column(cost, 0, polytope.cap(c), polytope.column(c))
+    return program

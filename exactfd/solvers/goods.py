@@ -19,17 +19,16 @@ from flint import fmpq
 
 from exactfd.engine.algebra.inverse import Array
 from exactfd.model.flow import Network
-from exactfd.model.instances import Division, Instance
 from exactfd.polytope.face import FaceEquations
 from exactfd.results.solution import Solution
 from exactfd.solvers.finish import envy_free_point
-from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps
+from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 
 _COOLING = 1 / 3  # at this pace a few Newton steps catch up with each temperature
 _FINISH_BELOW, _COLDEST = 1e-5, 1e-13  # from where bids stand apart, to where floats give out
 _SETTLED = 1e-2  # of a budget; the weights are then right to a fraction of t
 _MOST_STEPS = 60  # at one temperature, and in one line search
-_REACH = 20  # temperatures: a bid further below the best has no share, and a step goes no further
+_REACH = 20  # temperatures: a bid further below the best has no share
 _LEAST_EXPONENT = -300  # products of two shares must not underflow, which is slow
 # With this many goods an agent, most pairs have envy to spare. A vertex of the face uses that up,
 # and has fewer and shorter fractions than equal spending needs.
@@ -37,25 +36,16 @@ _GOODS_EACH = 2
 _CLEARLY = 1e-9  # a bid's logarithm that is lower by this much needs no exact comparison
 
 
-def is_of_goods(instance: Instance) -> bool:
-    if not isinstance(instance, Division):
-        return False
-    rows = map(instance.nonzero, range(len(instance.agents)))
-    return all(u.numerator > 0 for row in rows for u in row.values())
-
-
-def attempt(problem: ScaledProblem) -> Steps[Solution | None]:
+def attempt(problem: ScaledProblem) -> Solution | None:
     """Cool the program, and try to finish at each of the last temperatures."""
     market = _Goods(problem)
     if not market.logs.size:
         return None
-    effort = 200 + market.logs.size / 30 + market.logs.size * min(market.logs.shape) / 10_000
     v, t = -market.logs.max(axis=1), 1.0
     while t > _COLDEST:
         for _ in range(_MOST_STEPS):
             problem.budget.check(f"market: temperature {t:.0e}")
             problem.budget.steps["market steps"] += 1
-            yield effort
             if (better := market.newton_step(v, t)) is None:
                 break
             v = better

@@ -11,37 +11,33 @@ from fractions import Fraction
 from flint import fmpq
 
 from exactfd.engine.rational import to_fmpq
-from exactfd.engine.simplex.program import LinearProgram
 from exactfd.polytope.face import FaceEquations
+from exactfd.polytope.program import weighted_program
 from exactfd.results.solution import Solution
 from exactfd.solvers.finish import least_envy_on
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 
 
-def least_envy(
-    problem: ScaledProblem, choices: Iterable[Sequence[Fraction]], method: str
-) -> Solution:
+def least_envy(problem: ScaledProblem, choices: Iterable[Sequence[Fraction]]) -> Solution:
     """The lottery of least envy on the faces of these weights, for the unitless utilities."""
     found = []
     for weights in choices:
         w = [to_fmpq(weight) for weight in weights]
-        face, y = _optimal_face(problem, w)
+        face, y = _optimal_face(problem, weights)
         least = least_envy_on(problem, face, allow_envy=True)
         assert least is not None
         found.append((*least, w, y))
     _, x, w, y = min(found, key=lambda entry: entry[0])
-    if (solution := problem.certify(x, w, y, method, allow_envy=True)) is None:
+    if (solution := problem.certify(x, w, y, "least-envy", allow_envy=True)) is None:
         raise AssertionError("the checker rejected an optimum of weighted welfare")
     return solution
 
 
-def _optimal_face(problem: ScaledProblem, w: list[fmpq]) -> tuple[FaceEquations, list[fmpq]]:
-    polytope, program = problem.polytope, LinearProgram()
-    for rhs in polytope.rhs:
-        program.add_row({}, rhs, rhs)
-    for c, holder in enumerate(polytope.holder.tolist()):
-        cost = -to_fmpq(polytope.gain(c)) * w[holder]
-        program.add_column(cost, 0, polytope.cap(c), polytope.column(c))
+def _optimal_face(
+    problem: ScaledProblem, weights: Sequence[Fraction]
+) -> tuple[FaceEquations, list[fmpq]]:
+    polytope = problem.polytope
+    program = weighted_program(polytope, weights)
     problem.budget.check("a Pareto-optimal face")
     duals = program.solve(problem.budget).duals
     reduced = program.reduced_costs(duals)

@@ -50,15 +50,14 @@ def _by_paths(instance: Instance, method: str, seed: int, budget: Budget) -> Sol
 
 def _race(problem: "ScaledProblem", method: str, weights: Sequence[Fraction] | None) -> Solution:
     from exactfd.solvers import race
-    from exactfd.solvers.presolve.scaled_problem import completed
     from exactfd.solvers.presolve.units import rounded_weights
 
     instance = problem.instance
     large = method == "auto" and len(problem.rows) * instance.object_count > _FEW_CELLS
-    if isinstance(instance, Division) and (large or method == "market"):
+    if (large or method == "market") and isinstance(instance, Division) and instance.is_of_goods:
         from exactfd.solvers import goods
 
-        if goods.is_of_goods(instance) and (solution := completed(goods.attempt(problem))):
+        if solution := goods.attempt(problem):
             return solution
     start = problem.starting_weights(weights)
     return race.run(problem, method, (rounded_weights(start) or start) if weights else start)
@@ -78,9 +77,8 @@ def _require_hull(instance: Instance) -> None:
 
 
 def _require_market(instance: Instance) -> None:
-    from exactfd.solvers.goods import is_of_goods
-
-    if not (isinstance(instance, Assignment) or is_of_goods(instance)):
+    of_goods = isinstance(instance, Division) and instance.is_of_goods
+    if not (of_goods or isinstance(instance, Assignment)):
         raise InputError(
             'the method "market" is for assignments and divisions of goods; use "auto"'
         )

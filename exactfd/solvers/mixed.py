@@ -49,9 +49,9 @@ def explained(instance: Instance, error: NoSolution | TimeLimitError) -> Excepti
     if not isinstance(instance, Assignment):
         ways = f"--optional is no way out for a division, but {envy}"
     else:
-        lows = any(instance.minimums) or any(group.minimum for group in instance.groups)
+        proviso = ", without the minimums," if instance.has_minimums else ""
         ways = (
-            f"There are two ways out: --optional (optional=True){', without the minimums,' * lows} "
+            f"There are two ways out: --optional (optional=True){proviso} "
             f"keeps envy-freeness and may leave somebody short; {envy}"
         )
     if isinstance(error, NoSolution):
@@ -79,4 +79,4 @@ def with_envy(instance: Instance, seed: int, budget: Budget) -> Solution:
             race.first_answer(problem, "lemke", [patient], _PATIENCE_WITH_ALLOWANCES)
     problem.budget = unlimited
     equal = [Fraction(1, spread) for spread in problem.spreads]
-    return found[0] if found else least_envy(problem, [*reached, equal], "least-envy")
+    return found[0] if found else least_envy(problem, [*reached, equal])

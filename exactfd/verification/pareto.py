@@ -30,6 +30,7 @@ from exactfd.model.partitions import Partitions
 from exactfd.polytope.base import NOBODY, Polytope
 from exactfd.polytope.partitions import PartitionPolytope, polytope_of
 from exactfd.polytope.pricing import PartitionPricer
+from exactfd.polytope.program import weighted_program
 from exactfd.results.lottery import Lottery
 from exactfd.verification.feasibility import total
 
@@ -231,10 +232,5 @@ def weighted_optimum(instance: Instance, weights: Sequence[Fraction], budget: Bu
         polytope: Polytope = PartitionPolytope(instance, [best.index(max(best))], compact=True)
     else:
         polytope = polytope_of(instance)
-    lp = LinearProgram()
-    for rhs in polytope.rhs:
-        lp.add_row({}, rhs, rhs)
-    for c in range(polytope.size):
-        cost = -gain * weights[polytope.holder[c]] if (gain := polytope.gain(c)) else ZERO
-        lp.add_column(cost, 0, polytope.cap(c), polytope.column(c))
+    lp = weighted_program(polytope, weights)
     return polytope.lottery({c: to_fraction(x) for c, x in enumerate(lp.solve(budget).x) if x})

@@ -1,21 +1,34 @@
 """Who envies whom, exactly, in memory that grows with the lottery and not with the pairs.
 
-Equal lotteries are valued once. An agent first values them all *roughly*, in 64-bit integers with a
-known error, and then in full only those that the error leaves in doubt. Of a lottery with more
-items than the agent may take, only the best part counts (docs/rules.md).
+Equal lotteries are valued once. An agent first values them all *roughly*, by the scan in floats,
+whose error is known, and then in full only those that the error leaves in doubt. Of a lottery with
+more items than the agent may take, only the best part counts (model/pieces.py).
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from math import lcm
-from typing import Any, NamedTuple
+from math import inf, lcm
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from exactfd.model.instances import Instance
+from exactfd.model.pieces import Piece, least_threshold
+
+if TYPE_CHECKING:
+    from exactfd.model.envy_scan import Scan
 
 _LISTED_PER_AGENT = 10
-_CHANCE_BITS = 30  # of the 62 in a rough value; the utilities get what the sum leaves of the rest
+_ROWS_PER_AGENT_AND_ROUND = 3  # more rarely bind, and fewer take more rounds
 _WORTH_NUMPY = 100_000  # multiplications; fewer take less time than importing it
+_AGENTS_AT_ONCE = 64  # enough for a fast product, and little is lost if only one is asked for
+
+
+class Tastes(Protocol):
+    """How agents judge lotteries. An Instance is one."""
+
+    def whole_utilities(self, agent: int) -> tuple[int, dict[int, int]]: ...
+
+    def envy_limit(self, agent: int) -> int | None: ...
 
 
 class Envy(NamedTuple):
@@ -32,11 +45,11 @@ class Comparisons:
 
     def __init__(
         self,
-        instance: Instance,
+        tastes: Tastes,
         shares: Sequence[Mapping[int, Fraction]],
         tick: Callable[[], None] = lambda: None,
     ) -> None:
-        self._instance, self._tick = instance, tick
+        self._tastes, self._tick = tastes, tick
         holders: dict[tuple[int, tuple[tuple[int, int], ...]], list[int]] = {}
         for h, row in enumerate(shares):
             one = lcm(*(x.denominator for x in row.values()))
@@ -45,7 +58,9 @@ class Comparisons:
         self._lotteries, self._holders = list(holders), list(holders.values())
         self._lottery_of = {h: k for k, agents in enumerate(self._holders) for h in agents}
         self._small = len(shares) * sum(len(chances) for _, chances in holders) < _WORTH_NUMPY
-        self._judge: tuple[int, int, dict[int, int], int | None] = (-1, 1, {}, None)
+        self._judges: dict[int, tuple[int, dict[int, int], int | None]] = {}
+        self._rough_values: dict[int, Any] = {}
+        """These two hold the agents that are being asked about, and no others."""
 
     def value(self, agent: int, other: int) -> Fraction:
         """What `other`'s lottery is worth to `agent`. Ask for one agent's values in a row."""
@@ -65,7 +80,7 @@ class Comparisons:
                 plain = (rough[near] > rough[own] + 2 * error) & (
                     rough[near] < values[-most] - 2 * error
                 )
-                count, near = int(self._arrays.heads[near[plain]].sum()), near[~plain]
+                count, near = int(self._heads[near[plain]].sum()), near[~plain]
             doubtful = near.tolist()
         top, bottom = self._ratio(agent, own)
         ratios = ((k, *self._ratio(agent, k)) for k in doubtful)
@@ -82,6 +97,7 @@ class Comparisons:
             near = [own]
         elif not self._small:
             rough, error = self._rough(agent)
+            rough = rough.copy()
             rough[own] = rough.min() if alone else rough[own]
             near = (rough >= rough.max() - 2 * error).nonzero()[0].tolist()
         values, limit = {}, self.value(agent, agent)
@@ -97,12 +113,23 @@ class Comparisons:
         one, chances = self._lotteries[self._lottery_of[other]]
         return {o: Fraction(x, one) for o, x in _counted(u, chances, one, limit) if x}
 
+    def worst_pieces(self) -> Iterator[Piece]:
+        """The rows that a linear program should add: the least pieces of the worst envies."""
+        for agent in range(len(self._lottery_of)):
+            for other in self.envied(agent, _ROWS_PER_AGENT_AND_ROUND)[0]:
+                _, u, limit = self._utilities(agent)
+                one, chances = self._lotteries[self._lottery_of[other]]
+                theta = 0 if limit is None else least_threshold(u, chances, limit * one)
+                yield Piece(agent, other, theta)
+
     def _utilities(self, agent: int) -> tuple[int, dict[int, int], int | None]:
-        if self._judge[0] != agent:
-            self._tick()
-            instance = self._instance
-            self._judge = agent, *instance.whole_utilities(agent), instance.envy_limit(agent)
-        return self._judge[1:]
+        if agent not in self._judges:
+            self._judges = {agent: self._judge(agent)}
+        return self._judges[agent]
+
+    def _judge(self, agent: int) -> tuple[int, dict[int, int], int | None]:
+        self._tick()
+        return *self._tastes.whole_utilities(agent), self._tastes.envy_limit(agent)
 
     def _ratio(self, agent: int, k: int) -> tuple[int, int]:
         (unit, u, limit), (one, chances) = self._utilities(agent), self._lotteries[k]
@@ -110,12 +137,41 @@ class Comparisons:
         return sum([u[o] * x for o, x in counted if o in u]), unit * one
 
     @cached_property
-    def _arrays(self) -> "_Arrays":
-        return _Arrays(self._lotteries, self._holders)
+    def _heads(self) -> Any:
+        import numpy as np
 
-    def _rough(self, agent: int) -> tuple[Any, int]:
+        return np.array([*map(len, self._holders)])
+
+    @cached_property
+    def _scan(self) -> tuple["Scan", dict[int, int]]:
+        """The distinct lotteries in floats, and each object's place among those that are held."""
+        import numpy as np
+
+        from exactfd.model.envy_scan import Scan
+
+        place: dict[int, int] = {}
+        held = [place.setdefault(o, len(place)) for _, row in self._lotteries for o, _ in row]
+        x = np.array([chance / one for one, row in self._lotteries for _, chance in row])
+        count = len(self._lotteries)
+        owner = np.arange(count).repeat([len(row) for _, row in self._lotteries])
+        return Scan(owner, np.array(held, int), x, count, len(place)), place
+
+    def _rough(self, agent: int) -> tuple[Any, float]:
         """All lotteries' values on one scale, each off by less than the error."""
-        return self._arrays.values(*self._utilities(agent)[1:])
+        scan, place = self._scan
+        if agent not in self._rough_values:
+            import numpy as np
+
+            from exactfd.model.envy_scan import scaled_row
+
+            some = range(agent, len(self._lottery_of))[: min(scan.block, _AGENTS_AT_ONCE)]
+            self._judges = {i: self._judge(i) for i in some}
+            worth = np.array([scaled_row(u, place) for _, u, _ in self._judges.values()])
+            limit = np.array([inf if d is None else d for *_, d in self._judges.values()])
+            values = scan.values(worth, limit, np.full(len(some), -inf))
+            self._rough_values = dict(zip(some, values, strict=True))
+        values_nothing = self._utilities(agent)[1].keys().isdisjoint(place)
+        return self._rough_values[agent], 0 if values_nothing else scan.error
 
 
 def _counted(
@@ -127,50 +183,6 @@ def _counted(
         if worth > 0:
             room -= (x := min(x, room))
         yield o, x
-
-
-class _Arrays:
-    """The distinct lotteries end to end, with a blank entry for an empty one."""
-
-    def __init__(self, lotteries: list[tuple[int, Any]], holders: list[list[int]]) -> None:
-        import numpy as np
-
-        self._np = np
-        self._place = {-1: 0}
-        entries = [
-            (self._place.setdefault(o, len(self._place)), (x << _CHANCE_BITS) // one)
-            for one, chances in lotteries
-            for o, x in chances or [(-1, 0)]
-        ]
-        self._objects, self._chances = np.array(entries, np.int64).T.copy()
-        sizes = np.array([len(chances) or 1 for _, chances in lotteries])
-        self._starts, self._longest = sizes.cumsum() - sizes, int(sizes.max())
-        self._owners = np.arange(len(sizes), dtype=np.int64).repeat(sizes)
-        self.heads = np.array([*map(len, holders)])
-
-    def values(self, u: dict[int, int], limit: int | None) -> tuple[Any, int]:
-        """With |U| <= 2^b and X <= 2^c both rounded down, a term is off by less than 2^b + 2^c."""
-        bits = 61 - _CHANCE_BITS - self._longest.bit_length()
-        size = max(map(abs, u.values()), default=0).bit_length()
-        held = u.keys() & self._place.keys()
-        row = self._np.zeros(len(self._place), self._np.int64)
-        row[[self._place[o] for o in held]] = [(u[o] << bits) >> size for o in held]
-        worth = row[self._objects]
-        counted = self._chances if limit is None else self._best(worth, limit << _CHANCE_BITS)
-        values = self._np.add.reduceat(worth * counted, self._starts)
-        return values, self._longest * (2**bits + 2**_CHANCE_BITS) * bool(held)
-
-    def _best(self, worth: Any, room: int) -> Any:
-        """The chances, with those of positive worth cut down to the best `room` in each lottery."""
-        np, counted, good = self._np, self._chances.copy(), worth > 0
-        too_much = np.add.reduceat(counted * good, self._starts) > room
-        if len(cut := (good & too_much[self._owners]).nonzero()[0]):
-            cut = cut[((self._owners[cut] << 32) - worth[cut]).argsort()]
-            before = counted[cut].cumsum() - counted[cut]
-            is_first = np.diff(self._owners[cut], prepend=-1) > 0
-            before -= np.maximum.accumulate(before * is_first)
-            counted[cut] = (room - before).clip(0, counted[cut])
-        return counted
 
 
 def find_envy(

@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from exactfd.engine.budget import Budget
 from exactfd.model.instances import Instance
 from exactfd.model.numbers import ZERO
+from exactfd.model.pieces import counted
 from exactfd.results.lottery import Lottery
 
 Indices = NDArray[np.intp]
@@ -83,6 +84,28 @@ class Polytope(ABC):
         entries.pop(len(self.rhs), None)
         return entries
 
+    @cached_property
+    def entries(self) -> tuple[Indices, Indices, Indices]:
+        """All of A: each entry's row, its column and its value."""
+        sign, columns = np.ones(2 * self.size, np.intp), np.arange(self.size)
+        sign[self.size + self.negative] = -1
+        narrow = np.array([np.append(self.first, self.second), np.append(columns, columns), sign])
+        wide = [(row, c, entry) for c, column in self.wide.items() for row, entry in column.items()]
+        row, column, entry = np.hstack(
+            [narrow[:, narrow[0] < len(self.rhs)], np.array(wide, np.intp).reshape(-1, 3).T]
+        )
+        return row, column, entry
+
+    def priced(self, y: Array) -> Array:
+        """``A'y``, in floats."""
+        row, column, entry = self.entries
+        return np.bincount(column, entry * y[row], self.size)
+
+    @cached_property
+    def personal(self) -> tuple[Indices, Indices]:
+        """For each row, the agent whose own quota it is, or NOBODY; and which of their quotas."""
+        return np.full(len(self.rhs), NOBODY), np.zeros(len(self.rhs), np.intp)
+
     def gain(self, c: int) -> Fraction:
         """What a unit of column c is worth to its holder."""
         holder: int = self.holder.item(c)
@@ -116,8 +139,8 @@ class Polytope(ABC):
         """
         utilities, row = self.utilities[agent], {}
         for c in columns:
-            if (value := utilities.get(self.held.item(c))) and not (theta and 0 < value <= theta):
-                value = value - theta if theta and value > 0 else value
+            value = utilities.get(self.held.item(c))
+            if value := counted(value, theta) if value and theta else value:
                 row[c] = value if (parts := len(self.sharers(c))) == 1 else value / parts
         return row
 
@@ -162,6 +185,10 @@ class Polytope(ABC):
         self, weights: Sequence[Fraction], y: Sequence[Fraction], budget: Budget
     ) -> list[Fraction]:
         """The certificate's prices, from an optimal dual solution for `weights`."""
+
+    @abstractmethod
+    def duals(self, cost: Array, prices: Array) -> Array:
+        """The way back, in floats: a y for maximising ``cost @ x``, from prices that prove it."""
 
     @abstractmethod
     def crash(self, cost: Array) -> tuple[list[int], list[int]]:

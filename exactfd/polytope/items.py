@@ -7,12 +7,14 @@ A row's dual is then the sum of the prices of its quota and of all those around 
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from exactfd.engine.budget import Budget
+from exactfd.model.envy_scan import largest
 from exactfd.model.instances import Division, ItemInstance
 from exactfd.model.numbers import ZERO
 from exactfd.model.quotas import NONE
@@ -137,6 +139,38 @@ class ItemPolytope(Polytope):
         return [
             p if low or p > 0 else ZERO for p, (low, _) in zip(prices, quotas.loads, strict=True)
         ]
+
+    @cached_property
+    def personal(self) -> tuple[Indices, Indices]:
+        rows = self.quota_rows
+        labels = [row.number if row.kind == "clash" else NONE for row in rows]
+        return np.array([row.agent for row in rows]), np.array(labels)
+
+    def duals(self, cost: Array, prices: Array) -> Array:
+        """A hand's dual is the surplus of the last item worth taking, and a clash's of its best."""
+        quotas, start, none = self.instance.quotas, self.first_load, len(self.rhs)
+        agent, item, inner = (a[: self.cell_count] for a in (self.holder, self.held, self.first))
+        y, cost = np.zeros(none + 1), cost[: self.cell_count]
+        if isinstance(self.instance, Division):
+            y[:none] = -np.inf
+            np.maximum.at(y, start + item, cost)
+            return y[:none]
+        for k in range(len(quotas.loads)):
+            y[start + k] = sum(prices[around] for around in quotas.loads_of(k))
+        surplus, clashes = cost - y[start + item], np.arange(start + len(quotas.loads), none)
+        slot = np.where((inner < start) | (inner == none), none + np.arange(len(inner)), inner)
+        best = largest(slot, surplus, 1)
+        best = best[np.lexsort((-surplus[best], agent[best]))]
+        ends = np.searchsorted(agent[best], np.arange(len(self._hand_rows) + 1)).tolist()
+        for a, row in enumerate(self._hand_rows):
+            low, high = quotas.hands[self.twin_groups[a][0]]
+            if row != NONE and ends[a] + (last := max(high - 1, 0)) < ends[a + 1]:
+                least = surplus[best[ends[a] + last]]
+                y[row] = least if low else max(least, 0)
+        y[clashes] = y[np.array(self._hand_rows)[self.personal[0][clashes]]]
+        clashing = best[slot[best] < none]
+        y[inner[clashing]] = np.maximum(y[inner[clashing]], surplus[clashing])
+        return y[:none]
 
     def crash(self, cost: Array) -> tuple[list[int], list[int]]:
         """The other side's slacks are basic, and each leading row takes its best columns."""

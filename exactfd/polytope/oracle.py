@@ -17,6 +17,7 @@ from exactfd.engine.budget import Budget
 from exactfd.model.instances import Division, Instance, ItemInstance
 from exactfd.model.network import QuotaNetwork
 from exactfd.model.partitions import Partitions
+from exactfd.model.pieces import counted
 from exactfd.model.quotas import Bundles
 from exactfd.polytope.pricing import Form, PartitionPricer
 from exactfd.results.lottery import Lottery
@@ -53,7 +54,7 @@ class Allocations(ABC):
         """The judge who has the agent's utilities, with up to `threshold` taken off each good."""
         if (agent, threshold) not in self._pieces:
             self._pieces[agent, threshold] = len(self.judges)
-            self.judges.append([u - min(threshold, max(u, 0)) for u in self.utilities[agent]])
+            self.judges.append([counted(u, threshold) for u in self.utilities[agent]])
         return self._pieces[agent, threshold]
 
     def value(self, judge: int, hand: Sequence[int]) -> int:

@@ -44,7 +44,8 @@ class PartitionPolytope(Polytope):
         pooled: bool = True,
     ) -> None:
         n = len(instance.agents)
-        self.instance = instance
+        self.instance, self._form = instance, {"compact": compact, "pooled": pooled}
+        self.chosen = list(range(len(instance.partitions)) if chosen is None else chosen)
         self._blocks: list[_Block] = []
         self.object_rows: dict[int, int] = {}
         objects: list[int] = []
@@ -52,7 +53,7 @@ class PartitionPolytope(Polytope):
         wide: dict[int, dict[int, int]] = {}
         columns: list[tuple[int, int, int, int]] = []
         rows, nonzero = 1, blocks_of(instance)
-        for k in range(len(nonzero)) if chosen is None else chosen:
+        for k in self.chosen:
             idle = _merged(n, nonzero[k], compact and pooled)
             blank = _merged(n, {o % n for row in nonzero[k].values() for o in row}, compact)
             holders = sorted(set(range(n)) - set(idle))
@@ -89,6 +90,12 @@ class PartitionPolytope(Polytope):
         self.first[self.first == NOBODY] = self.second[self.second == NOBODY] = rows
         self.upper = np.zeros(len(columns), np.intp)
 
+    def extended(self, partitions: Iterable[int]) -> "PartitionPolytope":
+        """With those of these partitions that it lacks. All rows and columns keep their numbers."""
+        if not (new := [k for k in partitions if k not in self.chosen]):
+            return self
+        return PartitionPolytope(self.instance, [*self.chosen, *new], **self._form)
+
     def object_of(self, c: int) -> int:
         """What column c hands out. Merged bundles go by the first of them."""
         if self.held[c] != NOBODY:
@@ -114,6 +121,17 @@ class PartitionPolytope(Polytope):
         self, weights: Sequence[Fraction], y: Sequence[Fraction], budget: Budget
     ) -> list[Fraction]:
         return PartitionPricer(self.instance).price(weights, budget)[1]
+
+    def duals(self, cost: Array, prices: Array) -> Array:
+        """A block's last bundle has no row, so its price is taken off the others."""
+        y, values = np.zeros(len(self.rhs) + 1), []
+        for block in self._blocks:
+            own = prices[[self.object_of(c) for c in block.grid[0].tolist()]]
+            y[self.second[block.grid[0]]] = own = own - own[-1]
+            y[self.first[block.grid[:, 0]]] = surplus = (cost[block.grid] - own).max(axis=1)
+            values.append(own @ block.room + surplus @ block.supply)
+        y[0] = max(values)
+        return y[:-1]
 
     def crash(self, cost: Array) -> tuple[list[int], list[int]]:
         """In each block the first holder sets all prices, and each other takes its best buy."""

@@ -33,10 +33,10 @@ _PARTITIONS_PER_ROUND = 4  # each brings n^2 columns, and most are never used
 
 
 class ShareProgram:
-    """Maximise the form `objective` over lotteries or, with ``total=0``, over changes to them."""
+    """Maximise the form `objective` over lotteries."""
 
     def __init__(
-        self, instance: Instance, objective: Form, budget: Budget, *, total: int, propose: bool
+        self, instance: Instance, objective: Form, budget: Budget, *, propose: bool
     ) -> None:
         self.instance, self.objective, self.budget = instance, objective, budget
         self.lp = LinearProgram(propose=propose)
@@ -50,12 +50,13 @@ class ShareProgram:
         for i in range(len(instance.agents)):
             budget.check("setting up the linear program")
             self.utilities[i] = {o: to_fmpq(v) for o, v in instance.nonzero(i).items()}
-        self._total, self._zero = total, set[Slack]()
+        self._zero = set[Slack]()
+        self.open_hands = set[Slack]()
         self.rhs: dict[int, Any] = {}
         self._parts: list[tuple[Polytope, list[int], dict[Slack, int]]] = []  # rows, columns
         self._pricer = PartitionPricer(instance) if isinstance(instance, Partitions) else None
         if self._pricer:
-            self._add_row({}, total, total)  # row 0 adds up the partitions' probabilities
+            self._add_row({}, 1, 1)  # row 0 adds up the partitions' probabilities
         else:
             self._add(polytope_of(instance), [])
         if isinstance(instance, Assignment):
@@ -70,7 +71,7 @@ class ShareProgram:
     def _add(self, polytope: Polytope, rows: list[int]) -> None:
         """Add a polytope, whose first `rows` are there already."""
         for rhs in polytope.rhs[len(rows) :]:
-            rows.append(self._add_row({}, rhs * self._total, rhs * self._total))
+            rows.append(self._add_row({}, rhs, rhs))
         columns, objects = {}, set(polytope.objects)
         some = {i: {o: u[o] for o in objects & u.keys()} for i, u in self.utilities.items()}
         in_forms: dict[Slack, dict[int, fmpq]] = {}
@@ -80,14 +81,14 @@ class ShareProgram:
         for c in range(polytope.size):
             self.budget.check("setting up the linear program")
             entries: dict[int, Any] = {rows[r]: entry for r, entry in polytope.column(c).items()}
-            slack, rest = _slacks(polytope, c)
+            slack, rest = slacks_of(polytope, c)
             if c in polytope.wide:
-                self.lp.add_column(lower=0 if self._total else None, entries=entries)
+                self.lp.add_column(entries=entries)
             elif slack:
                 if rest:
                     self.caps[slack] = rest, polytope.upper.item(c)
                 entries |= in_forms.get(slack, {})
-                cost, cap = -entries.pop(-1, 0), polytope.upper.item(c) * self._total
+                cost, cap = -entries.pop(-1, 0), polytope.upper.item(c)
                 self.columns[slack] = self.lp.add_column(cost, 0, cap if rest else None, entries)
                 self.entries[slack], columns[slack] = entries, c
         self._parts.append((polytope, rows, columns))
@@ -97,7 +98,8 @@ class ShareProgram:
         for i, (_, high) in enumerate(instance.quotas.hands):
             if high > instance.object_count:
                 shares = {("share", i, j): 1 for j in instance.quotas.allowed(i)}
-                row = self._add_row(shares, high * self._total, high * self._total)
+                row = self._add_row(shares, high, high)
+                self.open_hands.add(("hands", i))
                 self.entries["hands", i] = {row: 1}
                 self.columns["hands", i] = self.lp.add_column(entries={row: 1})
 
@@ -211,24 +213,12 @@ class ShareProgram:
         return Lottery(self.instance, shares)
 
 
-def thresholds(instance: Instance, i: int, h: int) -> list[Fraction]:
-    """The t of each piece ``demand * t + Σ (u - min(t, max(u, 0))) x`` that can be the least.
-
-    The least is i's value for h's lottery. There are none where that value is linear.
-    """
-    mine, theirs = instance.envy_limit(i), instance.envy_limit(h)
-    if mine is None or (theirs is not None and theirs <= mine):
-        return []
-    goods = sorted((value for value in instance.nonzero(i).values() if value > 0), reverse=True)
-    return sorted({Fraction(0), *goods[max(mine - 1, 0) :]})
-
-
 def _by_share(form: Form, utilities: Table) -> Point:
     table = scores(form, utilities)
     return {("share", h, o): value for h, row in table.items() for o, value in row.items()}
 
 
-def _slacks(polytope: Polytope, c: int) -> tuple[Slack, Slack]:
+def slacks_of(polytope: Polytope, c: int) -> tuple[Slack, Slack]:
     """The names of what column c has above 0 and below its cap; empty where that is no slack."""
     i = polytope.holder.item(c)
     if isinstance(polytope, PartitionPolytope):

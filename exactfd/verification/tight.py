@@ -17,9 +17,10 @@ from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fmpq, to_fraction
 from exactfd.engine.simplex.program import LinearProgram
 from exactfd.model.envy import Comparisons
+from exactfd.model.envy_scan import Scan, scaled_row
 from exactfd.model.numbers import ZERO
+from exactfd.model.pieces import counted
 from exactfd.model.quotas import Cell
-from exactfd.polytope.base import Array
 from exactfd.results.lottery import Lottery
 from exactfd.verification.feasibility import lines, total
 
@@ -116,15 +117,13 @@ class TightSet:
             theirs = {o: utilities[o] for o in shares[h] if o in utilities}
             limit = self.table.instance.envy_limit(i)
             for t in [fmpq()] if limit is None else self._thresholds(h, theirs, limit):
-                terms = [
-                    ((h, o), u if u < 0 else u - t) for o, u in theirs.items() if u < 0 or u > t
-                ]
+                terms = [((h, o), part) for o, u in theirs.items() if (part := counted(u, t))]
                 yield self._row(terms + own, -t * (limit or 0), False)
 
     def _thresholds(self, h: int, utilities: dict[int, fmpq], limit: int) -> Iterator[fmpq]:
-        """Within a limit d, positive utilities count as the least over t of d t + sum (u - t)+ x.
+        """The t of the pieces that are least up to the noise.
 
-        These t are least up to the noise: h's chances above t are <= d, and from t on are >= d.
+        For those, h's chances above t are at most the limit, and from t on are at least that.
         """
         chances, doubt = self.table.shares[h], self.noise * len(utilities)
         above = ZERO
@@ -182,28 +181,17 @@ def _near_envy(table: Lottery, noise: float) -> tuple[list[Pair], bool]:
     n, place = len(table.shares), {o: p for p, o in enumerate({o for _, o, _ in cells})}
     holder, held, chance = map(np.array, zip(*((h, place[o], x) for h, o, x in cells), strict=True))
     error = np.where(chance < 1, noise, 0) + _FLOAT_ERROR
-    tight = []
-    for i in range(n):
-        utilities = np.zeros(len(place))
-        for o, value in _scaled(table, i).items():
-            if o in place:
-                utilities[place[o]] = float(to_fraction(value))
-        values = np.bincount(holder, utilities[held] * chance, n)
-        if (limit := table.instance.envy_limit(i)) is not None:
-            values = values - _beyond(limit, holder, utilities[held], chance, n)
-        doubts = np.bincount(holder, np.abs(utilities[held]) * error, n)
-        envy, doubt = values - values[i], doubts + doubts[i]
-        tight += [(i, h) for h in np.flatnonzero(np.abs(envy) < doubt).tolist() if h != i]
+    chances, errors = (Scan(holder, held, x, n, len(place)) for x in (chance, error))
+    instance, tight = table.instance, list[Pair]()
+    for start in range(0, n, chances.block):
+        agents = range(start, n)[: chances.block]
+        worth = np.array([scaled_row(instance.whole_utilities(i)[1], place) for i in agents])
+        limit = np.array([np.inf if d is None else d for d in map(instance.envy_limit, agents)])
+        values = chances.values(worth, limit, np.full(len(agents), -np.inf))
+        doubts, own = errors.sums(np.abs(worth)), (range(len(agents)), agents)
+        envy, doubt = values - values[own][:, None], doubts + doubts[own][:, None]
         if (envy > doubt).any():
             return [], True
+        doubt[own] = 0
+        tight += [(start + i, h) for i, h in np.argwhere(np.abs(envy) < doubt).tolist()]
     return tight, False
-
-
-def _beyond(limit: int, holder: Array, worth: Array, chance: Array, n: int) -> Array:
-    """By holder, the worth of the chances that lie beyond the best `limit` of positive worth."""
-    good = np.flatnonzero(worth > 0)
-    good = good[np.lexsort((-worth[good], holder[good]))]
-    holder, worth, chance = holder[good], worth[good], chance[good]
-    mass = np.bincount(holder, chance, n)
-    reached = chance.cumsum() - (mass.cumsum() - mass)[holder]
-    return np.bincount(holder, worth * (reached - limit).clip(0, chance), n)

@@ -10,7 +10,7 @@ import pytest
 from rule_instances import GUARANTEES, rule_allocations, rule_envy, rule_instance
 
 from exactfd import Assignment, Division, InputWarning, Lottery, checker, verify
-from exactfd.verification import pareto
+from exactfd.polytope import changes
 
 NAMES = {"agents": ["Ann", "Bo"], "items": ["a", "b", "c"]}
 ROWS = [[5, 4, 1], [1, 2, 6]]
@@ -31,7 +31,7 @@ def sizes(quick):
 def test_verdicts_agree_with_brute_force(guarantee, count, monkeypatch):
     seen = set()
     for seed in range(count):
-        monkeypatch.setattr(pareto, "_MOST_COLUMNS_AT_ONCE", seed % 2 * 100)
+        monkeypatch.setattr(changes, "_MOST_COLUMNS_AT_ONCE", seed % 2 * 100)
         instance, rng = rule_instance(seed, guarantee, most=3), Random(seed)
         names, shares = instance.agents, mixture(instance, rng, rng.randint(1, 3))
         while shares:  # and then the lottery that dominates it

@@ -15,10 +15,10 @@ from exactfd.engine.rational import to_fraction
 from exactfd.engine.simplex.program import LinearProgram
 from exactfd.model.envy import Comparisons
 from exactfd.model.instances import Instance
+from exactfd.model.pieces import thresholds
 from exactfd.model.quotas import Bundles
 from exactfd.polytope.oracle import mixture, prices_at
 from exactfd.polytope.pricing import Form
-from exactfd.polytope.program import thresholds
 from exactfd.results.lottery import Lottery
 from exactfd.results.solution import Solution
 from exactfd.solvers.hull.faces import Hull, Support, hull_of

@@ -21,7 +21,8 @@ from exactfd.model.partitions import Partitions
 from exactfd.polytope.oracle import Profile, in_own_units, mixture
 from exactfd.polytope.program import Point, Slack
 from exactfd.results.lottery import Lottery
-from exactfd.solvers.welfare.share_relaxation import Falls, Multipliers, Round, negated
+from exactfd.solvers.welfare.directions import Falls
+from exactfd.solvers.welfare.share_relaxation import Multipliers, Round
 
 _COLUMNS_PER_ROUND = 10  # a round of pricing looks at every allocation, so it brings several
 
@@ -151,11 +152,12 @@ class _Improver:
         for least in [0] * len(sizes) + [1]:
             self._lp.add_row({}, least)
         self._rises: dict[Slack, int] = {}
-        self._falls = Falls(self._lp, lambda slack: negated(self._entries(slack)))
+        self._falls = Falls(self._lp, lambda slack: self._entries(slack, -1))
 
-    def _entries(self, slack: Slack) -> dict[int, fmpq | int]:
+    def _entries(self, slack: Slack, sign: int = 1) -> dict[int, fmpq | int]:
         profile = self._profiles[slack]
-        return dict(enumerate([1, *profile, sum(map(mul, self._mix, profile))]))
+        entries = [1, *profile, sum(map(mul, self._mix, profile))]
+        return {row: sign * entry for row, entry in enumerate(entries)}
 
     def improve(self, point: Point, positive: Iterable[Slack]) -> Point | list[Fraction]:
         self._falls.allow(point, positive)
@@ -168,4 +170,7 @@ class _Improver:
             if most <= -y[0] * scale:
                 return list(map(Fraction, w))
             self._rises[slack] = self._lp.add_column(entries=self._entries(slack))
-        return self._falls.direction(self._rises, result.x, {})
+        direction = {slack: result.x[column] for slack, column in self._rises.items()}
+        for slack, fall in self._falls.amounts(result.x).items():
+            direction[slack] = direction.get(slack, 0) - fall
+        return {slack: change for slack, change in direction.items() if change}

@@ -1,0 +1,208 @@
+"""The one program for a Pareto improvement: the paper's LP, written for a step d between lotteries.
+
+    maximise  Σ base_i t_i   subject to   A d = 0,   u_i(d) = t_i >= 0,   each d_c within its room
+
+Its duals are weights w >= base, and the polytope's y. They minimise Σ room_c |r_c|, so the room
+says what the weights are for:
+
+- Given the room that a lottery has, they leave it the least gap, which is 0 if it is optimal.
+- With endless room on a face, they make all of that face optimal, if any weights do.
+
+Cells and partitions are brought in as the duals ask for them.
+"""
+
+import heapq
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+
+from exactfd.engine.algebra.sparse import dot
+from exactfd.engine.budget import Budget
+from exactfd.engine.rational import to_fmpq, to_fraction
+from exactfd.engine.simplex.program import LinearProgram, Result
+from exactfd.model.envy_scan import scaled_row
+from exactfd.polytope.base import NOBODY, Array, Polytope
+from exactfd.polytope.partitions import PartitionPolytope
+from exactfd.polytope.pricing import PartitionPricer
+
+Room = tuple[Any, Any]
+"""The least and the most of a step in one column. None is no limit."""
+FREE: Room = None, None
+
+_MOST_COLUMNS_AT_ONCE = 2500  # up to here, one solve of them all is quicker than several rounds
+_CELLS_PER_ROUND = 3  # for each agent; a few rounds then do, and the program stays sparse
+_PARTITIONS_PER_ROUND = 10
+_CLEARLY = 1e-9  # a reduced cost above this is no rounding error
+
+
+class Changes:
+    """Rows: the agents', the `total` gain, and from `start` on A's. Columns: t and the `columns`.
+
+    Each t is counted in its agent's `unit`, the largest utility, to keep the program well scaled.
+    Until `weigh` says otherwise, that makes all agents count alike.
+    """
+
+    def __init__(self, polytope: Polytope, budget: Budget, *, propose: bool = True) -> None:
+        self.polytope, self._budget = polytope, budget
+        self.lp = LinearProgram(propose=propose)
+        self._whole = [polytope.instance.whole_utilities(i) for i, *_ in polytope.twin_groups]
+        self.units = [fmpq(max(map(abs, u.values()), default=one), one) for one, u in self._whole]
+        self._gains = [self.lp.add_column(-1) for _ in self.units]
+        for gain in self._gains:
+            self.lp.add_row({gain: -1}, 0, 0)
+        self.total = self.lp.add_row(dict.fromkeys(self._gains, 1))
+        self.start = self.total + 1
+        self.columns: dict[int, int] = {}
+        """From the polytope's to the program's."""
+        self._rows, self._room, self._capped = 0, set[int](), False
+        self._absent = np.zeros(0, bool)
+        self._catch_up()
+
+    def _catch_up(self) -> None:
+        """Add the polytope's new rows and columns, but of many cells none yet."""
+        polytope, known = self.polytope, len(self._absent)
+        for _ in polytope.rhs[self._rows :]:
+            self.lp.add_row({}, 0, 0)
+        self._rows = len(polytope.rhs)
+        lazy = not polytope.wide and polytope.size > _MOST_COLUMNS_AT_ONCE
+        self._absent = np.append(self._absent, np.ones(polytope.size - known, bool))
+        for c in (known + np.flatnonzero((polytope.held[known:] == NOBODY) | (not lazy))).tolist():
+            self._add(c)
+
+    def entries(self, c: int) -> dict[int, Any]:
+        """The polytope's column c, in the program's rows."""
+        polytope, n = self.polytope, len(self.units)
+        entries: dict[int, Any] = {self.start + r: a for r, a in polytope.column(c).items()}
+        holder, held = polytope.holder.item(c), polytope.held.item(c)
+        if 0 <= holder < n and held != NOBODY:
+            one, u = self._whole[holder]
+            if gain := u.get(polytope.objects[held]):
+                entries[holder] = fmpq(gain, one) / self.units[holder]
+        return entries
+
+    def _add(self, c: int) -> None:
+        self._budget.check()
+        self.columns[c] = self.lp.add_column(0, *self._rise(c), self.entries(c))
+        self._absent[c] = False
+
+    def _rise(self, c: int) -> Room:
+        return 0, self.polytope.cap(c) if self._capped else None
+
+    def include(self, partitions: Sequence[int]) -> None:
+        """Further partitions come last, so all columns keep their numbers."""
+        assert isinstance(self.polytope, PartitionPolytope)
+        if (larger := self.polytope.extended(partitions)) is not self.polytope:
+            self.polytope = larger
+            vars(self).pop("_float_gains", None)
+            self._catch_up()
+
+    def allow(self, room: Mapping[int, Room], *, capped: bool = False) -> None:
+        """The other columns may only rise: without end, or if `capped`, as far as their caps."""
+        changed = self._room if capped == self._capped else self.columns.keys()
+        self._capped = capped
+        for c, bounds in ({c: self._rise(c) for c in changed} | dict(room)).items():
+            if c not in self.columns:
+                self._add(c)
+            self.lp.set_bounds(self.columns[c], *bounds)
+        self._room = set(room)
+
+    def weigh(self, base: Sequence[Any], toll: Any = 0) -> None:
+        """If each agent may lose a `toll`, in units, the duals also keep the weights low."""
+        costs = [to_fmpq(weight) * unit for weight, unit in zip(base, self.units, strict=True)]
+        largest = max(costs) or 1
+        for gain, cost in zip(self._gains, costs, strict=True):
+            self.lp.set_cost(gain, -cost / largest)
+            self.lp.set_bounds(gain, -toll, None)
+
+    def solve(self) -> Result:
+        """Over all cells and partitions."""
+        *_, last = self.rounds()
+        return last
+
+    def rounds(self) -> Iterator[Result]:
+        """Solve, and bring in what the duals or the Farkas vector ask for, while they do."""
+        while True:
+            self._budget.check("testing Pareto optimality")
+            self._result = self.lp.solve(self._budget)
+            yield self._result
+            if self._result.status == "unbounded" or not self._bring_in():
+                return
+
+    def _bring_in(self) -> bool:
+        if self.polytope.wide:
+            self.include(better := self._better_partitions())
+            return bool(better)
+        for c in (cells := self._gaining_cells()):
+            self._add(c)
+        return bool(cells)
+
+    def duals(self) -> tuple[list[fmpq], list[fmpq]]:
+        """Weights, the least of which is 1, and the polytope's dual variables for them."""
+        duals = self._result.duals or self._result.farkas
+        weights = [dual / unit for dual, unit in zip(duals, self.units, strict=False)]
+        least = min(weights)
+        return [w / least for w in weights], [-y / least for y in duals[self.start :]]
+
+    def step(self) -> dict[int, fmpq]:
+        """The d that was found, without its zeros."""
+        x = self._result.x
+        return {c: x[k] for c, k in self.columns.items() if k < len(x) and x[k]}
+
+    @cached_property
+    def _pricer(self) -> PartitionPricer:
+        assert isinstance(self.polytope, PartitionPolytope)
+        return PartitionPricer(self.polytope.instance)
+
+    def _better_partitions(self) -> list[int]:
+        assert isinstance(self.polytope, PartitionPolytope)
+        weights, y = self.duals()
+        form, claimed = {(i, i): to_fraction(w) for i, w in enumerate(weights)}, to_fraction(y[0])
+        found = self._pricer.bounds(form, self._budget, self.polytope.chosen, claimed)
+        better: dict[int, Fraction] = {k: best for k, best, _ in found if best > claimed}
+        return heapq.nlargest(_PARTITIONS_PER_ROUND, better, better.__getitem__)
+
+    @cached_property
+    def _float_gains(self) -> Array:
+        polytope = self.polytope
+        place = {o: p for p, o in enumerate(polytope.objects)}
+        worth = np.array([scaled_row(u, place) for _, u in self._whole])
+        gains = np.zeros(polytope.size)
+        own = (polytope.held != NOBODY) & (polytope.holder < len(worth))
+        gains[own] = worth[polytope.holder[own], polytope.held[own]]
+        return gains
+
+    def _rough_costs(self) -> tuple[Array, list[fmpq]]:
+        """All reduced costs in floats, on a scale where no term is above 1; and the exact duals."""
+        polytope, duals = self.polytope, self._result.duals or self._result.farkas
+        largest = max(map(abs, duals))
+        rough = np.array([float(dual / largest) for dual in duals])
+        weights = rough[polytope.holder.clip(0, self.total)]
+        return -polytope.priced(rough[self.start :]) - weights * self._float_gains, duals
+
+    def signs(self) -> Array:
+        """Of each column's reduced cost, exactly. Floats settle only those that are far from 0."""
+        costs, duals = self._rough_costs()
+        for c in np.flatnonzero(abs(costs) < _CLEARLY).tolist():
+            gain = dot(self.entries(c), duals)
+            costs[c] = (gain < 0) - (gain > 0)
+        return np.asarray(np.sign(costs), int)
+
+    def _gaining_cells(self) -> list[int]:
+        """Each agent's few absent cells of least r < 0. Floats skip only those with r far above."""
+        if not self._absent.any():
+            return []
+        costs, duals = self._rough_costs()
+        close = np.flatnonzero(self._absent & (costs < _CLEARLY))
+        found, wanted = list[int](), [_CELLS_PER_ROUND] * len(self.units)
+        for c in close[np.argsort(costs[close], kind="stable")].tolist():
+            if found and costs[c] > -_CLEARLY > costs[found[0]]:
+                break  # the ties can wait for the last round
+            self._budget.check()
+            if wanted[holder := self.polytope.holder.item(c)] and dot(self.entries(c), duals) > 0:
+                wanted[holder] -= 1
+                found.append(c)
+        return found

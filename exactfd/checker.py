@@ -8,6 +8,9 @@ not, 2 if the file is malformed. docs/spec/certificate.md specifies what is chec
 2. No agent values another's lottery above their own (`check_envy`).
 3. With weights w > 0, the lottery's weighted welfare reaches a bound, computed from the prices,
    that no allocation exceeds (`check_bound`). So nobody can gain unless somebody loses.
+
+A file with "among_envy_free" proves less in place of 3: that no envy-free lottery dominates this
+one, and how much any other could gain (`check_among_envy_free`). Then the exit code is 1.
 """
 
 import json
@@ -17,6 +20,7 @@ import sys
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from decimal import MAX_EMAX, ROUND_CEILING, Context
 from fractions import Fraction
 from itertools import accumulate, compress
 from math import gcd, lcm
@@ -33,17 +37,21 @@ MAX_FILE_BYTES = 512 * 2**20
 MAX_JSON_DEPTH = 100
 MAX_JSON_VALUES = 25_000_000
 MAX_JSON_CONTAINERS = 5_000_000
+MAX_NODES = 1_000_000
+MAX_WORK = 10**10  # nodes times the shares, or the allocations, that a leaf has to look at
+MAX_BITS = 10**10  # a multiplier's bits, with the common denominator's, times the shares
 
 KEYS = {
     "assignment": {"capacities", "demand"},
     "division": set(),
     "partitions": {"partitions", "bundles", "shape", "sparse_utilities"},
 }
-RULES = {  # the further keys of version 2
+RULES = {  # the further keys of versions 2 and 3
     "assignment": {"optional", "forbidden", "minimums", "groups", "clashes"},
     "division": {"forbidden"},
 }
 Row = dict[int, Fraction]  # non-zero values by object: item j, or k * n + j for a bundle
+Table = list[dict[int, int]]  # by agent and object, without the zeros
 Ratio = tuple[int, int]  # above and below the line
 Bounds = tuple[int, int]  # at least, at most
 BELOW = "the weighted welfare is below the bound that the weights and prices give"
@@ -55,7 +63,7 @@ class Malformed(ValueError):
 
 
 class Refuted(Exception):
-    """The claim fails. `part` is "lottery", "envy", "certificate", "welfare" or "optimality"."""
+    """A `part` fails: "lottery", "envy", "pareto", "certificate", "welfare" or "optimality"."""
 
     def __init__(self, part: str, reason: str) -> None:
         super().__init__(part, reason)
@@ -69,7 +77,7 @@ class Problem(NamedTuple):
     """An instance. For partitions, the fields after `objects` are empty."""
 
     kind: str
-    utilities: list[dict[int, int]]  # by which each agent judges, times the agent's unit
+    utilities: Table  # by which each agent judges, times the agent's unit
     units: list[int]
     objects: int
     hands: list[Bounds]  # how many items each agent takes
@@ -94,6 +102,7 @@ class Checked(NamedTuple):
     prices: list[Fraction]
     welfare: Fraction
     envy_free: bool
+    waste: Fraction = Fraction(0)  # no more can be gained at nobody's loss
 
 
 # ---- Reading ----
@@ -134,6 +143,10 @@ def whole(value: Any, place: str, least: int, most: int = 10**15) -> int:
     return result.numerator
 
 
+def index(value: Any, count: int, place: str) -> int:
+    return value if type(value) is int and 0 <= value < count else whole(value, place, 0, count - 1)
+
+
 def within(count: int, limit: int, what: str) -> None:
     if count > limit:
         raise Malformed(f"past the limit of {limit:,} {what}")
@@ -149,6 +162,11 @@ def field(holder: Any, key: str, place: str) -> Any:
     if not isinstance(holder, dict) or key not in holder:
         raise Malformed(f'{place}: expected an object with "{key}"')
     return holder[key]
+
+
+def only(holder: Any, keys: set[str], place: str) -> None:
+    if not isinstance(holder, dict) or not holder.keys() <= keys:
+        raise Malformed(f"{place}: expected an object with no fields but {', '.join(sorted(keys))}")
 
 
 def require(holds: bool, part: str, reason: str) -> None:
@@ -170,7 +188,7 @@ def in_integers(values: list[Fraction]) -> tuple[int, list[int]]:
     return unit, [value.numerator * (unit // value.denominator) for value in values]
 
 
-def read_utilities(instance: Any, partitions: bool) -> tuple[list[dict[int, int]], list[int], int]:
+def read_utilities(instance: Any, partitions: bool) -> tuple[Table, list[int], int]:
     """Each agent's non-zero utilities times a unit, those units, and the number of objects."""
     sparse = partitions and "sparse_utilities" in instance
     if sparse:
@@ -191,7 +209,7 @@ def read_utilities(instance: Any, partitions: bool) -> tuple[list[dict[int, int]
     for position, entry in enumerate(entries):
         place = f"sparse_utilities[{position}]"
         k = whole(listed(entry, place, 4)[0], place, 0, count - 1)
-        i, j = (whole(index, place, 0, n - 1) for index in entry[1:3])
+        i, j = (index(value, n, place) for value in entry[1:3])
         if k * n + j in given[i]:
             raise Malformed(f"{place}: given twice")
         given[i][k * n + j] = number(entry[3], place, MAX_INPUT_DIGITS)
@@ -232,8 +250,10 @@ def read_kind(instance: Any, version: int) -> str:
     if unknown := instance.keys() - known:
         key = min(unknown)[:60]
         raise Malformed(f"instance: {key!a} is not a field of this kind in version {version}")
-    if (version > 1) != bool(rules or isinstance(instance.get("demand"), list)):
+    if version < 3 and (version == 2) != bool(rules or isinstance(instance.get("demand"), list)):
         raise Malformed("instance: version 2 is for rules, such as own demands, and 1 for none")
+    if version == 3 and kind == "partitions":
+        raise Malformed("instance: version 3 is for assignments and divisions")
     return kind
 
 
@@ -308,18 +328,14 @@ def add_groups(problem: Problem, groups: list[Any]) -> None:
 
 def filled(problem: Problem, cut: Any) -> Problem:
     """Require as many places as can be filled. No more fit than the demands, the seats, or the
-    bound of `check_bound` with every utility at 1 and the `cut` as its prices."""
+    `bound` with every utility at 1 and the `cut` as its prices."""
     hands, loads, m = problem.hands, problem.loads, problem.objects
     wanted, seats = sum(high for _, high in hands), sum(high for _, high in loads[:m])
     most = min(wanted, seats)
     if cut is not None and listed(cut, "cut"):
         cut = [whole(price, "cut", -(10**15)) for price in cut]
         require(len(cut) == len(loads), "certificate", "the cut needs a price per item and group")
-        surplus = [1 - sum(cut[k] for k in around) for around in problem.loads_of]
-        revenue = sum(
-            p * (high if p > 0 else low) for p, (low, high) in zip(cut, loads, strict=True)
-        )
-        most = min(most, revenue + sum(best_hand(problem, i, surplus) for i in range(len(hands))))
+        most = min(most, bound(problem, [dict.fromkeys(range(m), 1)] * len(hands), cut))
     if most == wanted:
         return problem._replace(hands=[(high, high) for _, high in hands])
     if most == seats:
@@ -330,8 +346,8 @@ def filled(problem: Problem, cut: Any) -> Problem:
 
 
 def read_problem(document: Any) -> Problem:
-    if (version := whole(field(document, "version", "the file"), "version", 1)) > 2:
-        raise Malformed("this checker reads versions 1 and 2; the file needs a newer one")
+    if (version := whole(field(document, "version", "the file"), "version", 1)) > 3:
+        raise Malformed("this checker reads versions 1 to 3; the file needs a newer one")
     certificate = document.get("certificate")
     cut = certificate.get("cut") if version > 1 and isinstance(certificate, dict) else None
     return read_instance(field(document, "instance", "the file"), version, cut)
@@ -529,6 +545,20 @@ def best_hand(problem: Problem, i: int, surplus: list[int]) -> int:
     return sum(hand.values())
 
 
+def bound(problem: Problem, scores: Table, prices: list[int]) -> int:
+    """No allocation scores more: the loads' prices, and each agent's best surplus over them."""
+    if problem.kind == "division":  # an item goes to whoever scores it highest
+        rows = list(zip(scores, problem.forbidden, strict=True))
+        items = range(problem.objects)
+        return sum(max(row.get(j, 0) for row, barred in rows if j not in barred) for j in items)
+    priced = zip(prices, problem.loads, strict=True)
+    total = sum(price * (high if price > 0 else low) for price, (low, high) in priced)
+    costs = [sum(prices[k] for k in around) for around in problem.loads_of]
+    for i, row in enumerate(scores):
+        total += best_hand(problem, i, [row.get(j, 0) - cost for j, cost in enumerate(costs)])
+    return total
+
+
 def check_bound(
     problem: Problem, shares: list[Share], w: list[Fraction], prices: list[Fraction]
 ) -> None:
@@ -557,7 +587,7 @@ def check_prices(problem: Problem, prices: list[Fraction], common: int, taken: l
             raise Refuted("certificate", f"{BELOW}: {load_name(problem, k)}'s price is wrong")
 
 
-def partitions_bound(u: list[dict[int, int]], w: list[int], prices: list[int]) -> int:
+def partitions_bound(u: Table, w: list[int], prices: list[int]) -> int:
     """The same bound, in the partition where it is largest."""
     n, totals = len(u), []
     blocks: dict[tuple[int, int], dict[int, int]] = {}
@@ -582,11 +612,173 @@ def total_of(terms: Iterable[Ratio]) -> Fraction:
     return Fraction(sum(above * (common // below) for below, above in sums.items()), common)
 
 
-def check(document: Any, *, allow_envy: bool = False) -> Checked:
-    """Return if the solution holds; raise Refuted if it does not, Malformed if it is none."""
+# ---- In place of 3: no envy-free lottery dominates it ----
+
+
+class Cases:
+    """A tree of cases, in each of which envy is linear. proof_checker.py builds on it.
+
+    If h may take more items than i, then i's value for h's lottery is the least of some linear
+    *pieces*, one for each threshold. A node with a "pair" has a case for each.
+    """
+
+    def __init__(self, problem: Problem, u: Table, part: str) -> None:
+        self.problem, self.u, self.n, self.part = problem, u, len(u), part
+        self.pieces: dict[tuple[int, int], int] = {}  # the threshold supposed for a pair
+        self.open: list[Iterator[bool]] = []  # the branchings above a node, with their cases left
+
+    def nodes(self, tree: list[Any], size: int, name: str) -> Iterator[tuple[Any, str]]:
+        """In preorder, each node but the pairs, with its place, while its case is supposed."""
+        within(len(tree), MAX_NODES, f"nodes in {name}")
+        within((len(tree) - 1) * size, MAX_WORK, "for nodes times shares or allocations")
+        self.open = [iter([True])]
+        for position, node in enumerate(tree):
+            place = f"{name}[{position}]"
+            require(self.advance(), self.part, f"{place} comes after the last case")
+            if isinstance(node, dict) and "pair" in node:
+                only(node, {"pair"}, place)
+                self.open.append(self.each_piece(node["pair"], f"{place}.pair"))
+            else:
+                yield node, place
+        require(not self.advance(), self.part, "the tree ends before all its cases are dealt with")
+
+    def advance(self) -> bool:
+        """Move to the next case, if there is one."""
+        while self.open and not next(self.open[-1], False):
+            self.open.pop()
+        return bool(self.open)
+
+    def has_pieces(self, i: int, h: int) -> bool:
+        hands = self.problem.hands
+        return bool(hands) and hands[i][1] < hands[h][1]
+
+    def each_piece(self, entry: Any, place: str) -> Iterator[bool]:
+        """Suppose in turn that each piece is the one that gives i's value for h's lottery."""
+        i, h = (index(agent, self.n, place) for agent in listed(entry, place, 2))
+        require(self.has_pieces(i, h), self.part, f"{place} has no pieces")
+        require((i, h) not in self.pieces, self.part, f"{place} has its piece already")
+        goods = sorted((worth for worth in self.u[i].values() if worth > 0), reverse=True)
+        for threshold in sorted({0, *goods[max(self.problem.hands[i][1] - 1, 0) :]}):
+            self.pieces[i, h] = threshold
+            yield True
+        del self.pieces[i, h]
+
+    def read_envy(self, leaf: Any, place: str) -> Iterator[tuple[int, int, Fraction]]:
+        """A leaf's multipliers, each for the envy of an agent towards another."""
+        for entry in listed(leaf.get("envy", []), place := f"{place}.envy"):
+            i, h = (index(agent, self.n, place) for agent in listed(entry, place, 3)[:2])
+            multiplier = number(entry[2], place)
+            require(multiplier.numerator >= 0, self.part, f"{place} has a negative multiplier")
+            linear = (i, h) in self.pieces or not self.has_pieces(i, h)
+            require(linear, self.part, f"{place} has a pair whose piece is not yet chosen")
+            yield i, h, multiplier
+
+    def scores(self, w: list[int], envy: Iterable[tuple[int, int, int]]) -> tuple[Table, int]:
+        """The coefficients and the constant of: weighted welfare - sum of multiplier * envy."""
+        factors = defaultdict(int, {(i, i): weight for i, weight in enumerate(w)})
+        for i, h, multiplier in envy:
+            factors[i, i] += multiplier
+            factors[i, h] -= multiplier
+        table: Table = [{} for _ in self.u]
+        constant = 0
+        for (i, h), factor in factors.items():
+            row, u = table[h], self.u[i]
+            if threshold := self.pieces.get((i, h)):
+                u = {o: worth - min(max(worth, 0), threshold) for o, worth in u.items()}
+                constant += factor * threshold * self.problem.hands[i][1]
+            for o, worth in u.items() if factor else ():
+                row[o] = row.get(o, 0) + factor * worth
+        return table, constant
+
+
+class AmongEnvyFree(Cases):
+    """How far other lotteries can get ahead of one, whose `values` are in the agents' units."""
+
+    def __init__(self, problem: Problem, values: list[Ratio]) -> None:
+        super().__init__(problem, problem.utilities, "certificate")
+        self.values, self.shares = values, self.n * problem.objects
+        self.longest = max((x.bit_length() for row in self.u for x in row.values()), default=0)
+
+    def limit(self, numbers: list[Fraction], terms: int) -> None:
+        """So many multiples of the numbers, over a common denominator, must fit in memory."""
+        bits = self.longest + max(x.numerator.bit_length() for x in numbers)
+        bits += common_denominator(x.denominator for x in numbers).bit_length()
+        within(bits * terms, MAX_BITS, "for bits times shares")
+
+    def lead(
+        self, weights: list[Fraction], envy: list[tuple[int, int, Fraction]], prices: list[Fraction]
+    ) -> Fraction:
+        """The most by which any lottery's `scores` can pass this one's weighted welfare."""
+        n, units = self.n, self.problem.units
+        numbers = [weight / unit for weight, unit in zip(weights, units, strict=True)]
+        numbers += [multiplier / units[i] for i, _, multiplier in envy] + prices
+        self.limit(numbers, self.shares + sum(1 + len(self.u[i]) for i, _, _ in envy))
+        scale, scaled = in_integers(numbers)
+        w, multipliers, beta = scaled[:n], scaled[n : n + len(envy)], scaled[n + len(envy) :]
+        pairs = ((i, h, x) for (i, h, _), x in zip(envy, multipliers, strict=True))
+        table, constant = self.scores(w, pairs)
+        reached = total_of((w[i] * own, one) for i, (own, one) in enumerate(self.values))
+        return (bound(self.problem, table, beta) + constant - reached) / scale
+
+    def check_leaf(self, leaf: Any, weights: list[Fraction], place: str) -> None:
+        """No envy-free lottery of this case has more weighted welfare. At weight 0, none exists."""
+        only(leaf, {"weight", "envy", "prices"}, place)
+        weight = number(field(leaf, "weight", place), f"{place}.weight")
+        require(weight >= 0, self.part, f"{place} has a negative weight")
+        self.limit([weight], self.shares)
+        prices = [Fraction(0)] * len(self.problem.loads)
+        for entry in listed(leaf.get("prices", []), where := f"{place}.prices"):
+            require(self.problem.kind != "division", self.part, f"{where}: a division takes none")
+            k = index(listed(entry, where, 2)[0], len(prices), where)
+            prices[k] += number(entry[1], where)
+            self.limit([prices[k]], self.shares)
+        lead = self.lead([weight * w for w in weights], [*self.read_envy(leaf, place)], prices)
+        holds = lead <= 0 if weight else lead < 0
+        require(holds, self.part, f"{place} does not rule out a better envy-free lottery")
+
+
+def check_among_envy_free(
+    proof: AmongEnvyFree, claim: Any, weights: list[Fraction], prices: list[Fraction]
+) -> Fraction:
+    """Check the tree, and the waste by the certificate's `weights` and `prices`. Returns it."""
+    only(claim, {"weights", "tree", "waste"}, name := "among_envy_free")
+    best_at = [number(w, f"{name}.weights") for w in listed(field(claim, "weights", name), name)]
+    tree = listed(field(claim, "tree", name), f"{name}.tree")
+    waste = number(field(claim, "waste", name), f"{name}.waste")
+    positive = len(best_at) == proof.n and min(best_at) > 0
+    require(positive, "certificate", f"{name} does not have one positive weight per agent")
+    for leaf, place in proof.nodes(tree, proof.shares, f"{name}.tree"):
+        proof.check_leaf(leaf, best_at, place)
+    # Where nobody loses, weights of 1 or more make the weighted gain at least the plain one.
+    require(min(weights) >= 1, "certificate", "a weight is below 1, and so bounds no waste")
+    bounded = proof.lead(weights, [], prices) <= waste
+    require(bounded, "certificate", "the weights and prices allow more waste than is stated")
+    return waste
+
+
+def rounded_up(waste: Fraction) -> str:
+    """A short fraction, or else six digits of which "at most" is still true."""
+    if waste.denominator <= 100 and waste.numerator < 10**9:
+        return str(waste)
+    return f"{Context(6, ROUND_CEILING, Emax=MAX_EMAX).divide(*waste.as_integer_ratio()):g}"
+
+
+# ---- All together ----
+
+
+def among_envy_free(document: Any) -> Any:
+    """That part of a file, or None. Before version 3 the key has no meaning."""
+    return document.get("among_envy_free") if number(document["version"], "version") > 2 else None
+
+
+def check(document: Any, *, allow_envy: bool = False, allow_dominated: bool = False) -> Checked:
+    """Return if the solution holds; raise Refuted if it does not, Malformed if it is none.
+
+    The options accept a lottery with envy, or one with waste. Nothing accepts one with both.
+    """
     if field(document, "format", "the file") != "exactfd-solution":
         raise Malformed('the format is not "exactfd-solution"')
-    problem = read_problem(document)
+    problem, among = read_problem(document), among_envy_free(document)
     lottery = read_lottery(problem, field(document, "lottery", "the file"))
     shares, common, taken = check_lottery(problem, lottery)
 
@@ -594,15 +786,18 @@ def check(document: Any, *, allow_envy: bool = False) -> Checked:
     try:
         check_envy(problem, shares, own)
     except Refuted:
-        if not allow_envy:
+        if not allow_envy or among is not None:
             raise
         envy_free = False
 
     require("certificate" in document, "certificate", "there is no certificate")
     weights, prices = read_certificate(problem, document["certificate"])
     w = [a / unit if unit > 1 else a for a, unit in zip(weights, problem.units, strict=True)]
-    n, ones = len(w), [share.one for share in shares]
-    if problem.kind == "partitions":
+    n, ones, waste = len(w), [share.one for share in shares], Fraction(0)
+    if among is not None:
+        proof = AmongEnvyFree(problem, list(zip(own, ones, strict=True)))
+        waste = check_among_envy_free(proof, among, weights, prices)
+    elif problem.kind == "partitions":
         both = in_integers(w + prices)[1]
         reached = total_of((both[i] * own[i], ones[i]) for i in range(n))
         require(
@@ -618,7 +813,14 @@ def check(document: Any, *, allow_envy: bool = False) -> Checked:
     welfare = total_of((own[i], ones[i] * problem.units[i]) for i in range(n))
     stated = number(document.get("welfare", welfare), "welfare")
     require(stated == welfare, "welfare", "the stated welfare is not the lottery's")
-    return Checked(lottery, weights, prices, welfare, envy_free)
+    if waste and not allow_dominated:
+        raise Refuted(
+            "pareto",
+            "the file does not prove Pareto optimality, only that the lottery keeps the rules, is "
+            "envy-free, is dominated by no envy-free lottery, and wastes at most "
+            + rounded_up(waste),
+        )
+    return Checked(lottery, weights, prices, welfare, envy_free, waste)
 
 
 # ---- The file ----
@@ -654,6 +856,14 @@ def load(path: str) -> Any:
     )
 
 
+def holds_but_for_envy(document: Any) -> bool:
+    try:
+        check(document, allow_envy=True)
+    except (Refuted, Malformed):
+        return False
+    return True
+
+
 def main(arguments: list[str]) -> int:
     if len(arguments) != 1:
         print("usage: python checker.py SOLUTION.json", file=sys.stderr)
@@ -662,6 +872,8 @@ def main(arguments: list[str]) -> int:
         check(document := load(arguments[0]))
     except Refuted as refuted:
         print(f"REFUTED ({refuted.part}): {refuted.reason}. Indices count from 0.")
+        if refuted.part == "envy" and holds_but_for_envy(document):
+            print("What does hold: the lottery keeps the rules, and is Pareto-optimal.")
         return 1
     except (OSError, ValueError, MemoryError) as error:
         print(f"{arguments[0]}: {str(error) or 'out of memory'}", file=sys.stderr)

@@ -20,37 +20,33 @@ from operator import getitem
 from typing import Any
 
 from exactfd.checker import (
+    MAX_BITS,
+    Cases,
     Malformed,
     Problem,
     Refuted,
+    Table,
     check_lottery,
     common_denominator,
     field,
+    index,
     listed,
     number,
+    only,
     read_instance,
     read_lottery,
     read_problem,
     whole,
 )
 
-MAX_NODES = 1_000_000
-MAX_WORK = 10**10  # nodes times the shares, or the allocations, that a leaf has to look at
-MAX_BITS = 10**10  # a multiplier's bits, with the common denominator's, times the shares
 MAX_ALLOCATIONS = 100_000  # where the slacks are profiles
 
 Slack = tuple[Any, ...]  # its name and its indices, such as ("share", i, o); or a profile
-Table = list[dict[int, int]]  # by agent and object, without the zeros
 
 
 def require(holds: bool, reason: str) -> None:
     if not holds:
         raise Refuted("optimality", reason)
-
-
-def only(holder: Any, keys: set[str], place: str) -> None:
-    if not isinstance(holder, dict) or not holder.keys() <= keys:
-        raise Malformed(f"{place}: expected an object with no fields but {', '.join(sorted(keys))}")
 
 
 def integer(value: Any, place: str) -> int:
@@ -59,20 +55,16 @@ def integer(value: Any, place: str) -> int:
     return result.numerator
 
 
-def index(value: Any, count: int, place: str) -> int:
-    return value if type(value) is int and 0 <= value < count else whole(value, place, 0, count - 1)
-
-
 def require_improving(gains: Collection[int], place: str) -> None:
     require(min(gains, default=0) >= 0, f"{place} makes somebody worse off")
     require(any(gains), f"{place} makes nobody better off")
 
 
-class Proof:
+class Proof(Cases):
     """The rules of a proof whose slacks are shares. `u` is the utilities times `unit`."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.n = problem, len(problem.utilities)
+        super().__init__(problem, problem.utilities, "optimality")
         self.unit = common_denominator(problem.units)
         self.rooms: list[dict[int, int]] = []  # by partition: the bundles behind each object
         if problem.kind == "partitions":
@@ -89,7 +81,6 @@ class Proof:
         items = range(problem.objects)
         self.allowed = [[j for j in items if j not in barred] for barred in problem.forbidden]
         self.clash_of = {j: c for c, clash in enumerate(problem.clashes) for j in clash}
-        self.pieces: dict[tuple[int, int], int] = {}  # the threshold supposed for a pair
 
     def multiplier(self, value: Any, place: str) -> int:
         """An integer that is short enough for a table of its multiples to fit in memory."""
@@ -178,21 +169,6 @@ class Proof:
                 return False
         return sum(by_agent[0] for by_agent in held.values()) == 0
 
-    def is_concave(self, i: int, h: int) -> bool:
-        """Whether h can hold more than i counts."""
-        return not self.rooms and self.problem.hands[i][1] < self.problem.hands[h][1]
-
-    def each_piece(self, entry: Any, place: str) -> Iterator[bool]:
-        """Suppose in turn that each piece is the one that gives i's value for h's lottery."""
-        i, h = (index(agent, self.n, place) for agent in listed(entry, place, 2))
-        require(self.is_concave(i, h), f"{place} has no pieces")
-        require((i, h) not in self.pieces, f"{place} has its piece already")
-        goods = sorted((value for value in self.u[i].values() if value > 0), reverse=True)
-        for threshold in sorted({0, *goods[max(self.problem.hands[i][1] - 1, 0) :]}):
-            self.pieces[i, h] = threshold
-            yield True
-        del self.pieces[i, h]
-
     def check_leaf(self, leaf: Any, zero: set[Slack], bound: Fraction | None, place: str) -> None:
         only(leaf, {"weight", "envy", "prices"}, place)
         weight = self.multiplier(field(leaf, "weight", place), f"{place}.weight")
@@ -202,7 +178,9 @@ class Proof:
             name = listed(entry, where)[:-1]
             k = index(listed(name, where, 1)[0], loads, where) if loads else self.thing(name, where)
             prices[k] += self.unit * self.multiplier(entry[-1], where)
-        table, constant = self.scores(weight, leaf.get("envy", []), place)
+        envy = self.read_envy(leaf, place)
+        multipliers = ((i, h, self.multiplier(value, f"{place}.envy")) for i, h, value in envy)
+        table, constant = self.scores([weight] * self.n, multipliers)
         if (most := self.most(table, prices, zero, place)) is None:
             return
         if weight and bound is not None:
@@ -211,28 +189,6 @@ class Proof:
         else:
             holds = not weight and most + constant < 0
             require(holds, f"{place} does not prove that its case has no envy-free lottery")
-
-    def scores(self, weight: int, envy: Any, place: str) -> tuple[Table, int]:
-        """The coefficients and the constant of weight * welfare - sum of multiplier * envy."""
-        factors = Counter({(i, i): weight for i in range(self.n)})
-        for entry in listed(envy, where := f"{place}.envy"):
-            i, h = (index(agent, self.n, where) for agent in listed(entry, where, 3)[:2])
-            multiplier = self.multiplier(entry[2], where)
-            require(multiplier >= 0, f"{where} has a negative multiplier")
-            linear = (i, h) in self.pieces or not self.is_concave(i, h)
-            require(linear, f"{where} has a pair whose piece is not yet chosen")
-            factors[i, i] += multiplier
-            factors[i, h] -= multiplier
-        table: Table = [{} for _ in self.u]
-        constant = 0
-        for (i, h), factor in factors.items():
-            row, u = table[h], self.u[i]
-            if threshold := self.pieces.get((i, h)):
-                u = {o: value - min(max(value, 0), threshold) for o, value in u.items()}
-                constant += factor * threshold * self.problem.hands[i][1]
-            for o, value in u.items() if factor else ():
-                row[o] = row.get(o, 0) + factor * value
-        return table, constant
 
     def most(self, table: Table, prices: Counter[int], zero: set[Slack], place: str) -> int | None:
         """No lottery whose slacks in `zero` are 0 scores more. None if there is no such lottery."""
@@ -304,21 +260,8 @@ class Proof:
         return sum(gain for k, gain in enumerate(hand) if gain > 0 or k < max(low, len(filled)))
 
     def check_tree(self, tree: list[Any], bound: Fraction | None, name: str) -> None:
-        """Walk the nodes, which are in preorder, with a stack of the branchings still open."""
-        if len(tree) > MAX_NODES or (len(tree) - 1) * self.size > MAX_WORK:
-            raise Malformed(
-                f"{name}: past the limit of {MAX_NODES:,} nodes, "
-                f"or of {MAX_WORK:,} for nodes times shares or allocations"
-            )
         zero, positive = set[Slack](), set[Slack]()
-        stack: list[Iterator[bool]] = [iter([True])]
-        for position, node in enumerate(tree):
-            place = f"{name}[{position}]"
-            require(advance(stack), f"{place} comes after the last case")
-            if isinstance(node, dict) and "pair" in node:
-                only(node, {"pair"}, place)
-                stack.append(self.each_piece(node["pair"], f"{place}.pair"))
-                continue
+        for node, place in self.nodes(tree, self.size, name):
             if not isinstance(node, dict) or "direction" not in node:
                 self.check_leaf(node, zero, bound, place)
                 continue
@@ -329,8 +272,7 @@ class Proof:
             require(used - positive == set(cases), f"{where} are not the slacks that are used up")
             require(len(set(cases)) == len(cases), f"{where} repeat a slack")
             require(zero.isdisjoint(cases), f"{where} have a slack that is 0 already")
-            stack.append(each_case(cases, zero, positive))
-        require(not advance(stack), "the tree ends before all its cases are dealt with")
+            self.open.append(each_case(cases, zero, positive))
 
 
 class ProfileProof(Proof):
@@ -391,13 +333,6 @@ def each_case(cases: list[Slack], zero: set[Slack], positive: set[Slack]) -> Ite
         zero.remove(slack)
         positive.add(slack)
     positive.difference_update(cases)
-
-
-def advance(stack: list[Iterator[bool]]) -> bool:
-    """Move to the next case, if there is one."""
-    while stack and not next(stack[-1], False):
-        stack.pop()
-    return bool(stack)
 
 
 def check(document: Any) -> None:

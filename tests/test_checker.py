@@ -135,7 +135,7 @@ TAMPERING = {
     "division by zero": ("malformed", lambda d: d["lottery"][0].update(probability="1/0")),
     "not a number": ("malformed", lambda d: d.update(welfare=float("nan"))),
     "huge exponent": ("malformed", lambda d: d.update(welfare="1e999999999")),
-    "newer version": ("malformed", lambda d: d.update(version=3)),
+    "newer version": ("malformed", lambda d: d.update(version=4)),
     "other format": ("malformed", lambda d: d.update(format="other")),
     "unknown rule": ("malformed", lambda d: d["instance"].update(conflicts=[])),
 }

@@ -65,6 +65,7 @@ def test_the_examples_of_the_specification():
     assert [(d["version"], outcome(d), holds(d)) for d in examples] == [
         (1, "holds", True),
         (2, "holds", True),
+        (3, "pareto", True),
     ]
 
 

@@ -17,7 +17,7 @@ from exactfd.results.solution import Solution
 from exactfd.writers.choices import takes_several
 from exactfd.writers.csv import allocation_csv, allocation_rows
 from exactfd.writers.names import holders, item_names, seed_lines
-from exactfd.writers.terminal import envy_table, range_table, table
+from exactfd.writers.terminal import envy_table, range_table, table, waste_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -66,6 +66,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _heading(solution: Solution, sha256: str, args: argparse.Namespace) -> Iterator[str]:
     verified = "envy-free and Pareto-optimal" if solution.envy_free else "Pareto-optimal, with envy"
+    verified = verified if solution.pareto_optimal else "envy-free, with waste"
     yield f"Solution:  {file_name(args.solution)}, verified {verified}"
     yield f"SHA-256:   {sha256}"
     yield "Seed:      " + "\n           ".join(seed_lines(args.seed))
@@ -76,12 +77,14 @@ def _heading(solution: Solution, sha256: str, args: argparse.Namespace) -> Itera
 def promises(
     solution: Solution, args: argparse.Namespace, drawn: Allocation | None = None
 ) -> Iterator[str]:
-    """The guaranteed ranges, unless they are just everybody's worst and best item; and any envy."""
+    """The guaranteed ranges, unless they are just the worst and best item; any envy or waste."""
     if args.balanced or (solution.instance.has_rules and takes_several(solution.instance)):
         deal = None if drawn is None else (drawn.partition, drawn.bundles)
         yield range_table(solution.lottery, solution.ranges(), deal)
     if not solution.envy_free:
         yield envy_table(solution.envy, solution.envious_pairs)
+    if not solution.pareto_optimal:
+        yield waste_text(solution.waste)
 
 
 def json_promises(solution: Solution, args: argparse.Namespace) -> dict[str, Any]:
@@ -89,6 +92,8 @@ def json_promises(solution: Solution, args: argparse.Namespace) -> dict[str, Any
     if args.balanced or solution.instance.has_rules:
         ranges = [pair and [*map(to_text, pair)] for pair in solution.ranges()]
         keys = {"balanced": True, "ranges": ranges}
+    if not solution.pareto_optimal:
+        keys |= {"pareto_optimal": False, "waste": to_text(solution.waste)}
     return keys if solution.envy_free else keys | {"envy_free": False}
 
 

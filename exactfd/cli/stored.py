@@ -5,13 +5,12 @@ import hashlib
 import sys
 from collections.abc import Iterable
 
-from exactfd.checker import Refuted
 from exactfd.errors import InputError
 from exactfd.files.access import check_writable, is_standard_output, located, read_bytes
 from exactfd.files.encoding import decode
 from exactfd.files.jsonio import parse_json
 from exactfd.model.text import quoted
-from exactfd.readers.solutions import solution_from_document
+from exactfd.readers.solutions import naming_the_option, solution_from_document
 from exactfd.results.solution import Solution
 from exactfd.writers.csv import taken_for_number
 
@@ -24,7 +23,9 @@ def add_solution_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="keep what each agent gets close to its expected worth (always so under rules)",
     )
-    add("--allow-envy", action="store_true", help="accept a lottery from `solve --allow-envy`")
+    either = parser.add_mutually_exclusive_group().add_argument
+    for option in ("--allow-envy", "--allow-dominated"):
+        either(option, action="store_true", help=f"accept a lottery from `solve {option}`")
 
 
 def add_output_options(parser: argparse.ArgumentParser) -> None:
@@ -41,15 +42,11 @@ def check_output_options(args: argparse.Namespace) -> None:
 
 def load_with_sha256(args: argparse.Namespace) -> tuple[Solution, str]:
     """The checked solution, and the hash of the very bytes that it was read from."""
-    with located(args.solution):
-        data = read_bytes(args.solution)
-        try:
-            solution = solution_from_document(parse_json(decode(data)), allow_envy=args.allow_envy)
-        except Refuted as error:
-            if error.part != "envy":
-                raise
-            advice = "A lottery from `solve --allow-envy` needs --allow-envy here too"
-            raise Refuted(error.part, f"{error.reason}. {advice}") from None
+    with located(args.solution), naming_the_option("--allow-{}"):
+        document = parse_json(decode(data := read_bytes(args.solution)))
+        solution = solution_from_document(
+            document, allow_envy=args.allow_envy, allow_dominated=args.allow_dominated
+        )
         return solution, hashlib.sha256(data).hexdigest()
 
 

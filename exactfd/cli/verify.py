@@ -208,7 +208,9 @@ def _explained(
         notes = (printable(f"The checker: {refuted} (indices count from 0). Also, {error}."),)
         return Verdict(lottery_valid=False, notes=notes)
     if verdict:  # a claim may do without a certificate, but a solution file may not
-        part = "certificate" if refuted.part == "lottery" else refuted.part  # a missing cut
+        lacks_cut = refuted.part == "lottery"
+        too_modest = refuted.part == "pareto" and verdict.pareto_optimal
+        part = "certificate" if lacks_cut or too_modest else refuted.part
         fault = Fault(part, refuted.reason)
         return replace(verdict, faults=(fault,), certificate_valid=part != "certificate")
     return verdict

@@ -5,7 +5,7 @@ from typing import Any
 from exactfd import checker
 from exactfd.errors import InputError
 
-VERSION = 2
+VERSION = 3
 
 
 def check_format(document: Any) -> None:

@@ -1,5 +1,7 @@
 """Solution files. Loading one checks it: a Solution is always a certified one."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from exactfd import checker
@@ -11,18 +13,40 @@ from exactfd.readers.json_instance import instance_from_document
 from exactfd.results.lottery import Lottery
 from exactfd.results.solution import Solution
 
+_OPTIONS = {"envy": "envy", "pareto": "dominated"}  # what to allow, by the part that is refuted
 
-def load(path: Path, *, allow_envy: bool = False) -> Solution:
+
+def load(path: Path, *, allow_envy: bool = False, allow_dominated: bool = False) -> Solution:
     """Read a solution file, and check its lottery, its certificate and any proof of optimality.
 
     Raises InputError if it is no solution file, and checker.Refuted if its claim is false. With
-    `allow_envy`, only the rules and Pareto optimality must hold: see ``solution.envy_free``.
+    `allow_envy`, only the rules and Pareto optimality must hold: see ``solution.envy_free``. With
+    `allow_dominated`, a file from that option of `solve` is accepted: see ``solution.waste``.
     """
-    with located(path):
-        return solution_from_document(load_json(path), allow_envy=allow_envy)
+    if allow_envy and allow_dominated:
+        raise InputError("allow_envy and allow_dominated exclude each other")
+    with located(path), naming_the_option("allow_{}=True"):
+        document = load_json(path)
+        return solution_from_document(
+            document, allow_envy=allow_envy, allow_dominated=allow_dominated
+        )
 
 
-def solution_from_document(document: Any, *, allow_envy: bool = False) -> Solution:
+@contextmanager
+def naming_the_option(spelling: str) -> Iterator[None]:
+    """Where an option might accept what is refuted, say so. `spelling` is as in "--allow-{}"."""
+    try:
+        yield
+    except checker.Refuted as error:
+        if (what := _OPTIONS.get(error.part)) is None:
+            raise
+        advice = f"A lottery from `solve --allow-{what}` needs {spelling.format(what)} here too"
+        raise checker.Refuted(error.part, f"{error.reason}. {advice}") from None
+
+
+def solution_from_document(
+    document: Any, *, allow_envy: bool = False, allow_dominated: bool = False
+) -> Solution:
     """What `load` does, for a document that has been parsed."""
     check_format(document)
     try:
@@ -32,10 +56,9 @@ def solution_from_document(document: Any, *, allow_envy: bool = False) -> Soluti
         if not isinstance(scoring := document.get("scoring"), str | None):
             raise InputError("scoring: expected a string")
         instance.scoring = scoring
-        found = checker.check(document, allow_envy=allow_envy)
-        if checker.number(document["version"], "version") > 1 and not instance.has_rules:
-            raise InputError("instance: version 2 is for rules, and this one has none in use")
+        found = checker.check(document, allow_envy=allow_envy, allow_dominated=allow_dominated)
         parts = Lottery(instance, found.lottery), found.weights, found.prices, method
-        return Solution(*parts, document.get("optimality"), checked=found)
+        among = checker.among_envy_free(document)
+        return Solution(*parts, document.get("optimality"), among_envy_free=among, checked=found)
     except checker.Malformed as error:
         raise InputError(str(error)) from None

@@ -3,22 +3,26 @@
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from exactfd import checker
+from exactfd.model.assignment import Assignment
 from exactfd.model.envy import Envy, find_envy
-from exactfd.model.instances import ItemInstance
-from exactfd.model.numbers import to_text
+from exactfd.model.instances import Instance, ItemInstance
+from exactfd.model.numbers import ZERO, to_text
 from exactfd.model.partitions import Partitions
 from exactfd.results.lottery import Lottery
 
 
 class Certified:
-    """A Pareto-optimal lottery, with the weights and prices that prove it.
+    """A lottery, with the weights and prices that prove what is claimed of it.
 
-    It is `envy_free` unless envy was allowed. `weights` has one entry per agent. `prices` has one
-    per item of an assignment, then one per group and one for any fixed total; it is
-    ``[partition][bundle]`` for partitions, and is empty for a division.
+    It is `envy_free` unless envy was allowed, and `pareto_optimal` unless a dominated lottery was.
+    Then no envy-free lottery dominates it, and the weights and prices bound its `waste`.
+
+    `weights` has one entry per agent. `prices` has one per item of an assignment, then one per
+    group and one for any fixed total; it is ``[partition][bundle]`` for partitions, and is empty
+    for a division.
 
     The constructor is internal. It takes the prices as one list, and raises checker.Refuted unless
     the certificate holds. `checked` is the checker's answer, if it has just read these very parts.
@@ -33,8 +37,11 @@ class Certified:
         optimality: dict[str, Any] | None = None,
         *,
         allow_envy: bool = False,
+        among_envy_free: dict[str, Any] | None = None,
         checked: checker.Checked | None = None,
     ) -> None:
+        if checked is not None and among_envy_free is None:
+            prices = _fit_for_saving(lottery.instance, prices)
         self.instance = lottery.instance
         self.lottery = lottery
         self.weights = tuple(weights)
@@ -53,14 +60,29 @@ class Certified:
         """A proved bound on the welfare of all envy-free, Pareto-optimal lotteries, if sought."""
         if checked is None:
             document = unproved(lottery, method) | {"certificate": self._certificate()}
-            checked = checker.check(document, allow_envy=allow_envy)
+            document = with_among_envy_free(document, among_envy_free)
+            checked = checker.check(document, allow_envy=allow_envy, allow_dominated=True)
         self.envy_free, self._welfare = checked.envy_free, checked.welfare
+        self.waste = checked.waste
+        """No lottery that leaves nobody worse off gains more than this in total."""
+        self.pareto_optimal = not self.waste
+        self._among_envy_free = among_envy_free and _in_fractions(among_envy_free)
         if optimality is not None:
             checker.require(self.envy_free, "optimality", "it is about envy-free lotteries only")
+            checker.require(self.pareto_optimal, "optimality", "it needs Pareto optimality")
             from exactfd import proof_checker
 
             proof_checker.check(self._document())
             self.welfare_bound = checker.number(optimality["bound"], "bound")
+
+    def _with(self, lottery: Lottery) -> Self:
+        """The same certificate, method and proofs on another lottery, checked afresh."""
+        parts = self.weights, self.object_prices, self.method, self._optimality
+        other = type(self)(
+            lottery, *parts, allow_envy=not self.envy_free, among_envy_free=self._among_envy_free
+        )
+        other.steps, other.seconds = self.steps, self.seconds
+        return other
 
     @property
     def utilities(self) -> tuple[Fraction, ...]:
@@ -94,6 +116,7 @@ class Certified:
     def _document(self) -> dict[str, Any]:
         document = unproved(self.lottery, self.method)
         document |= {"welfare": self.welfare, "certificate": self._certificate()}
+        document = with_among_envy_free(document, self._among_envy_free)
         return document | ({} if self._optimality is None else {"optimality": self._optimality})
 
     def _certificate(self) -> dict[str, Any]:
@@ -113,6 +136,42 @@ def unproved(lottery: Lottery, method: str) -> dict[str, Any]:
         "instance": instance.document(),
         "lottery": lottery.entries(),
     }
+
+
+def with_among_envy_free(document: dict[str, Any], claim: Any) -> dict[str, Any]:
+    """The solution file with that part, if there is one, and in the version that it needs."""
+    return document if claim is None else document | {"version": 3, "among_envy_free": claim}
+
+
+def _in_fractions(claim: dict[str, Any]) -> dict[str, Any]:
+    """A checked "among_envy_free", with ints for its indices and Fractions for its numbers."""
+
+    def exact(value: Any) -> Fraction:
+        return checker.number(value, "among_envy_free")
+
+    def indices(values: list[Any]) -> list[int]:
+        return [int(exact(value)) for value in values]
+
+    def part(key: str, value: Any) -> Any:
+        if key in ("envy", "prices"):
+            return [[*indices(entry[:-1]), exact(entry[-1])] for entry in value]
+        return indices(value) if key == "pair" else exact(value)
+
+    return {
+        "weights": [*map(exact, claim["weights"])],
+        "tree": [{key: part(key, value) for key, value in node.items()} for node in claim["tree"]],
+        "waste": exact(claim["waste"]),
+    }
+
+
+def _fit_for_saving(instance: Instance, prices: Sequence[Fraction]) -> Sequence[Fraction]:
+    """An instance with no rule in use is saved as version 1, whatever it was read from.
+
+    That has no negative price unless seats are short. Nobody holds such an item, so 0 does as well.
+    """
+    if isinstance(instance, Assignment) and not (instance.has_rules or instance.short):
+        return [max(price, ZERO) for price in prices]
+    return prices
 
 
 def with_text_numbers(value: Any) -> Any:

@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from exactfd.checker import rounded_up
 from exactfd.results.allocation import Allocation, Outcome
 from exactfd.results.certified import Certified
 
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
 
 
 class Solution(Certified):
-    """A Pareto-optimal lottery that has passed the checker: envy-free, unless envy was allowed."""
+    """A lottery that has passed the checker: `envy_free` and `pareto_optimal`, or one of them."""
 
     def outcomes(self, *, balanced: bool = False) -> list[Outcome]:
         """A short list of (probability, allocation) pairs that add up to the lottery exactly."""
@@ -69,7 +70,7 @@ class Solution(Certified):
         from exactfd.writers.html.view import View
         from exactfd.writers.nouns import Nouns
 
-        proved = self.weights, self.object_prices, self.welfare_bound, self.envy_free
+        proved = self.weights, self.object_prices, self.welfare_bound, self.envy_free, self.waste
         return report_html(View(self.lottery, *proved, nouns=Nouns(nouns), **choices))
 
     def to_csv(self) -> str:
@@ -94,7 +95,8 @@ class Solution(Certified):
 
     def __repr__(self) -> str:
         envy = "" if self.envy_free else " with envy"
-        return f"<exactfd solution{envy} for {self.instance.describe()}>"
+        waste = "" if self.pareto_optimal else f" that wastes at most {rounded_up(self.waste)}"
+        return f"<exactfd solution{envy}{waste} for {self.instance.describe()}>"
 
     def __str__(self) -> str:
         from exactfd.writers.terminal import envy_table
@@ -108,6 +110,11 @@ class Solution(Certified):
         return lottery_html(self.lottery, self._caption())
 
     def _caption(self) -> str:
+        if not self.pareto_optimal:
+            return (
+                "An envy-free lottery that no envy-free one dominates, and that wastes at most "
+                f"{rounded_up(self.waste)} ({self.instance.describe()})"
+            )
         if not self.envy_free:
             return f"A Pareto-optimal lottery in which envy remains ({self.instance.describe()})"
         return f"An envy-free and Pareto-optimal lottery ({self.instance.describe()})"

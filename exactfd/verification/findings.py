@@ -39,7 +39,10 @@ class Defect(NamedTuple):
 
 
 class Fault(NamedTuple):
-    """Something wrong beside the lottery: its "certificate", "welfare" or "optimality" proof."""
+    """Something wrong beside the lottery: its "certificate", "welfare" or "optimality" proof.
+
+    It is "pareto" if a file does not prove Pareto optimality, and that was not tested afresh.
+    """
 
     part: str
     reason: str
@@ -76,6 +79,9 @@ class Findings:
     """The lottery with a checked certificate, if it is envy-free and Pareto-optimal."""
     certificate_valid: bool | None = None
     """Whether the claim's own certificate holds; None if it has none or that was not reached."""
+    waste: Fraction | None = None
+    """If its own certificate proves that no envy-free lottery dominates it, in place of Pareto
+    optimality: that certificate's bound on `total_gain`."""
     faults: tuple[Fault, ...] = ()
     differences: tuple[str, ...] = ()
     """Where the claim's own instance had to be the one given, and is not."""

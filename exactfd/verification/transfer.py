@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from exactfd.checker import Malformed, read_kind
+from exactfd.checker import Malformed, among_envy_free, read_kind
 from exactfd.errors import InputError, InputWarning
 from exactfd.files.header import check_format
 from exactfd.model.assignment import Assignment
@@ -83,6 +83,9 @@ def read_solution(instance: Instance, document: Mapping[str, Any]) -> Claim:
             raise InputError('the claim has a "lottery" and "outcomes", and they disagree')
         claim = claim._replace(defects=claim.defects + outcomes.defects)
     stated = {key: document[key] for key in _STATED if document.get(key) is not None}
+    if "certificate" in stated and version is not None:
+        among = among_envy_free({**document, "version": version})
+        stated |= {"version": version, "among_envy_free": among}
     return transferred(instance, claim._replace(stated=stated))
 
 

@@ -47,6 +47,8 @@ class Verdict(Findings):
             pairs = zip(self.envy, evidence["envy"], strict=True)
             for envy, entry in sorted(pairs, key=lambda pair: pair[0].agent):
                 entry["part"] = self.envied_part(envy)
+        if self.waste is not None:
+            evidence |= {"undominated_among_envy_free": True, "waste": self.waste}
         if self.dominating is not None:
             evidence["dominating"] = {"lottery": self.dominating.entries()}
             evidence["gains"] = dict(self.gains)

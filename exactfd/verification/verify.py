@@ -17,7 +17,7 @@ from exactfd.model.envy import Envy, find_envy
 from exactfd.model.instances import Instance
 from exactfd.model.numbers import number_at
 from exactfd.model.tables import as_list, is_collection
-from exactfd.results.certified import unproved
+from exactfd.results.certified import unproved, with_among_envy_free
 from exactfd.results.lottery import Lottery
 from exactfd.results.solution import Solution
 from exactfd.verification.claims import Claim
@@ -99,6 +99,8 @@ def _judge(claim: Claim, budget: Budget, *, pareto: bool = True) -> Verdict:
         certificate_valid=True if checked else False if faults else None,
         faults=(*faults, *_wrong_welfare(claim)),
     )
+    if checked is not None and checked.waste:  # it holds, but leaves Pareto optimality open
+        verdict, checked = replace(verdict, waste=checked.waste), None
     if checked is None and not pareto:
         note = (
             "Pareto optimality was not tested afresh, which is slow at this size. To test it, "
@@ -109,6 +111,8 @@ def _judge(claim: Claim, budget: Budget, *, pareto: bool = True) -> Verdict:
     if isinstance(found, Lottery):
         gains = _checked_gains(lottery, found)
         return replace(verdict, pareto_optimal=False, dominating=found, gains=gains)
+    if verdict.waste:  # the claim's own certificate is too modest, and a fresh one replaces it
+        verdict = replace(verdict, waste=None, certificate_valid=None)
     verdict = replace(verdict, pareto_optimal=True)
     return verdict if envy else _with_solution(verdict, claim, found)
 
@@ -121,9 +125,12 @@ def _own_certificate(claim: Claim) -> tuple[Checked | None, list[Fault]]:
         raise InputError('certificate: expected an object with "weights"')
     keys = (key for key in ("weights", "prices", "cut") if given.get(key) is not None)
     certificate = {key: _numbers(given[key], key) for key in keys}
+    document = unproved(claim.table, "verify") | {"certificate": certificate}
+    if claim.stated.get("version", 1) > 1 and claim.table.instance.kind == "assignment":
+        document["version"] = 3  # which takes prices as version 2 does, with rules or none
+    document = with_among_envy_free(document, claim.stated.get("among_envy_free"))
     try:
-        document = unproved(claim.table, "verify") | {"certificate": certificate}
-        return check(document, allow_envy=True), []
+        return check(document, allow_envy=True, allow_dominated=True), []
     except Refuted as refuted:  # the lottery has no defect, so "lottery" means another total
         cut = "its cut does not show that no more places can be filled"
         return None, [Fault("certificate", cut if refuted.part == "lottery" else refuted.reason)]

@@ -5,6 +5,7 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 from itertools import islice
 
+from exactfd.checker import rounded_up
 from exactfd.model.envy import Envy
 from exactfd.model.numbers import ZERO
 from exactfd.model.text import counted, printable, quoted, shown
@@ -17,13 +18,14 @@ _SHORT = 10**9
 _OTHER_INSTANCE = "REFUTED: its instance is not the one that was given."
 _FAULTS = {
     "certificate": "the certificate is bad",
+    "pareto": "Pareto optimality is not proved",
     "welfare": "the stated welfare is wrong",
     "optimality": "the proof of maximum welfare is bad",
 }
 
 
 def describe(verdict: Findings) -> str:
-    blocks = [_differences, _rounding, _defects, _envy, _domination, _faults, _proof]
+    blocks = [_differences, _waste, _rounding, _defects, _envy, _domination, _faults, _proof]
     paragraphs = [_headline(verdict), *verdict.notes]
     paragraphs += ["\n".join(block(verdict)) for block in blocks]
     return "\n\n".join(filter(None, paragraphs))
@@ -96,6 +98,15 @@ def _differences(verdict: Findings) -> Iterator[str]:
     if differences := verdict.differences:
         yield "Where its own instance differs from the one that was given:"
         yield from _abridged(list(differences[:_LINES]), len(differences), "difference")
+
+
+def _waste(verdict: Findings) -> Iterator[str]:
+    if verdict.waste is not None:
+        whose = "for its own instance only" if verdict.differences else "in exact arithmetic"
+        yield f"What does hold, by its certificate and {whose}:"
+        yield "  The lottery keeps the rules, and is envy-free."
+        yield "  No envy-free lottery dominates it."
+        yield f"  It wastes at most {rounded_up(verdict.waste)}, in total utility."
 
 
 def _rounding(verdict: Findings) -> Iterator[str]:
@@ -216,7 +227,8 @@ def _in_a_line(chances: Mapping[ObjectName, Fraction]) -> str:
 
 def _faults(verdict: Findings) -> Iterator[str]:
     for part, reason in verdict.faults:
-        yield f"{_FAULTS[part].capitalize()}: {printable(reason)}."
+        if part != "pareto":  # the headline and `_waste` have said it all
+            yield f"{_FAULTS[part].capitalize()}: {printable(reason)}."
 
 
 def _proof(verdict: Findings) -> Iterator[str]:

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 
+from exactfd.checker import rounded_up
 from exactfd.model.chances import Chances, Deal
 from exactfd.model.envy import Envy
 from exactfd.model.instances import ItemInstance
@@ -109,6 +110,15 @@ def envy_table(envy: Sequence[Envy], pairs: int) -> str:
         f"Envy remains: {counted(len(worst), 'agent')} would rather have another's chances."
         + f" There are {pairs:,} such pairs; this is each agent's largest envy." * long
         + f"\n{table(['Agent', 'Envies', 'By', 'Own expected utility'], rows, right=(2, 3))}"
+    )
+
+
+def waste_text(waste: Fraction) -> str:
+    """What is proved of a lottery in place of Pareto optimality."""
+    return (
+        "Waste remains: a lottery that leaves nobody worse off could gain at most "
+        f"{rounded_up(waste)} in total.\n"
+        "No envy-free lottery is better for somebody and worse for nobody."
     )
 
 

@@ -149,7 +149,7 @@ def test_a_solution_file_has_a_row_or_an_entry_to_a_line(tmp_path):
 @pytest.mark.parametrize(
     ("change", "error", "message"),
     [
-        ({"version": 3}, InputError, "version 3.*Upgrade"),
+        ({"version": 4}, InputError, "version 4.*Upgrade"),
         ({"format": "other"}, InputError, "not a solution file"),
         ({"lottery": [{"agent": 0}]}, InputError, r"s.json: lottery\[0\]"),
         ({"lottery": [], "certificate": {"weights": []}}, checker.Refuted, "probabilities"),

@@ -162,7 +162,7 @@ def test_a_repeated_entry_is_no_lottery():
         ({"outcomes": [{"probability": 1, "bundles": [0, 1]}]}, "expected a list"),
         ({"lottery": ENTRIES, "outcomes": []}, "disagree"),
         ({"lottery": ENTRIES, "certificate": [1]}, "certificate: expected"),
-        ({"lottery": ENTRIES, "format": "exactfd-solution", "version": 3}, "up to version 2"),
+        ({"lottery": ENTRIES, "format": "exactfd-solution", "version": 4}, "up to version 3"),
         (ROOMS.document(), "is an instance"),
         (Lottery(Assignment([[1]]), [{0: F(1)}]), "another instance"),
         ("claim.csv", "read_claim"),

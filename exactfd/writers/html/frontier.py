@@ -37,11 +37,12 @@ def frontier(lottery: Chances) -> str:
 
 def _plot(lottery: Chances, corners: list[tuple[Fraction, Fraction]]) -> str:
     (x_low, y_high), (x_high, y_low) = corners[0], corners[-1]
-    across = _scale(x_low, x_high, _LEFT + _INSET, _RIGHT - _INSET)
-    down = _scale(y_low, y_high, _BOTTOM - _INSET, _TOP + _INSET)
+    here = lottery.utilities  # with waste, it can lie below or to the left of every corner
+    across = _scale(min(x_low, here[0]), x_high, _LEFT + _INSET, _RIGHT - _INSET)
+    down = _scale(min(y_low, here[1]), y_high, _BOTTOM - _INSET, _TOP + _INSET)
     points = [(across(x), down(y)) for x, y in corners]
     line = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
-    x, y = across(lottery.utilities[0]), down(lottery.utilities[1])
+    x, y = across(here[0]), down(here[1])
     first, second = (
         markup.text(a if len(a) <= 32 else a[:31] + "…") for a in lottery.instance.agents
     )
@@ -61,7 +62,7 @@ def _plot(lottery: Chances, corners: list[tuple[Fraction, Fraction]]) -> str:
         parts.append(_tick(f"translate({at})", 5, 20, value))
     for value in sorted({y_low, y_high}):
         parts.append(_tick(f"translate({_LEFT} {down(value):.1f})rotate(-90)", -5, -11, value))
-    label = "The Pareto frontier of the two agents, with this lottery on it"
+    label = "The Pareto frontier of the two agents, and this lottery"
     opening = f'<svg class=plot role=img aria-label="{label}" viewBox="0 20 470 295">'
     return f"{opening}{''.join(parts)}</svg>"
 

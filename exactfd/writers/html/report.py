@@ -9,6 +9,7 @@ from importlib.resources import files
 from string import Template
 
 from exactfd._version import __version__
+from exactfd.checker import rounded_up
 from exactfd.drawing.draw import seed_bytes
 from exactfd.model.assignment import Assignment
 from exactfd.model.chances import Chances
@@ -63,6 +64,7 @@ def report_html(view: View) -> str:
         sizes=view.say(_sizes(public)),
         choices=choice_table(view),
         envy=_ENVY[view.envy_free],
+        efficiency=_efficiency(view),
         result=_result(view),
         reading=view.say(_reading(view)),
         people=people(view),
@@ -74,12 +76,10 @@ def report_html(view: View) -> str:
         frontier=_section(view, "frontier", "The frontier", _FRONTIER + frontier(lottery))
         if has_frontier
         else "",
-        ceiling=view.say(
-            _CEILINGS[public.kind] + _RULE_PRICES * (public.has_rules and bool(view.prices))
-        ),
+        proof=_proof(view),
         certificate=_welfare(view) + _certificate(view) if view.scores else "",
         verify=markup.text(f'exactfd verify {file} --agent "YOUR NAME"'),
-        refuted="" if view.envy_free else "<p>It lists the envy, and so exits with 1.</p>",
+        refuted=_refuted(view),
         fingerprint=fingerprint if view.sha256 else "",
         when="Once the seed has been announced, anyone" if view.seed is None else "Anyone",
         draw=markup.text(_draw_command(view, file)),
@@ -96,6 +96,51 @@ def _resource(name: str) -> str:
 
 def _section(view: View, key: str, heading: str, content: str) -> str:
     return f"<section id={key}><h2>{view.say(heading)}</h2>\n{content}</section>"
+
+
+def _efficiency(view: View) -> str:
+    if not view.waste:
+        return (
+            "<li><b>Pareto-optimal</b> No other lottery is better for one and worse for none.</li>"
+        )
+    return (
+        "<li class=waste><b>Some waste remains</b> Only a lottery with envy could be better for "
+        f"one and worse for none. It would gain at most {rounded_up(view.waste)} in total "
+        "score.</li>"
+    )
+
+
+def _proof(view: View) -> str:
+    """What the weights and prices show."""
+    instance, agent = view.lottery.instance, view.say("agent")
+    ceiling = _CEILINGS[instance.kind] + _RULE_PRICES * (instance.has_rules and bool(view.prices))
+    aim = "show that nothing is wasted"
+    conclusion = (
+        "This lottery’s average total equals the ceiling. A lottery that was better for one and "
+        "worse for none would pass the ceiling, so there is none."
+    )
+    if view.waste:
+        aim = "limit the waste"
+        conclusion = (
+            f"This lottery’s average total is within {rounded_up(view.waste)} of the ceiling, and "
+            "no weight is below 1. So a lottery that was worse for none could gain no more than "
+            "that. A second proof in the file, with weights of its own, shows that no envy-free "
+            "lottery has a higher total, so none of those is better for one and worse for none."
+        )
+    return (
+        f"<p>To {aim}, the certificate gives each {agent} a positive <em>weight</em>. An "
+        f"allocation’s total is the sum of each {agent}’s value times their weight. "
+        f"{view.say(ceiling)}</p>\n<p>{conclusion} The weights serve this proof only, and say "
+        "nothing about who matters more.</p>"
+    )
+
+
+def _refuted(view: View) -> str:
+    if view.envy_free and not view.waste:
+        return ""
+    return (
+        f"<p>It {'states the waste' if view.waste else 'lists the envy'}, and so exits with 1.</p>"
+    )
 
 
 def _sizes(instance: Instance) -> str:
@@ -164,6 +209,7 @@ def _draw_command(view: View, file: str) -> str:
     seed = "THE SEED" if view.seed is None else seed_bytes(view.seed).decode()
     seed = f'"{seed}"' if re.fullmatch(r"[\w ,.:/+-]+", seed) else shlex.quote(seed)  # any shell
     options = " --balanced" * view.balanced + " --allow-envy" * (not view.envy_free)
+    options += " --allow-dominated" * bool(view.waste)
     return f"exactfd draw {file} --seed{'=' if str(view.seed)[0] == '-' else ' '}{seed}{options}"
 
 

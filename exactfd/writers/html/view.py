@@ -22,6 +22,7 @@ class View:
     prices: Sequence[Fraction]
     bound: Fraction | None
     envy_free: bool
+    waste: Fraction
     title: str | None = None
     nouns: Nouns = field(default_factory=Nouns)
     scores: bool = True

@@ -102,6 +102,8 @@ def test_the_checker_refuses_by_itself(tmp_path, capsys, instance):
 
 def test_the_checker_has_the_same_limits():
     repeated = {name: value for name, value in vars(checker).items() if name.startswith("MAX_")}
+    for name in ("MAX_NODES", "MAX_WORK", "MAX_BITS", "MAX_EMAX"):  # for proofs, and from decimal
+        del repeated[name]
     assert len(repeated) == 11
     assert repeated == {name: getattr(limits, name) for name in repeated}
 

@@ -56,8 +56,11 @@ class Assignment(ItemInstance):
         minimums = 0 if minimums is None else minimums
         self.minimums = rules.counts(minimums, items, "item", "minimums", "minimum", 0)
         self.groups = () if groups is None else rules.nested_groups(groups, items)
-        self.clashes, self._merged = rules.disjoint_clashes(
-            () if clashes is None else clashes, items, rules.flag(merge_clashes, "merge_clashes")
+        self.clashes, self._crossing = rules.disjoint_clashes(
+            () if clashes is None else clashes,
+            items,
+            merge=rules.flag(merge_clashes, "merge_clashes"),
+            can_bind=self._largest_demand > 1,
         )
 
     @property
@@ -109,12 +112,13 @@ class Assignment(ItemInstance):
         return "all items" if kind == "total" else super().quota_name(kind, number)
 
     def rule_lines(self) -> list[str]:
+        clashes = list(rule_text.clash_lines(self.clashes, self._crossing, self.items))
         if not self.has_rules:
-            return []
+            return clashes
         lines = [
             *super().rule_lines(),
             *rule_text.supply_lines(self.minimums, self.groups, self.items),
-            *rule_text.clash_lines(self.clashes, self._merged, self.items),
+            *clashes,
             *rule_text.demand_lines(self.demands, self.optional, self.agents),
             *rule_text.shortage_lines(self.quotas, self.demands, self.agents),
         ]

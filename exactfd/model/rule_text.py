@@ -56,12 +56,15 @@ def _group(group: Group, items: Names) -> str:
 
 
 def clash_lines(
-    clashes: Sequence[Sequence[int]], stricter: Sequence[Sequence[int]], items: Names
+    clashes: Sequence[Sequence[int]], crossing: Sequence[Sequence[int]], items: Names
 ) -> Iterator[str]:
     if parts := [listing((items[j] for j in clash), _SHOWN) for clash in clashes]:
         yield f"Clashes, {counted(len(parts), 'set')} (at most one of each): {abridged(parts)}."
-    if parts := [listing((items[j] for j in clash), _SHOWN) for clash in stricter]:
-        yield f"Crossing clashes were merged, which is stricter than was asked: {abridged(parts)}."
+    if parts := [listing((items[j] for j in clash), _SHOWN) for clash in crossing]:
+        fate = "cannot bind, since nobody takes more than one item, and are left out"
+        if crossing[0] in clashes:
+            fate = "were merged, which is stricter than was asked"
+        yield f"Crossing clashes {fate}: {abridged(parts)}."
 
 
 def shortage_lines(quotas: Quotas, demands: Sequence[int], agents: Names) -> Iterator[str]:

@@ -180,17 +180,18 @@ def _group(entry: Any, position: int, item: Finder) -> Group:
 
 
 def disjoint_clashes(
-    given: Any, items: Names, merge: bool
+    given: Any, items: Names, *, merge: bool, can_bind: bool
 ) -> tuple[tuple[tuple[int, ...], ...], list[tuple[int, ...]]]:
-    """The sets that chains of clashes connect, and those of them that are stricter than was given.
+    """The clashes, and the sets that crossing ones connect.
 
-    A set in which every two items clash is one clash. Any other is refused, unless `merge`.
+    A connected set in which every two items clash is one clash. Any other becomes one if `merge`.
+    Otherwise it is refused if clashes `can_bind`, and left out if they cannot.
     """
     item, rivals = Finder(items, "item"), dict[int, set[int]]()
     for position, entry in enumerate(as_list(given, "clashes")):
         for j in (clash := item.each(entry, f"clashes[{position}]")):
             rivals.setdefault(j, set()).update(clash)
-    clashes, stricter, seen = [], [], set[int]()
+    clashes, crossing, seen = [], [], set[int]()
     for start in sorted(rivals):
         if start in seen or len(rivals[start]) < 2:
             continue
@@ -198,12 +199,14 @@ def disjoint_clashes(
         for j in (found := [start]):
             found += rivals[j] - seen
             seen |= rivals[j]
-        clashes.append(tuple(sorted(found)))
-        if loose := [j for j in clashes[-1] if len(rivals[j]) < len(found)]:
-            if not merge:
-                raise _crossing(loose[0], rivals, clashes[-1], items)
-            stricter.append(clashes[-1])
-    return tuple(clashes), stricter
+        chain = tuple(sorted(found))
+        if loose := [j for j in chain if len(rivals[j]) < len(chain)]:
+            if can_bind and not merge:
+                raise _crossing(loose[0], rivals, chain, items)
+            crossing.append(chain)
+        if merge or not loose:
+            clashes.append(chain)
+    return tuple(clashes), crossing
 
 
 def _crossing(

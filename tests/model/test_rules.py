@@ -87,10 +87,22 @@ def test_pairs_that_all_clash_are_one_clash_and_crossing_ones_can_be_merged():
     assert merged.clashes == ((0, 1, 2),) and "stricter" in merged.rule_lines()[-1]
 
 
+@pytest.mark.parametrize("demand", [1, [1, 0]])
+def test_crossing_clashes_are_left_out_where_they_cannot_bind(demand):
+    rows = [[5, 4, 3, 2, 1]] * 2
+    for kept in ([], [[3, 4]]):
+        instance = Assignment(rows, demand=demand, clashes=[[0, 1], [1, 2], *kept])
+        assert instance == Assignment(rows, demand=demand, clashes=kept)
+        assert sum("cannot bind" in line for line in instance.rule_lines()) == 1
+
+
 @pytest.mark.parametrize(
     ("rules", "message"),
     [
-        ({"clashes": [[0, 1], [1, 2]]}, '"Loom" clashes with "Kiln" and with "Forge".*--merge'),
+        (
+            {"clashes": [[0, 1], [1, 2]], "demand": [1, 2]},
+            '"Loom" clashes with "Kiln" and with "Forge".*--merge',
+        ),
         ({"groups": [{"items": [0, 1]}, {"items": [1, 2]}]}, '"group 1" and "group 2" cross.*Loom'),
         ({"groups": [{"items": [0], "max": 1}]}, r'groups\[0\]: "max" is none of'),
         ({"groups": [{"items": [], "minimum": 1}]}, "no items"),

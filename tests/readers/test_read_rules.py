@@ -87,7 +87,6 @@ def test_rule_files(tmp_path, texts, rules):
             'capacities.csv: line 3, column 2: there is no group "Lap"',
         ),
         ({"clashes": "Oak,Elm\nElm,Red fur\n"}, 'line 2, column 2: there is no item "Red fur"'),
-        ({"clashes": "Oak,Elm\nElm,Red fir\n"}, "cross.*--merge-clashes"),
     ],
 )
 def test_a_bad_rule_is_refused_and_never_dropped(tmp_path, texts, message):

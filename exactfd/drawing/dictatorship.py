@@ -12,7 +12,7 @@ from random import Random
 
 from exactfd.model.quotas import NONE, Bundles, Quotas
 
-Wishes = tuple[Sequence[Sequence[int]], Sequence[Sequence[int]]]
+Wishes = tuple[Iterable[Sequence[int]], Iterable[Sequence[int]]]
 """Classes of equally good items, best first: those wanted, and those taken only if need be."""
 _ROOT = NONE
 _TREE = -1  # in place of an agent: a step between a load and the one around it

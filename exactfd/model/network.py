@@ -3,20 +3,33 @@
 source -> agent -> the agent's clash, if any -> item -> groups around it -> sink -> source
 """
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 from exactfd.model.flow import Network
 from exactfd.model.quotas import NONE, Bundles, Quotas
 
 
+def is_auction(quotas: Quotas) -> bool:
+    """Whether no hand can bind, as in a division. Then the items are independent."""
+    if quotas.groups or quotas.clashes or set(quotas.loads) != {(1, 1)}:
+        return False
+    return all(not low and high >= quotas.items for low, high in quotas.hands)
+
+
 class QuotaNetwork(Network):
     """Arc k is load k, and ``cells[i]`` maps agent i's allowed items to their arcs.
 
-    Agent i may stand for ``heads[i]`` agents with the same rules.
+    Agent i may stand for ``heads[i]`` agents with the same rules. With `shortlists`, an agent has
+    arcs only to those items.
     """
 
     def __init__(
-        self, quotas: Quotas, tick: Callable[[], None] = lambda: None, heads: Sequence[int] = ()
+        self,
+        quotas: Quotas,
+        tick: Callable[[], None] = lambda: None,
+        heads: Sequence[int] = (),
+        shortlists: Sequence[Sequence[int]] = (),
     ) -> None:
         super().__init__(tick)
         self.quotas = quotas
@@ -25,22 +38,39 @@ class QuotaNetwork(Network):
         for load, parent, bounds in zip(loads, quotas.parent, quotas.loads, strict=True):
             self.arc(load, self.sink if parent == NONE else parent, *bounds)
         self.back = self.arc(self.sink, self.source, 0, 1 + sum(b.high for b in quotas.loads))
-        self._auction = not (quotas.groups or quotas.clashes) and set(quotas.loads) == {(1, 1)}
-        self._auction &= all(not low and high >= quotas.items for low, high in quotas.hands)
+        self._auction = is_auction(quotas)
+        self._guess: dict[int, int] | None = None
         self.agents: list[int] = []
         self.cells: list[dict[int, int]] = []
         for i, (low, high) in enumerate(quotas.hands):
             tick()
             self.agents.append(agent := self.node())
             self.arc(self.source, agent, low * (count := heads[i] if heads else 1), high * count)
-            tails = [self.node() for _ in quotas.clashes]
-            for tail in tails:
+            items = shortlists[i] if shortlists else quotas.allowed(i)
+            clash_of, clashes = quotas.clash_of, list(range(len(quotas.clashes)))
+            if shortlists and clashes:  # most of them cannot bind
+                met = Counter(clash_of[j] for j in items)
+                clashes = [c for c, times in met.items() if times > 1 and c != NONE]
+            tails = {c: self.node() for c in clashes}
+            for tail in tails.values():
                 self.arc(agent, tail, 0, count)
-            tails.append(agent)  # at the index NONE
-            clash_of = quotas.clash_of
             self.cells.append(
-                {j: self.arc(tails[clash_of[j]], j, 0, count) for j in quotas.allowed(i)}
+                {j: self.arc(tails.get(clash_of[j], agent), j, 0, count) for j in items}
             )
+
+    def start_near(self, hands: Sequence[Sequence[int]], prices: Sequence[int]) -> None:
+        """Let `best` start from these hands, which may break quotas, and a price for each load."""
+        for cells, hand in zip(self.cells, hands, strict=True):
+            for j in hand:
+                self.send(cells[j], 1)
+        loads = sorted(range(len(prices)), key=lambda k: -len([*self.quotas.loads_of(k)]))
+        for k in loads:  # inner ones first
+            self.send(k, max(self.surplus[k], 0))
+        for v in reversed(range(self.sink + 1, len(self.edges))):  # clashes before their agents
+            self.send(self.edges[v][0] // 2, max(-self.surplus[v], 0))
+        self.send(self.back, max(-self.surplus[self.source], 0))
+        self._guess = {k: sum(prices[g] for g in self.quotas.loads_of(k)) for k in loads}
+        self._guess |= {self.source: 0, self.sink: 0}
 
     def best(self, scores: Sequence[Sequence[int]]) -> tuple[Bundles, list[int]]:
         """An allocation of the largest total ``scores[agent][item]``, and the loads' prices.
@@ -48,7 +78,7 @@ class QuotaNetwork(Network):
         Each call starts from the last one's answer, so similar scores are cheap.
         """
         if self._auction:
-            return self._to_highest_bidders(scores)
+            return to_highest_bidders(self.quotas, scores)
         if not self._tree:
             self._arcs = len(self.head) // 2
             if not self.balance():
@@ -57,7 +87,7 @@ class QuotaNetwork(Network):
         for row, cells in zip(scores, self.cells, strict=True):
             for j, arc in cells.items():
                 costs[arc] = -row[j]
-        p = self.cheapen(costs)
+        p = self.cheapen(costs, self._guess)
         bundles = tuple(
             tuple(j for j, arc in cells.items() if self.above_low(arc)) for cells in self.cells
         )
@@ -66,16 +96,19 @@ class QuotaNetwork(Network):
         pairs = zip(prices, self.quotas.loads, strict=True)
         return bundles, [price if bounds.low else max(price, 0) for price, bounds in pairs]
 
-    def _to_highest_bidders(self, scores: Sequence[Sequence[int]]) -> tuple[Bundles, list[int]]:
-        """Where no hand can bind, as in a division, the items are independent."""
-        hands: list[list[int]] = [[] for _ in scores]
-        prices, barred = [], set[int]().union(*self.quotas.forbidden)
-        for j, bids in enumerate(zip(*scores, strict=True)):
-            if j in barred:
-                bidders = (i for i, cells in enumerate(self.cells) if j in cells)
-                winner = max(bidders, key=bids.__getitem__)
-            else:
-                winner = bids.index(max(bids))
-            hands[winner].append(j)
-            prices.append(bids[winner])
-        return tuple(map(tuple, hands)), prices
+
+def to_highest_bidders(
+    quotas: Quotas, scores: Sequence[Sequence[int]]
+) -> tuple[Bundles, list[int]]:
+    """What `QuotaNetwork.best` gives where the quotas are an auction."""
+    hands: list[list[int]] = [[] for _ in scores]
+    prices, barred = [], set[int]().union(*quotas.forbidden)
+    for j, bids in enumerate(zip(*scores, strict=True)):
+        if j in barred:
+            bidders = (i for i, items in enumerate(quotas.forbidden) if j not in items)
+            winner = max(bidders, key=bids.__getitem__)
+        else:
+            winner = bids.index(max(bids))
+        hands[winner].append(j)
+        prices.append(bids[winner])
+    return tuple(map(tuple, hands)), prices

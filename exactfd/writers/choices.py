@@ -4,11 +4,11 @@ An agent's choices are their allowed items in order of utility, and equal ones s
 several items lie at 0 below something better, they were passed over, and are no choice at all.
 """
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import islice
+from itertools import filterfalse, islice
 from operator import neg
 from random import Random
 from typing import NamedTuple
@@ -23,32 +23,54 @@ _ORDINALS = ("first", "second", "third", "fourth", "fifth")
 PASSED_OVER = -1
 _LATER = len(_ORDINALS)
 SIMULATION_SEED = 0
-# A large instance averages over its agents, and so needs fewer runs to be as precise.
-_SIMULATED_PICKS, _FEWEST_RUNS, _MOST_RUNS = 25_000, 2, 200
 
 Tally = dict[int, Fraction]
 """The expected number of items received at each place, with the later places as one."""
 
 
+class Column(NamedTuple):
+    """What one way of allocating comes to."""
+
+    tally: Tally
+    welfare: Fraction
+
+
+class _Classes:
+    """Objects in rising order of `losses`, in classes of equals. Few are ever looked at."""
+
+    def __init__(self, order: list[int], losses: list[int]) -> None:
+        self._order, self._losses = order, losses
+
+    def __iter__(self) -> Iterator[list[int]]:
+        order, loss, start = self._order, self._losses.__getitem__, 0
+        while start < len(order):
+            end = bisect_right(order, loss(order[start]), start, key=loss)
+            yield order[start:end]
+            start = end
+
+
 class Ranking:
-    """One agent's order of the objects that they may have."""
+    """One agent's order of the objects that they may have.
+
+    `scores` has their non-zero utilities for those objects, times `unit`.
+    """
 
     def __init__(self, instance: Instance, agent: int) -> None:
         self._barred = frozenset[int]()
         if isinstance(instance, ItemInstance):
             self._barred = instance.quotas.forbidden[agent]
         self._count = instance.object_count
-        _, scores = instance.whole_utilities(agent)
+        self.unit, scores = instance.whole_utilities(agent)
         if self._barred:
             scores = {o: score for o, score in scores.items() if o not in self._barred}
         zeros = self._count - len(self._barred) - len(scores)
-        self._scores = scores
+        self.scores = scores
         self._levels = sorted({*scores.values(), *[0][:zeros]}, reverse=True)
         self._passes_over = zeros > 1 and self._levels[0] > 0
 
     def place(self, o: int) -> int:
         """0 for a first choice, 1 for a second, and so on; or PASSED_OVER."""
-        score = self._scores.get(o, 0)
+        score = self.scores.get(o, 0)
         if self._passes_over and not score:
             return PASSED_OVER
         return bisect_left(self._levels, -score, key=neg)
@@ -58,8 +80,23 @@ class Ranking:
         classes: dict[int, list[int]] = {level: [] for level in self._levels}
         for o in range(self._count):
             if o not in self._barred:
-                classes[self._scores.get(o, 0)].append(o)
+                classes[self.scores.get(o, 0)].append(o)
         return classes
+
+    def wishes(self, least: int) -> tuple[Iterable[list[int]], Iterable[list[int]]]:
+        """The classes with a score of `least` or more, and the others."""
+        losses = [0] * self._count
+        for o, score in self.scores.items():
+            losses[o] = -score
+        order = sorted(
+            filterfalse(self._barred.__contains__, range(self._count)), key=losses.__getitem__
+        )
+        wanted = bisect_right(order, -least, key=losses.__getitem__)
+        return _Classes(order[:wanted], losses), _Classes(order[wanted:], losses)
+
+    def is_unwanted(self, o: int) -> bool:
+        """Whether it is worth 0, and something else more."""
+        return o not in self.scores and self._levels[0] > 0
 
     def favourites(self) -> list[int]:
         """The first choices; none if all are alike."""
@@ -67,7 +104,7 @@ class Ranking:
             return []
         if not self._levels[0]:
             return self.classes()[0]
-        return [o for o, score in self._scores.items() if score == self._levels[0]]
+        return [o for o, score in self.scores.items() if score == self._levels[0]]
 
 
 def place_name(place: int) -> str:
@@ -87,38 +124,43 @@ def sums(terms: Iterable[tuple[int, Fraction]]) -> Tally:
     return dict(totals)
 
 
-def expected(lottery: Chances, rankings: Iterable[Ranking] | None = None) -> Tally:
-    rankings = rankings or (Ranking(lottery.instance, i) for i in range(len(lottery.shares)))
+def rankings_of(instance: Instance) -> list[Ranking]:
+    return [Ranking(instance, i) for i in range(len(instance.agents))]
+
+
+def expected(lottery: Chances, rankings: Iterable[Ranking]) -> Column:
     pairs = zip(rankings, lottery.shares, strict=True)
-    return sums((min(r.place(o), _LATER), x) for r, row in pairs for o, x in row.items())
+    tally = sums((min(r.place(o), _LATER), x) for r, row in pairs for o, x in row.items())
+    return Column(tally, sums((0, utility) for utility in lottery.utilities)[0])
 
 
-def received(deal: Deal, rankings: Sequence[Ranking]) -> Tally:
-    first = (deal[0] or 0) * len(rankings)
-    pairs = zip(rankings, deal[1], strict=True)
-    counts = Counter(min(r.place(first + j), _LATER) for r, hand in pairs for j in hand)
-    return {place: Fraction(count) for place, count in counts.items()}
+def received(deals: Iterable[Deal], rankings: Sequence[Ranking]) -> Column:
+    """The average over whole allocations."""
+    counts, worth, runs = Counter[int](), Counter[int](), 0  # the worth is by unit
+    for partition, hands in deals:
+        first, runs = (partition or 0) * len(rankings), runs + 1
+        for ranking, hand in zip(rankings, hands, strict=True):
+            for j in hand:
+                counts[min(ranking.place(first + j), _LATER)] += 1
+                worth[ranking.unit] += ranking.scores.get(first + j, 0)
+    welfare = sum((Fraction(total, unit * runs) for unit, total in worth.items()), ZERO)
+    return Column({place: Fraction(count, runs) for place, count in counts.items()}, welfare)
 
 
-def by_turns(lottery: Chances, rankings: Sequence[Ranking]) -> tuple[Tally, int]:
-    """The average over runs of random serial dictatorship, and the number of runs."""
+def by_turns(lottery: Chances, rankings: Sequence[Ranking], runs: int) -> Column:
+    """The average over runs of random serial dictatorship."""
     from exactfd.drawing.dictatorship import dictatorships
     from exactfd.drawing.draw import draw_with
 
     instance = lottery.instance
     assert isinstance(instance, Assignment)
     quotas, least = instance.quotas, int(instance.optional)  # the least utility that is wanted
-    wishes = []
-    for classes in map(Ranking.classes, rankings):
-        ordered, wanted = list(classes.values()), sum(level >= least for level in classes)
-        wishes.append((ordered[:wanted], ordered[wanted:]))
+    wishes = [ranking.wishes(least) for ranking in rankings]
     start: Bundles = ((),) * len(rankings)
     if any(bounds.low for bounds in (*quotas.hands, *quotas.loads)):
         _, start = draw_with(lottery, lambda bound: 0)
-    runs = min(max(_SIMULATED_PICKS // (places(instance) or 1), _FEWEST_RUNS), _MOST_RUNS)
     results = islice(dictatorships(quotas, wishes, start, Random(SIMULATION_SEED)), runs)
-    totals = sums(entry for hands in results for entry in received((None, hands), rankings).items())
-    return {place: total / runs for place, total in totals.items()}, runs
+    return received(((None, hands) for hands in results), rankings)
 
 
 def takes_several(instance: Instance) -> bool:

@@ -1,6 +1,7 @@
 """Tables for a terminal. Every cell is made printable, and columns line up in any script."""
 
 import sys
+import textwrap
 import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
@@ -17,6 +18,11 @@ from exactfd.writers.numbers import head_count, percent, short_decimal, short_fr
 
 _WIDEST_COLUMN = 48
 _SCREEN_LINES = 60
+_LINE_WIDTH = 88
+_HOW_TO_FORBID = (
+    "To rule that out, `--unlisted forbidden` forbids whatever was left empty or unranked. A score "
+    "of 0, as for the last place of a full ranking, needs a forbidden pair: `--forbid FILE`."
+)
 
 
 def display_width(text: str) -> int:
@@ -91,9 +97,42 @@ def _prospects(lottery: Chances, agent: int, single: bool) -> list[tuple[list[st
 def choice_table(lottery: Chances) -> str:
     """How many are expected to get their first, second and later choices, or nothing."""
     instance, total = lottery.instance, choices.places(lottery.instance)
-    lines = choices.lines(instance, choices.expected(lottery))
+    lines = choices.lines(instance, choices.expected(lottery, choices.rankings_of(instance)).tally)
     rows = ([label, head_count(count), percent(count / total)] for label, (count,) in lines)
     return table(["Expected", choices.counted_noun(instance).title(), "Share"], rows, right=(1, 2))
+
+
+def comparison_text(lottery: Chances, *, quick: bool) -> str:
+    """Who gets which choice, in the lottery and without its fairness; and who may get no choice.
+
+    With `quick`, the other columns appear only where they take a few milliseconds.
+    """
+    from exactfd.writers.comparison import Comparison
+
+    instance, total = lottery.instance, choices.places(lottery.instance)
+    compared = Comparison(lottery, choices.rankings_of(instance), quick=quick)
+    columns = [compared.own, *compared.others.values()]
+    rows = [
+        [label, head_count(own), percent(own / total), *map(head_count, others)]
+        for label, (own, *others) in choices.lines(instance, *(column.tally for column in columns))
+    ]
+    welfares = [short_decimal(column.welfare) for column in columns]
+    rows.append(["Welfare", welfares[0], "", *welfares[1:]])
+    header = [f"Expected {choices.counted_noun(instance)}", "This lottery", "Share"]
+    header += [heading.removesuffix(" (simulated)") for heading in compared.others]
+    notes = []
+    if compared.runs:
+        notes.append(
+            f"Taking turns, in a random order, is simulated: {counted(compared.runs, 'run')}."
+        )
+    if compared.left_out:
+        why = "to be quick" if quick else "as too slow at this size"
+        notes.append(f"Left out, {why}: {', and '.join(compared.left_out)}.")
+    if unlisted := compared.unlisted():
+        risk = compared.risk_of_forbidding()
+        notes.append(f"{unlisted} {_HOW_TO_FORBID} {risk}" if risk else unlisted)
+    paragraphs = (textwrap.fill(note, _LINE_WIDTH, break_on_hyphens=False) for note in notes)
+    return "\n\n".join([table(header, rows, right=range(1, len(header))), *paragraphs])
 
 
 def envy_table(envy: Sequence[Envy], pairs: int) -> str:

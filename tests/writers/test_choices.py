@@ -13,13 +13,14 @@ from exactfd.writers import choices
 
 
 def tally(lottery):
-    lines = choices.lines(lottery.instance, choices.expected(lottery))
+    lines = choices.lines(
+        lottery.instance, choices.expected(lottery, choices.rankings_of(lottery.instance)).tally
+    )
     return {label: count for label, (count,) in lines}
 
 
-def by_turns(lottery):
-    rankings = [choices.Ranking(lottery.instance, i) for i in range(len(lottery))]
-    return choices.by_turns(lottery, rankings)[0]
+def by_turns(lottery, runs=200):
+    return choices.by_turns(lottery, choices.rankings_of(lottery.instance), runs).tally
 
 
 def test_ties_share_a_place_and_forbidden_items_have_none():
@@ -78,4 +79,4 @@ def test_wpi(real_data):
     instance = read(year / "student_preference.csv", capacities=year / "project_capacity.csv")
     lottery = solve(instance).lottery
     assert tally(lottery) == {"First choice": 927}
-    assert 750 < by_turns(lottery)[0] < 775
+    assert 750 < by_turns(lottery, 20)[0] < 775

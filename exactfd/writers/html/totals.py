@@ -8,6 +8,7 @@ from exactfd.model.assignment import Assignment
 from exactfd.model.instances import ItemInstance
 from exactfd.model.numbers import ZERO
 from exactfd.writers import choices
+from exactfd.writers.comparison import Comparison
 from exactfd.writers.html import markup
 from exactfd.writers.html.view import View
 from exactfd.writers.names import holders
@@ -17,29 +18,35 @@ _FOLDED_FROM = 12  # names in one cell
 
 
 def choice_table(view: View) -> str:
-    """The lottery, beside the drawn result and, for an assignment, taking turns."""
-    lottery, instance = view.lottery, view.lottery.instance
-    columns = {"Expected in this lottery": choices.expected(lottery, view.rankings)}
-    note = "Items with equal scores count as the same choice."
+    """The lottery, beside the drawn result, the most welfare with no fairness and taking turns."""
+    instance, compared = view.lottery.instance, Comparison(view.lottery, view.rankings, quick=False)
+    own = {"Expected in this lottery": compared.own}
     if view.drawn:
-        columns["In the draw"] = choices.received(view.drawn, view.rankings)
-    if isinstance(instance, Assignment):
-        columns["Taking turns (simulated)"], runs = choices.by_turns(lottery, view.rankings)
-        note += (
-            " Taking turns, or random serial dictatorship, is the usual alternative: in a random "
-            "order, each agent takes the best that the same rules still allow, and breaks ties at "
-            f"random. Its column is a simulation, the average of {runs} runs with the seed "
-            f"{choices.SIMULATION_SEED}, and no part of what is proved."
-        )
-    total, kinds = choices.places(instance), ["own"] * (1 + bool(view.drawn)) + ["other"]
-    rows = (
+        own["In the draw"] = choices.received([view.drawn], view.rankings)
+    columns = own | compared.others
+    total, kinds = choices.places(instance), ["own"] * len(own) + ["other"] * len(compared.others)
+    rows = [
         f"<tr><th scope=row>{label}"
-        + "".join(_count(count, total, kind) for count, kind in zip(counts, kinds, strict=False))
-        for label, counts in choices.lines(instance, *columns.values())
-    )
+        + "".join(_count(count, total, kind) for count, kind in zip(counts, kinds, strict=True))
+        for label, counts in choices.lines(instance, *(column.tally for column in columns.values()))
+    ]
+    if view.scores:  # among few agents, a sum gives scores away
+        sums = "".join(f"<td>{markup.decimal(column.welfare)}" for column in columns.values())
+        rows.append(f"<tr class=welfare><th scope=row>Welfare (total score){sums}")
+    notes = ["Items with equal scores count as the same choice.", *compared.notes()]
+    if compared.left_out:
+        notes.append(f"Left out, as too slow at this size: {', and '.join(compared.left_out)}.")
     what = view.say(f"Number of {choices.counted_noun(instance)}")
     table = markup.table([what, *columns], rows, "class=tally")
-    return f"{table}<p class=note>{view.say(note)}</p>"
+    return f"{table}<p class=note>{view.say(' '.join(notes))}</p>{_unlisted(view, compared)}"
+
+
+def _unlisted(view: View, compared: Comparison) -> str:
+    if not (text := compared.unlisted()):
+        return ""
+    if risk := compared.risk_of_forbidding():
+        text += f" The organiser could rule that out, by forbidding each agent such items. {risk}"
+    return f"<p class=unlisted>{view.say(text)}</p>"
 
 
 def _count(count: Fraction, total: int, kind: str) -> str:

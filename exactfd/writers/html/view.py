@@ -8,7 +8,7 @@ from functools import cached_property
 
 from exactfd.drawing.draw import draw
 from exactfd.model.chances import Chances, Deal
-from exactfd.writers.choices import Ranking
+from exactfd.writers.choices import Ranking, rankings_of
 from exactfd.writers.names import legible
 from exactfd.writers.nouns import Nouns
 
@@ -38,7 +38,7 @@ class View:
 
     @cached_property
     def rankings(self) -> list[Ranking]:
-        return [Ranking(self.lottery.instance, i) for i in range(len(self.lottery.shares))]
+        return rankings_of(self.lottery.instance)
 
     @cached_property
     def drawn(self) -> Deal | None:

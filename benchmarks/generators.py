@@ -24,6 +24,15 @@ def partitions(seed):
     return {"kind": "partitions", "utilities": blocks}
 
 
+def common_partitions(n, count, seed):
+    """Each bundle is worth a common 0 to 49, plus each agent's own 0 to 49."""
+    rng, blocks = Random(seed), []
+    for _ in range(count):
+        common = [_below(rng, 50) for _ in range(n)]
+        blocks.append([[value + _below(rng, 50) for value in common] for _ in range(n)])
+    return {"kind": "partitions", "utilities": blocks}
+
+
 def division(family, n, m, shift, seed):
     """Values from 0 to 1,000, plus `shift`."""
     rows = [[v + shift for v in row] for row in family_utilities(family, n, m, seed)]
@@ -96,6 +105,44 @@ def ratings(n, m, top, demand, seed):
     ]
     seats = [math.ceil(1.1 * n * demand / m)] * m
     return {"kind": "assignment", "utilities": rows, "capacities": seats, "demand": demand}
+
+
+def lists(n, m, listed, seats, seed, own_only=False, skew=1):
+    """Each student lists a few items, by a normal popularity plus Gumbel noise.
+
+    The first choice scores `listed` and the last 1. With `own_only`, the rest is forbidden.
+    `skew` is the popularity's standard deviation.
+    """
+    rng = Random(seed)
+    appeal, rows = [skew * _normal(rng) for _ in range(m)], []
+    for _ in range(n):
+        rows.append(row := ["forbidden" if own_only else 0] * m)
+        for rank, j in enumerate(_sample(rng, appeal, listed)):
+            row[j] = listed - rank
+    return {"kind": "assignment", "utilities": rows, "capacities": [seats] * m}
+
+
+def mixed(seed):
+    """Personal rules, and places that must be filled: six kinds, with 6 to 300 agents."""
+    rng = Random(f"mixed {seed}")
+    n = round(6 * 50 ** (rng.random() ** 1.3))
+    m = max(4, min(40, round(n / (1, 2, 4, 10)[_below(rng, 4)])))
+    family = ("uniform", "correlated", "likert", "top5")[_below(rng, 4)]
+    seats, share = math.ceil(n / m * (1, 1.1, 1.3)[_below(rng, 3)]), 0.03 + 0.2 * rng.random()
+    bans = [[i, j] for i in range(n) for j in range(m) if rng.random() < share] or [[0, 0]]
+    if (kind := seed % 6) < 2:
+        return lists(n, m, min(m - 1, 3 + _below(rng, 4)), seats, seed, own_only=True)
+    if kind == 2:
+        return assignment(family, n, m, seed, capacities=[seats] * m, forbidden=bans)
+    if kind == 3:
+        return assignment(family, n, m, seed, capacities=[2 * seats] * m, demand=2, forbidden=bans)
+    if kind == 4:
+        rules = {"demand": [1, 3, *(1 + _below(rng, 3) for _ in range(n - 2))]}
+        rules |= {"capacities": [2 * seats] * m, "minimums": [max(1, n // m)] * m}
+        return assignment(family, n, m, seed, **rules)
+    n = min(n, 60)
+    chores = division("correlated", n, m, -1001, seed)
+    return chores | {"forbidden": [[i, j] for i, j in bans if i < n and i != j % n] or [[0, 1]]}
 
 
 def _below(rng, count):

@@ -1,4 +1,4 @@
-"""Where `solve` spends its time on the four families: the share of each stage, by wall clock."""
+"""Where `solve --quick` spends its time on the four families: each stage, by the wall clock."""
 
 import argparse
 import time
@@ -7,15 +7,15 @@ from functools import wraps
 
 from exactfd import Assignment, solve
 from exactfd.engine.simplex.solver import Solver
+from exactfd.model.envy_scan import Scan
 from exactfd.model.families import FAMILIES, family_utilities
+from exactfd.solvers.envy_free.program import EnvyProgram
 from exactfd.solvers.lemke import method as envy_path
 from exactfd.solvers.lemke.dual import DualSystem
 from exactfd.solvers.lemke.primal import PrimalSystem
 from exactfd.solvers.market.budgets import Market
-from exactfd.solvers.market.classes import Classes
 from exactfd.solvers.market.face import Face
 from exactfd.solvers.market.interior import Interior
-from exactfd.solvers.market.program import FaceProgram
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 
 STAGES = {
@@ -25,8 +25,8 @@ STAGES = {
         *((PrimalSystem, name) for name in ("start", "enter", "exchange")),
     ],
     "market steps": [(Market, "step"), (Interior, "step"), (Interior, "shortlist")],
-    "rounds of the finish": [(Solver, "run"), (Classes, "envies"), (FaceProgram, "__init__")],
-    "exact equations": [(envy_path, "confirm"), (Face, "certificate"), (FaceProgram, "lotteries")],
+    "rounds of the finish": [(Solver, "run"), (Scan, "envies"), (EnvyProgram, "__init__")],
+    "exact equations": [(envy_path, "confirm"), (Face, "certificate"), (EnvyProgram, "vertex")],
     "certificate and checker": [(ScaledProblem, "checked")],
 }
 
@@ -59,7 +59,7 @@ def main():
     parser.add_argument("--sizes", type=int, nargs="+", default=[10, 80], metavar="N")
     parser.add_argument("--seeds", type=int, default=10, metavar="K")
     args, seconds = parser.parse_args(), Counter()
-    solve(Assignment(family_utilities("correlated", 50)))  # loads the libraries
+    solve(Assignment(family_utilities("correlated", 50)), quick=True)  # loads the libraries
     instrument(seconds)
     for n in args.sizes:
         tables = [family_utilities(f, n, seed=s) for f in FAMILIES for s in range(args.seeds)]
@@ -67,7 +67,7 @@ def main():
         seconds.clear()
         start = time.perf_counter()
         for instance in instances:
-            solve(instance)
+            solve(instance, quick=True)
         total = time.perf_counter() - start
         seconds["other"] += total
         print(f"n = {n}: {1000 * total / len(instances):.1f} ms on average")

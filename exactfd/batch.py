@@ -19,7 +19,7 @@ from exactfd.model.rules import flag
 from exactfd.readers.read import read
 from exactfd.results.lottery import Lottery
 from exactfd.results.solution import Solution
-from exactfd.solvers.solve import checked_budget, solve
+from exactfd.solvers.solve import checked_budget, checked_way_out, solve
 
 T = TypeVar("T")
 _Results = dict[int, Solution | Exception]
@@ -32,8 +32,10 @@ def solve_many(
     executor: Executor | None = None,
     *,
     method: str = "auto",
+    quick: bool = False,
     maximize_welfare: bool = False,
     allow_envy: bool = False,
+    allow_dominated: bool = False,
     time_limit: Any = None,
     seed: int = 0,
 ) -> list[Solution | Exception]:
@@ -53,8 +55,10 @@ def solve_many(
         )
     checked_budget(method, time_limit, seed, None)
     options = {"maximize_welfare": maximize_welfare, "time_limit": time_limit, "seed": seed}
-    allow_envy = flag(allow_envy, "allow_envy")
-    task = partial(_attempt, solve, method=method, allow_envy=allow_envy, **options)
+    flags = {"quick": quick, "allow_envy": allow_envy, "allow_dominated": allow_dominated}
+    options |= {name: flag(value, name) for name, value in flags.items()}
+    checked_way_out(False, False, allow_envy, allow_dominated)
+    task = partial(_attempt, _solve, method=method, **options)
 
     given = [_attempt(_as_instance, entry) for entry in instances]
     jobs = {k: entry for k, entry in enumerate(given) if isinstance(entry, Instance)}
@@ -74,6 +78,14 @@ def _attempt(function: Callable[..., T], *arguments: Any, **options: Any) -> T |
         return function(*arguments, **options)
     except Exception as error:
         return error
+
+
+def _solve(instance: Instance, **options: Any) -> Solution:
+    """`solve` takes Ctrl-C as the end of one search. Here it ends them all."""
+    solution = solve(instance, **options)
+    if solution._stopped_by is KeyboardInterrupt:
+        raise KeyboardInterrupt
+    return solution
 
 
 def _as_instance(entry: Any) -> Instance:
@@ -98,7 +110,7 @@ def _run(executor: Executor, task: _Task, jobs: Mapping[int, Instance]) -> _Resu
     try:
         for k, instance in jobs.items():
             futures[k] = _attempt(executor.submit, task, instance)
-        receive = partial(_attempt, _receive, allow_envy=task.keywords["allow_envy"])
+        receive = partial(_attempt, _receive, options=task.keywords)
         return {
             k: future if isinstance(future, Exception) else receive(future, jobs[k])
             for k, future in futures.items()
@@ -111,19 +123,23 @@ def _run(executor: Executor, task: _Task, jobs: Mapping[int, Instance]) -> _Resu
 
 
 def _receive(
-    future: "Future[Solution | Exception]", instance: Instance, allow_envy: bool
+    future: "Future[Solution | Exception]", instance: Instance, options: Mapping[str, Any]
 ) -> Solution | Exception:
     result = future.result()
     if isinstance(result, TimeLimitError) and result.solution is not None:
-        result.solution = _checked_again(result.solution, instance, allow_envy)
+        result.solution = _checked_again(result.solution, instance, options)
     if isinstance(result, NoSolution):
         result.proof = type(result.proof)(instance, result.proof.tree)
-    return result if isinstance(result, Exception) else _checked_again(result, instance, allow_envy)
+    return result if isinstance(result, Exception) else _checked_again(result, instance, options)
 
 
-def _checked_again(sent: Solution, instance: Instance, allow_envy: bool) -> Solution:
-    parts = sent.weights, sent.object_prices, sent.method, sent._optimality
-    solution = Solution(Lottery(instance, sent.lottery.shares), *parts, allow_envy=allow_envy)
+def _checked_again(sent: Solution, instance: Instance, options: Mapping[str, Any]) -> Solution:
+    solution = Solution(
+        Lottery(instance, sent.lottery.shares),
+        *(sent.weights, sent.object_prices, sent.method, sent._optimality),
+        allow_envy=options["allow_envy"],
+        among_envy_free=sent._among_envy_free if options["allow_dominated"] else None,
+    )
     solution.steps, solution.seconds = sent.steps, sent.seconds
     return solution
 

@@ -1,6 +1,6 @@
 """The errors and warnings that callers may want to catch."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from exactfd.results.no_solution import NoSolutionProof
@@ -22,8 +22,21 @@ class TimeLimitError(TimeoutError):
     proved bound on the optimum. Otherwise it is None.
     """
 
+    _open: Any = None  # for the command line: the search that left the question open
+
     def __init__(self, message: str, solution: "Solution | None" = None) -> None:
         super().__init__(message)
+        self.solution = solution
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return type(self), (str(self), self.solution)
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C while welfare was being maximised. ``solution`` is as in TimeLimitError."""
+
+    def __init__(self, solution: "Solution") -> None:
+        super().__init__()
         self.solution = solution
 
 
@@ -32,6 +45,8 @@ class NoSolution(Exception):
 
     ``proof`` has passed its checker. ``proof.save(path)`` writes it for ``exactfd verify``.
     """
+
+    _open: Any = None  # as in TimeLimitError
 
     def __init__(self, message: str, proof: "NoSolutionProof") -> None:
         super().__init__(message)

@@ -13,8 +13,8 @@ from exactfd.errors import TimeLimitError
 _GRACE_SECONDS = 0.2
 
 
-class _Alarm(BaseException):
-    """Not an Exception, so that no handler on the way mistakes it for a failure of its own."""
+class _Alarm(KeyboardInterrupt):
+    """Like Ctrl-C: no handler takes it for a failure, and a search keeps its best so far."""
 
 
 class Deadline:
@@ -29,10 +29,9 @@ class Deadline:
             return None
         return max(0.0, self._seconds - (time.monotonic() - self._start))
 
-    def reworded(self, error: TimeLimitError) -> TimeLimitError:
+    def reworded(self, message: str) -> str:
         """A solver knows only the time that was left for it. The user gave the whole."""
-        limit = f"limit of {self._seconds or 0:g} s"
-        return TimeLimitError(re.sub(r"limit of \S+ s", limit, str(error)), error.solution)
+        return re.sub(r"limit of \S+ s", f"limit of {self._seconds or 0:g} s", message)
 
     @contextmanager
     def enforced(self) -> Iterator[None]:
@@ -50,7 +49,7 @@ class Deadline:
             finally:
                 signal.setitimer(signal.ITIMER_REAL, 0)
                 signal.signal(signal.SIGALRM, previous or signal.SIG_DFL)
-        except (_Alarm, KeyboardInterrupt):  # pplpy turns the alarm into a KeyboardInterrupt
+        except KeyboardInterrupt:  # pplpy turns the alarm into a plain one
             if self.remaining():
                 raise
             raise TimeLimitError(f"the time limit of {self._seconds:g} s ran out") from None

@@ -108,7 +108,7 @@ def _run(arguments: list[str]) -> int:
         command.add_arguments(parser)
         # Only so does argparse find the optional CLAIM after an option.
         parse = parser.parse_intermixed_args if name == "verify" else parser.parse_args
-        args = parse(arguments[1:])
+        args = parse(arguments[1:], argparse.Namespace(arguments=arguments))
     except SystemExit as finished:  # --help or --version
         return int(finished.code or 0)
     return int(command.run(args))

@@ -5,13 +5,15 @@ import os
 import re
 import sys
 import textwrap
+from contextlib import suppress
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from exactfd.cli.deadline import Deadline
 from exactfd.cli.options import add_instance_options, input_files, read_aloud, seconds
 from exactfd.cli.progress import progress_line
 from exactfd.cli.stored import warn_of_ids
-from exactfd.errors import InputError, NoSolution, TimeLimitError
+from exactfd.errors import InputError, Interrupted, NoSolution, TimeLimitError
 from exactfd.files.access import (
     check_writable,
     file_name,
@@ -23,12 +25,16 @@ from exactfd.files.jsonio import dumps
 from exactfd.model.instances import Instance
 from exactfd.model.limits import MAX_SOLUTION_DIGITS
 from exactfd.model.numbers import to_number
+from exactfd.model.text import printable
 from exactfd.results.solution import Solution
 from exactfd.solvers.methods import METHODS
 from exactfd.solvers.solve import reach_welfare, solve
 from exactfd.writers.choices import takes_several
 from exactfd.writers.numbers import short_decimal, short_fraction
-from exactfd.writers.terminal import choice_table, envy_table, lottery_table
+from exactfd.writers.terminal import comparison_text, envy_table, lottery_table, waste_text
+
+if TYPE_CHECKING:
+    from exactfd.solvers.mixed import Open
 
 _GUARANTEES = """\
 Checked in exact arithmetic. Both hold in expectation, that is, before the draw:
@@ -38,6 +44,11 @@ _WITH_ENVY = """\
 Checked in exact arithmetic. The lottery keeps every rule, and before the draw it is
   Pareto-optimal  No other lottery is better for somebody and worse for nobody.
 Its envy, listed above, need not be the least possible."""
+_WITH_WASTE = """\
+Checked in exact arithmetic. The lottery keeps every rule, and before the draw it is
+  Envy-free       Nobody values anyone else's chances above their own.
+Without --allow-dominated, `solve` searches longer for a lottery that wastes nothing."""
+_NO_SOLUTION, _UNDECIDED = 1, 3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -49,11 +60,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print the solution file instead of the table")
     group = parser.add_argument_group("solving")
     group.add_argument("--method", choices=list(METHODS), default="auto")
+    group.add_argument("--quick", action="store_true", help="take the first certified lottery")
     goal = group.add_mutually_exclusive_group().add_argument
     goal("--maximize-welfare", action="store_true", help="the largest sum of utilities (NP-hard)")
     goal("--welfare-at-least", type=_target, metavar="K", help="is welfare K reachable? 1 if not")
     goal("--allow-envy", action="store_true", help="if need be, keep the rules and list the envy")
-    group.add_argument("--time-limit", type=seconds, metavar="SECONDS", help="then exit with 3")
+    goal("--allow-dominated", action="store_true", help="if need be, accept waste but no envy")
+    limit = "then keep the best lottery so far, or exit with 3"
+    group.add_argument("--time-limit", type=seconds, metavar="SECONDS", help=limit)
     group.add_argument("--seed", type=int, default=0, metavar="N", help="breaks ties (default 0)")
     add_instance_options(parser)
 
@@ -68,18 +82,33 @@ def _target(text: str) -> Fraction:
 def run(args: argparse.Namespace) -> int:
     deadline = Deadline(args.time_limit)
     _check_outputs(args)
+    if args.quick and (args.maximize_welfare or args.welfare_at_least is not None):
+        raise InputError("--quick takes the first lottery, so it cannot search for welfare")
     with deadline.enforced():
         reading = read_aloud(args, state_rule=not _shows_table(args))
     try:
         with located(args.file):
             solution = _find(reading.instance, args, deadline)
-    except TimeLimitError as error:
+    except (TimeLimitError, Interrupted) as error:
         if error.solution is not None:
             _deliver(error.solution, reading.rule, args)
-        raise deadline.reworded(error) from None
+        if isinstance(error, Interrupted):
+            raise
+        if error._open is None:
+            raise TimeLimitError(deadline.reworded(str(error))) from None
+        _show_ways_out(error._open, deadline.reworded(error._open.verdict), args, deadline)
+        return _UNDECIDED
     except NoSolution as error:
-        raise _with_proof_delivered(error, args) from None
+        verdict = f"{error._open.verdict.rstrip('.')}{_deliver_proof(error, args)}"
+        _show_ways_out(error._open, verdict, args, deadline)
+        return _NO_SOLUTION
     _deliver(solution, reading.rule, args)
+    if solution._stopped_by:
+        cause = "Ctrl-C" if deadline.remaining() != 0 else "The time limit"
+        print(
+            f"{cause} ended the search for a better lottery: this is the best so far.",
+            file=sys.stderr,
+        )
     return int(args.welfare_at_least is not None and solution.welfare < args.welfare_at_least)
 
 
@@ -111,11 +140,29 @@ def _find(instance: Instance, args: argparse.Namespace, deadline: Deadline) -> S
         if args.maximize_welfare:
             return solve(instance, args.method, maximize_welfare=True, **options)
         with deadline.enforced():
-            return solve(instance, args.method, allow_envy=args.allow_envy, **options)
+            ways = {"allow_envy": args.allow_envy, "allow_dominated": args.allow_dominated}
+            return solve(instance, args.method, quick=args.quick, **ways, **options)
 
 
-def _with_proof_delivered(error: NoSolution, args: argparse.Namespace) -> NoSolution:
-    """The proof goes wherever the solution file would have gone."""
+def _show_ways_out(
+    found: "Open", verdict: str, args: argparse.Namespace, deadline: Deadline
+) -> None:
+    """The verdict comes first, as the figures may take some seconds."""
+    print(f"exactfd: {printable(verdict)}", end="\n\n", file=sys.stderr, flush=True)
+    from exactfd.cli.ways_out import ways_out_text
+    from exactfd.solvers.ways_out.outlook import outlooks
+
+    ways, figures = found.search.ways_out, []
+    with suppress(TimeLimitError, KeyboardInterrupt), progress_line() as progress:
+        ways.problem.budget.report_to(progress)
+        with deadline.enforced():
+            for outlook in outlooks(ways, quick=args.quick) if deadline.remaining() != 0 else ():
+                figures.append(outlook)
+    print(ways_out_text(ways.problem.instance, figures, args.arguments), file=sys.stderr)
+
+
+def _deliver_proof(error: NoSolution, args: argparse.Namespace) -> str:
+    """The proof goes wherever the solution file would have gone. Returns the words for that."""
     advice = "Add -o PROOF.json to save the proof, which anyone can check"
     if args.output is not None:
         error.proof.save(args.output)
@@ -125,8 +172,8 @@ def _with_proof_delivered(error: NoSolution, args: argparse.Namespace) -> NoSolu
     if args.json and not is_standard_output(args.output):
         sys.stdout.write(dumps(error.proof.to_dict()))
     if is_standard_output(args.output) or (args.json and args.output is None):
-        return error
-    return NoSolution(f"{str(error).rstrip('.')}. {advice}", error.proof)
+        return ""
+    return f". {advice}"
 
 
 def _deliver(solution: Solution, rule: str | None, args: argparse.Namespace) -> None:
@@ -151,6 +198,8 @@ def _deliver(solution: Solution, rule: str | None, args: argparse.Namespace) -> 
                 print(*_welfare_lines(solution, args.welfare_at_least), sep="\n", file=sys.stderr)
             if not solution.envy_free:
                 print(envy_table(solution.envy, solution.envious_pairs), file=sys.stderr)
+            if not solution.pareto_optimal:
+                print(waste_text(solution.waste), file=sys.stderr)
         sys.stdout.flush()
 
 
@@ -160,8 +209,13 @@ def _summary(solution: Solution, rule: str | None, args: argparse.Namespace) -> 
     parts = ["\n".join(heading), lottery_table(solution.lottery)]
     if not solution.envy_free:
         parts.append(envy_table(solution.envy, solution.envious_pairs))
-    parts.append("\n".join([_GUARANTEES if solution.envy_free else _WITH_ENVY, *welfare]))
-    return "\n\n".join([*parts, choice_table(solution.lottery)])
+    holds = _GUARANTEES if solution.envy_free else _WITH_ENVY
+    if not solution.pareto_optimal:
+        parts.append(waste_text(solution.waste))
+        holds = _WITH_WASTE
+    parts.append("\n".join([holds, *welfare]))
+    hurried = args.quick or solution._stopped_by is not None
+    return "\n\n".join([*parts, comparison_text(solution.lottery, quick=hurried)])
 
 
 def _welfare_lines(solution: Solution, target: Fraction | None) -> list[str]:
@@ -188,13 +242,19 @@ def _amount(value: Fraction) -> str:
 def _next_steps(solution: Solution, output: str | None) -> str:
     several = takes_several(solution.instance)
     options = " --balanced" * several + " --allow-envy" * (not solution.envy_free)
+    options += " --allow-dominated" * (not solution.pareto_optimal)
     if output is None:
         text = "Add -o SOLUTION.json to save it. Anyone can then check it with `exactfd verify`."
     else:
-        envy = "" if solution.envy_free else "  (exits with 1, for the envy)"
+        flaw = "waste" if solution.envy_free else "envy"
+        code = (
+            ""
+            if solution.envy_free and solution.pareto_optimal
+            else f"  (exits with 1, for the {flaw})"
+        )
         text = (
             f"Saved, with its certificate, to {file_name(output)}\n"
-            f"  Anyone can check it:  exactfd verify {_typed(output)}{envy}\n"
+            f"  Anyone can check it:  exactfd verify {_typed(output)}{code}\n"
             f"  Draw one allocation:  exactfd draw {_typed(output)} --seed TEXT{options}"
         )
     why = (

@@ -51,6 +51,9 @@ class Budget:
         sooner._seconds = self._seconds and self._seconds * part
         return sooner
 
+    def report_to(self, progress: Callable[[str], None] | None) -> None:
+        self._progress = progress
+
     def elapsed(self) -> float:
         return time.monotonic() - self._start
 

@@ -10,8 +10,6 @@ from exactfd.polytope.base import Polytope
 
 Pair = tuple[int, int]
 """(l, h): agent l's envy of agent h."""
-Piece = tuple[int, int, int]
-"""(l, h, theta): one linear upper bound on that envy. With theta = 0, all of h's lottery counts."""
 Label = int | Pair
 """A complementary pair of variables: (x_c, r_c) for a column c, or (s_lh, lambda_lh)."""
 

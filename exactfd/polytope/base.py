@@ -157,15 +157,6 @@ class Polytope(ABC):
         """The constant of a piece of envy."""
         return theta and theta * (self.instance.envy_limit(self.twin_groups[agent][0]) or 0)
 
-    def threshold(self, agent: int, chances: Mapping[int, Any]) -> int:
-        """The theta of `agent`'s least piece, for a lottery by position in `objects`."""
-        if (left := self.instance.envy_limit(self.twin_groups[agent][0])) is not None:
-            utilities = self.utilities[agent]
-            for value, o in sorted(((utilities.get(o, ZERO), o) for o in chances), reverse=True):
-                if value > 0 and (left := left - chances[o]) < 0:
-                    return int(value)
-        return 0
-
     def lottery(self, x: Mapping[int, Fraction]) -> Lottery:
         """The lottery at a point of Q."""
         shares: list[dict[int, Fraction]] = [{} for _ in self.instance.agents]

@@ -7,7 +7,7 @@ from flint import fmpq
 from exactfd.engine.algebra.lu import solve_sparse
 from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fmpq
-from exactfd.polytope.arrays import Pair, Piece
+from exactfd.model.pieces import Piece
 from exactfd.polytope.base import Polytope
 
 Row = dict[int, fmpq]
@@ -25,7 +25,7 @@ class FaceEquations:
         self._position = {c: i for i, c in enumerate(self.free)}
         self._own = polytope.by_agent([*self.free, *full])
 
-    def balance_rows(self) -> list[tuple[Row, fmpq]]:
+    def _balance_rows(self) -> list[tuple[Row, fmpq]]:
         """Ax = b."""
         rows: list[Row] = [{} for _ in self.polytope.rhs]
         rhs = list(self.polytope.rhs)
@@ -37,9 +37,9 @@ class FaceEquations:
                 rhs[row] -= entry * self.polytope.upper.item(c)
         return list(zip(rows, map(fmpq, rhs), strict=True))
 
-    def envy_row(self, piece: Pair | Piece) -> tuple[Row, fmpq]:
+    def _envy_row(self, piece: Piece) -> tuple[Row, fmpq]:
         """The piece of envy is the row's value less the right-hand side."""
-        agent, other, theta = (*piece, 0)[:3]
+        agent, other, theta = piece
         row, rhs = {}, fmpq(-self.polytope.offset(agent, theta))
         for c, value in self.polytope.envy_row(agent, other, self._own, theta).items():
             if c not in self._position:
@@ -48,16 +48,16 @@ class FaceEquations:
                 row[self._position[c]] = to_fmpq(value)
         return row, rhs
 
-    def point(self, values: Sequence[fmpq]) -> dict[int, fmpq]:
+    def _point(self, values: Sequence[fmpq]) -> dict[int, fmpq]:
         """All columns that may be non-zero, given the free ones."""
         caps = {c: fmpq(self.polytope.upper.item(c)) for c in self.full}
         return dict(zip(self.free, values, strict=False)) | caps
 
     def solve(self, tight: Iterable[Piece], budget: Budget) -> dict[int, fmpq] | None:
         """A point at which the envy of the `tight` pairs is 0."""
-        rows, rhs = zip(*self.balance_rows(), *map(self.envy_row, tight), strict=True)
+        rows, rhs = zip(*self._balance_rows(), *map(self._envy_row, tight), strict=True)
         values = solve_sparse(list(rows), list(rhs), [fmpq(0)] * len(self.free), budget)
-        return None if values is None else self.point(values)
+        return None if values is None else self._point(values)
 
 
 def reduced_cost_row(polytope: Polytope, c: int) -> Row:

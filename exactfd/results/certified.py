@@ -55,6 +55,7 @@ class Certified:
         self.steps: Mapping[str, int] = {}
         """How many steps of each kind `solve` took. The file does not keep them, nor `seconds`."""
         self.seconds: float | None = None
+        self._stopped_by: type[BaseException] | None = None  # in the search for a better one
         self._optimality = optimality
         self.welfare_bound: Fraction | None = None
         """A proved bound on the welfare of all envy-free, Pareto-optimal lotteries, if sought."""

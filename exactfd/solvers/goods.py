@@ -19,7 +19,6 @@ from flint import fmpq
 
 from exactfd.engine.algebra.inverse import Array
 from exactfd.model.flow import Network
-from exactfd.polytope.face import FaceEquations
 from exactfd.results.solution import Solution
 from exactfd.solvers.finish import envy_free_point
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem
@@ -115,7 +114,7 @@ class _Goods:
         chances = chain(bought.values(), repeat(fmpq(1)))
         x: dict[int, fmpq] | None = dict(zip(columns, chances, strict=False))
         if len(self.goods) >= _GOODS_EACH * len(self.agents):
-            x = envy_free_point(problem, FaceEquations(polytope, columns, []))
+            x = envy_free_point(problem, ~np.isin(np.arange(polytope.size), columns))
         everybody = [weights.get(a, w[0]) for a in range(len(problem.rows))]
         return None if x is None else problem.certify(x, everybody, y, "market")
 

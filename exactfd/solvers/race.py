@@ -5,14 +5,13 @@ input takes the same steps. The market gives up in the end, and the envy path ne
 """
 
 from collections.abc import Sequence
-from fractions import Fraction
-from math import inf
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from exactfd.model.assignment import Assignment
 from exactfd.results.solution import Solution
+from exactfd.solvers.methods import Method
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps
 
 T = TypeVar("T")
@@ -23,43 +22,47 @@ _MOST_DENSE_ROWS = 5000  # the dense matrices of more rows would pass 1 GB
 _LAST = 1e15  # the turn of a search that waits for the market to give up
 
 
-def run(problem: ScaledProblem, method: str, start: list[Fraction]) -> Solution:
-    """The envy path from the weights `start`, the market, or whichever arrives first."""
-    solution = first_answer(problem, method, [_path(problem, method, start)], inf)
-    assert solution is not None
-    return solution
+class Race(Generic[T]):
+    """The next step goes to whichever search has had the least effort.
 
-
-def first_answer(
-    problem: ScaledProblem, method: str, searches: Sequence[Steps[T | None]], patience: float
-) -> T | Solution | None:
-    """Give the next step to whichever has had the least effort, until `patience` is used up.
-
-    The market joins the `searches` if the method asks for it.
+    The market joins the `searches` if the method asks for it. So does a `sparse` search, which like
+    the market need not wait for the others to build their systems.
     """
-    spent: dict[Steps[T | Solution | None], float]
-    spent = {search: k * _HEAD_START for k, search in enumerate(searches)}
-    if method in ("auto", "market") and suits_market(problem):
-        rows = path_rows(problem)
-        # The others wait for about as long as it takes to build their systems.
-        wait = _LAST if method == "market" or rows > _MOST_DENSE_ROWS else rows**2
-        spent = {search: turn + wait for search, turn in spent.items()}
-        spent[_market(problem)] = (len(searches) - 1) * _HEAD_START + _MARKET_START
-    idle = 0.0
-    with np.errstate(all="ignore"):
-        while spent and ((least := min(spent.values())) - idle) * len(spent) < patience:
-            search = min(spent, key=spent.__getitem__)
-            try:
-                spent[search] += next(search)
-            except StopIteration as end:
-                if end.value is not None:
-                    answer: T = end.value
-                    return answer
-                patience -= max(0, least - idle)
-                del spent[search]
-                if method == "market" and min(spent.values(), default=0) >= _LAST:
-                    idle = _LAST
-    return None
+
+    def __init__(
+        self,
+        problem: ScaledProblem,
+        method: Method,
+        searches: Sequence[Steps[T | None]],
+        sparse: Steps[T | None] | None = None,
+    ) -> None:
+        self._turns: dict[Steps[T | Solution | None], float]
+        self._turns = {search: k * _HEAD_START for k, search in enumerate(searches)}
+        self._spent, start = 0.0, (len(searches) - 1) * _HEAD_START + _MARKET_START
+        if method.market != "never" and suits_market(problem):
+            rows = path_rows(problem)
+            wait = _LAST if method.market == "first" or rows > _MOST_DENSE_ROWS else rows**2
+            self._turns = {search: turn + wait for search, turn in self._turns.items()}
+            self._turns[_market(problem)] = start
+        if sparse:
+            self._turns[sparse] = start + _HEAD_START
+
+    def run(self, patience: float) -> T | Solution | None:
+        """The first answer; None if all give up, or have had so much effort together by now."""
+        with np.errstate(all="ignore"):
+            while self._turns and self._spent < patience:
+                search = min(self._turns, key=self._turns.__getitem__)
+                try:
+                    effort = next(search)
+                except StopIteration as end:
+                    del self._turns[search]
+                    if end.value is not None:
+                        answer: T = end.value
+                        return answer
+                else:
+                    self._turns[search] += effort
+                    self._spent += effort
+        return None
 
 
 def suits_market(problem: ScaledProblem) -> bool:
@@ -74,16 +77,8 @@ def path_rows(problem: ScaledProblem) -> int:
     return len(problem.rows) * (2 + len(quotas.clashes)) + len(quotas.loads)
 
 
-def _path(problem: ScaledProblem, method: str, start: list[Fraction]) -> Steps[Solution]:
-    """Each search is loaded when it first has a turn."""
-    from exactfd.solvers.lemke import method as lemke
-
-    if method == "lemke-exact":
-        return (yield from lemke.in_rationals(problem, start, method))
-    return (yield from lemke.in_floats(problem, start))
-
-
 def _market(problem: ScaledProblem) -> Steps[Solution | None]:
+    """It is loaded when it first has a turn."""
     from exactfd.solvers.market.method import attempts
 
     return (yield from attempts(problem))

@@ -94,14 +94,6 @@ def _prospects(lottery: Chances, agent: int, single: bool) -> list[tuple[list[st
     return prospects
 
 
-def choice_table(lottery: Chances) -> str:
-    """How many are expected to get their first, second and later choices, or nothing."""
-    instance, total = lottery.instance, choices.places(lottery.instance)
-    lines = choices.lines(instance, choices.expected(lottery, choices.rankings_of(instance)).tally)
-    rows = ([label, head_count(count), percent(count / total)] for label, (count,) in lines)
-    return table(["Expected", choices.counted_noun(instance).title(), "Share"], rows, right=(1, 2))
-
-
 def comparison_text(lottery: Chances, *, quick: bool) -> str:
     """Who gets which choice, in the lottery and without its fairness; and who may get no choice.
 
@@ -135,6 +127,12 @@ def comparison_text(lottery: Chances, *, quick: bool) -> str:
     return "\n\n".join([table(header, rows, right=range(1, len(header))), *paragraphs])
 
 
+def total_envy(envy: Sequence[Envy]) -> tuple[Fraction, int]:
+    """The sum of each agent's largest, and how many have any. The largest come first."""
+    worst = {entry.agent: entry.amount for entry in reversed(envy)}
+    return sum(worst.values(), ZERO), len(worst)
+
+
 def envy_table(envy: Sequence[Envy], pairs: int) -> str:
     """The largest first. A list too long for one screen has only each agent's largest."""
     worst: dict[str, Envy] = {}
@@ -147,7 +145,9 @@ def envy_table(envy: Sequence[Envy], pairs: int) -> str:
     )
     return (
         f"Envy remains: {counted(len(worst), 'agent')} would rather have another's chances."
-        + f" There are {pairs:,} such pairs; this is each agent's largest envy." * long
+        + f" Their largest envies add up to {short_decimal(total_envy(envy)[0])}."
+        * (len(worst) > 1)
+        + f"\nThere are {pairs:,} such pairs; this is each agent's largest envy." * long
         + f"\n{table(['Agent', 'Envies', 'By', 'Own expected utility'], rows, right=(2, 3))}"
     )
 

@@ -275,10 +275,12 @@ def test_a_failed_write_leaves_the_old_file_alone(tmp_path, monkeypatch):
 
 def test_the_choices_come_last_and_several_items_get_the_balanced_hint(run, tmp_path):
     out = run("solve", saved(tmp_path, "name,a\nAnn,1\nBo,1\nCy,1\n"))[1]
-    assert re.search(r"First choice +1 +33.3%\nNothing +2 +66.7%\n\n.*\n$", out)
+    assert re.search(
+        r"First choice +1 +33.3% +1 +1\nNothing +2 +66.7% +2 +2\nWelfare +1 +1 +1\n", out
+    )
     assert "--balanced" not in out
     out = run("solve", ROOMS, "--demand", 2, "--capacity", 2, "-o", tmp_path / "s.json")[1]
-    assert "--seed TEXT --balanced" in out and re.search("Expected +Places", out)
+    assert "--seed TEXT --balanced" in out and re.search("Expected places", out)
 
 
 def test_no_solution_and_the_way_out_with_envy(run, tmp_path):

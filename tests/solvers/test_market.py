@@ -19,11 +19,12 @@ from exactfd.solvers import race
 from exactfd.solvers.market import budgets, cells
 from exactfd.solvers.market import method as market
 from exactfd.solvers.market.face import Face
-from exactfd.solvers.presolve.scaled_problem import ScaledProblem, completed
+from exactfd.solvers.presolve.scaled_problem import ScaledProblem
+from exactfd.solvers.ways_out import search as ways_out
 
 
 def by_market(instance):
-    solution = solve(instance, "market")
+    solution = solve(instance, "market", quick=True)
     assert solution.method == "market"
     assert_envy_free(solution)
     return solution
@@ -48,7 +49,9 @@ def test_families_with_capacities(family, seats):
 def solved_with_rules(seeds, guarantee, most):
     """The share of these assignments that the market solves, each judged by the definitions."""
     instances = (rule_instance(seed, guarantee, most) for seed in seeds)
-    solutions = [solve(each, "market") for each in instances if each.kind == "assignment"]
+    solutions = [
+        solve(each, "market", quick=True) for each in instances if each.kind == "assignment"
+    ]
     for solution in solutions:
         assert not rule_envy(solution.instance, solution.lottery.shares)
         if most <= 3:
@@ -93,13 +96,15 @@ def test_forbidden_pairs_where_every_seat_must_be_filled():
     assert all(sum(row.values()) == 1 for row in solution.lottery.shares)
 
 
-def test_the_worst_envy_left_is_of_the_one_who_must_have_the_favourite():
+def test_the_worst_envy_left_is_of_the_one_who_must_have_the_favourite(monkeypatch):
     rows, bans = banned(30, 6)
     rows[0], rows[1] = [9, 1, 0, 0, 0, 0], [9, 0, 0, 0, 0, 0]
     bans = [pair for pair in bans if pair[0] > 1] + [(1, j) for j in range(1, 6)]
     rows = [[2000 * (i > 1) + row[0], *row[1:]] for i, row in enumerate(rows)]
     instance = Assignment(rows, 5, forbidden=bans)
-    solution = completed(market.least_envious(ScaledProblem(instance, 0, Budget())))
+    monkeypatch.setattr(ways_out, "_FEW_ROWS", 0)
+    monkeypatch.setattr(ways_out, "_STARTS", 0)  # so that the market's face is the only start
+    solution = ways_out.WaysOut(ScaledProblem(instance, 0, Budget())).with_envy()
     envy = rule_envy(instance, solution.lottery.shares)
     assert envy and not solution.envy_free
     assert all(amount <= envy[i, 1] for (i, _), amount in envy.items())
@@ -129,8 +134,10 @@ def test_shortlists(monkeypatch):
     assert listed[-1] < 60 * 40 / 2
 
 
-def test_lotteries_can_be_read():
-    shares = by_market(Assignment(family_utilities("correlated", 80, 20), 13, 3)).lottery.shares
+@pytest.mark.parametrize("quick", [True, False])
+def test_lotteries_can_be_read(quick):
+    instance = Assignment(family_utilities("correlated", 80, 20), 13, 3)
+    shares = solve(instance, "market", quick=quick).lottery.shares
     uncertain = [x for row in shares for x in row.values() if x != 1]
     assert len(uncertain) < 3 * 80 and max(x.denominator for x in uncertain) < 10**8
     assert sum(x % Fraction(1, 100) == 0 for x in uncertain) > 0.7 * len(uncertain)
@@ -138,7 +145,7 @@ def test_lotteries_can_be_read():
 
 def test_a_market_that_succeeds_builds_nothing_for_the_envy_path(monkeypatch):
     monkeypatch.delattr(ScaledProblem, "polytope")
-    assert solve(courses()).method == "market"
+    assert solve(courses(), quick=True).method == "market"
 
 
 def test_a_path_too_large_for_memory_waits_until_the_market_gives_up(monkeypatch):
@@ -192,7 +199,7 @@ def test_a_whole_cohort(real_data, year):
     instance = exactfd.read(
         folder / "student_preference.csv", capacities=folder / "project_capacity.csv"
     )
-    solution = solve(instance)
+    solution = solve(instance, quick=True)
     assert len(solution.lottery) > 900
     assert all(sum(chances.values()) == 1 for chances in solution.lottery.values())
     assert sum(map(len, solution.lottery.shares)) < 2.5 * len(solution.lottery)

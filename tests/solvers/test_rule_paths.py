@@ -126,8 +126,8 @@ def test_many_mixed_cases():
     assert_decided(range(1000), "auto")
 
 
-def test_no_solution_names_the_envy_and_both_ways_out():
-    with pytest.raises(NoSolution, match='"Ann" envies "Bo".*--optional.*--allow-envy'):
+def test_no_solution_names_the_envy_and_the_ways_out():
+    with pytest.raises(NoSolution, match='"Ann" envies "Bo".*--optional.*-dominated.*-envy'):
         solve(Assignment(NO_SOLUTION))
     assert solve(Assignment(NO_SOLUTION, optional=True)).envy_free
     assert solve(Assignment(NO_SOLUTION), allow_envy=True).envy == (("Ann", "Bo", 1, 1),)
@@ -139,8 +139,8 @@ def test_an_open_question_is_called_undecided(monkeypatch):
     assert not solve(Assignment(NO_SOLUTION), time_limit=0, allow_envy=True).envy_free
     monkeypatch.setattr(mixed.existence, "search", lambda *_, **__: (1e6 for _ in iter(int, 1)))
     with pytest.raises(TimeLimitError, match="gave up.*undecided"):
-        solve(Assignment(NO_SOLUTION))
-    assert not solve(Assignment(NO_SOLUTION), allow_envy=True).envy_free
+        solve(Assignment(NO_SOLUTION), "lemke-exact")
+    assert not solve(Assignment(NO_SOLUTION), "lemke-exact", allow_envy=True).envy_free
 
 
 def test_envy_is_not_spread_to_those_who_need_have_none():

@@ -61,7 +61,7 @@ def test_small_solutions_are_recovered(kind, count):
 @pytest.mark.parametrize("noise", [0, 1e-12, 1e-9, 1e-7])
 def test_a_vertex_with_fractions_longer_than_a_float(noise):
     instance = Assignment(family_utilities("correlated", 20))
-    lottery = solve(instance, method="lemke").lottery
+    lottery = solve(instance, method="lemke", quick=True).lottery
     assert max(x.denominator for row in lottery.shares for x in row.values()) > 10**17
     verdict = verify(instance, blurred(lottery, noise), round=True)
     assert verdict and verdict.lottery.shares == lottery.shares

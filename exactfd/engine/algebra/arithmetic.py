@@ -20,10 +20,6 @@ Key = Callable[[Array, Array], Array]
 """Given a system's values, or their response, and some indices: a number linear in the former."""
 
 
-class Ray(Lost):
-    """Nothing blocks the step."""
-
-
 class System(Protocol):
     values: Array
     noise: Array
@@ -101,7 +97,7 @@ class Floats(Arithmetic):
         if not rates[index := int(speed.argmax())] > self._LEAST_PIVOT:
             speed[rates <= self._LEAST_PIVOT] = 0
             if not speed[index := int(speed.argmax())] > 0:
-                raise Ray("the path ran off along a ray")
+                raise Lost("the path ran off along a ray")
         length = values[index] / rates[index]
         values -= np.multiply(rates, length, out=speed)
         return index, length
@@ -130,7 +126,7 @@ class Rationals(Arithmetic):
     def step(self, system: System, rates: Array) -> tuple[int, Any]:
         falling = np.flatnonzero(rates > 0)
         if not len(falling):
-            raise Ray("the exact path ran off along a ray")
+            raise Lost("the exact path ran off along a ray")
         index = self.first(system, falling, rates)
         if length := system.values[index] / rates[index]:
             moving = rates.nonzero()[0]

@@ -54,4 +54,4 @@ class Solver:
             if self._stop is not None:
                 self._stop.set()
             raise
-        budget.check()
+        budget.check(status)

@@ -22,8 +22,6 @@ class DualSystem:
         self.columns, self.size = data.polytope.size, data.rows + data.agents
         self.active = np.array([*basis, *range(self.columns, self.columns + data.agents)])
         self.raised: dict[int, Pair] = {}
-        self.rising = np.zeros(0, dtype=np.intp)
-        """The agents whose weights grow in the last step, which may have been a ray."""
         self.sign = self.numbers.zeros(self.columns + data.agents) + 1
         self.sign[full] *= -1
         self.sign[self.active] *= 0
@@ -51,8 +49,7 @@ class DualSystem:
             released = self.columns + label[0]
         position = int((self.active == released).argmax())
         row = self.inverse.row(position)
-        rates = self._linear(falls := row if at_cap else -row)
-        self.rising = np.flatnonzero(falls[self.data.rows :] < -self.numbers.negligible)
+        rates = self._linear(row if at_cap else -row)
         index, length = self.numbers.step(self, rates)
         self.values[released] = length
         self.sign[released] = self.numbers.number(-1 if at_cap else 1)

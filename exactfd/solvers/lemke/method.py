@@ -56,25 +56,19 @@ def in_floats(problem: ScaledProblem, start: list[Fraction]) -> Steps[Solution]:
     return (yield from in_rationals(problem, start, "lemke"))
 
 
-def opened(
-    problem: ScaledProblem,
-    start: list[Fraction],
-    seed: int,
-    allowances: list[Fraction] | None = None,
-) -> Steps[LemkePath]:
+def opened(problem: ScaledProblem, start: list[Fraction], seed: int) -> Steps[LemkePath]:
     """A path in floats. Its effort is announced first, so that its turn can wait."""
     size = len(problem.polytope.rhs) + len(start)
     yield 80 * size + size**3 / 5000  # microseconds for the first inverses: set-up, LAPACK
     numbers = Floats(seed, problem.budget)
-    return LemkePath(problem.polytope, problem.spreads, start, numbers, allowances)
+    return LemkePath(problem.polytope, problem.spreads, start, numbers)
 
 
 def solution_at(problem: ScaledProblem, path: LemkePath, start: list[Fraction]) -> Solution | None:
     """The solution at the end of a float path, or else one on the same face."""
     bases = path.bases()
-    pairs = [piece[:2] for piece in bases.tight]
     return confirm(problem, bases, start, "lemke") or finish(
-        problem, _support(path), bases.full, pairs, "lemke"
+        problem, _support(path), bases.full, bases.tight, "lemke"
     )
 
 

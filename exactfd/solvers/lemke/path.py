@@ -13,7 +13,8 @@ import numpy as np
 
 from exactfd.engine.algebra.arithmetic import Arithmetic
 from exactfd.engine.algebra.inverse import Lost
-from exactfd.polytope.arrays import Label, PathData, Piece
+from exactfd.model.pieces import Piece
+from exactfd.polytope.arrays import Label, PathData
 from exactfd.polytope.base import Polytope
 from exactfd.solvers.lemke.dual import DualSystem
 from exactfd.solvers.lemke.pieces import Pieces
@@ -34,10 +35,7 @@ class Bases(NamedTuple):
 
 
 class LemkePath:
-    """`start` holds the starting weights, and `allowances` any envy that is to be let pass.
-
-    Both are for utilities divided by their `spreads`.
-    """
+    """`start` holds the starting weights, for utilities divided by their `spreads`."""
 
     def __init__(
         self,
@@ -45,13 +43,12 @@ class LemkePath:
         spreads: Sequence[int],
         start: Sequence[Fraction],
         numbers: Arithmetic,
-        allowances: Sequence[Fraction] | None = None,
     ) -> None:
         self._numbers = numbers
         data = PathData(polytope, spreads, numbers)
         weights = np.array([numbers.number(w.numerator, w.denominator) for w in start])
         basis, full = polytope.crash(weights[data.owner] * data.gain)
-        self.primal = PrimalSystem(data, Pieces(data, spreads, allowances), basis, full)
+        self.primal = PrimalSystem(data, Pieces(data, spreads), basis, full)
         self.dual = DualSystem(data, weights, basis, full)
         self.pivots = 0
         self._refresh_every = 2 * max(_LEAST_BETWEEN_INVERSES, self.primal.size)

@@ -1,16 +1,11 @@
-"""The envy rows of the path. Where l may take less than h, l's envy is the least of several pieces:
-
-    d_l * theta  +  sum_j (u_lj if u_lj < 0 else max(u_lj - theta, 0)) * x_hj  -  u_l . x_l
-
-The least one has theta at the utility where h's best chances add up to d_l, or else theta = 0.
-"""
+"""The envy rows of the path: every piece of every agent's envy (model/pieces.py), as arrays."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 
 import numpy as np
 
 from exactfd.engine.algebra.inverse import Array
+from exactfd.model.pieces import counted
 from exactfd.polytope.arrays import PathData
 
 
@@ -18,12 +13,9 @@ class Pieces:
     """Piece p belongs to ``envier[p]``. The first n have theta = 0, and are all that most need.
 
     Its row for agent h is ``constant[p] + worth[:, p] . x_h - u_l . x_l``, in units of l's spread.
-    `allowances` are the envy that each agent is to put up with, in the same units.
     """
 
-    def __init__(
-        self, data: PathData, spreads: Sequence[int], allowances: Sequence[Fraction] | None
-    ) -> None:
+    def __init__(self, data: PathData, spreads: Sequence[int]) -> None:
         polytope, numbers, n = data.polytope, data.numbers, data.agents
         limits = [polytope.instance.envy_limit(i) for i, *_ in polytope.twin_groups]
         self._limits = np.array([np.inf if limit is None else limit for limit in limits])
@@ -43,10 +35,7 @@ class Pieces:
         if self.count > n:
             pairs = zip(self.thresholds, envier, strict=True)
             theta = np.array([numbers.number(theta, spreads[i]) for theta, i in pairs])
-            worth = data.worth[:, envier]
-            self.worth = np.where(worth > 0, worth - np.minimum(worth, theta), worth)
-        for p, i in enumerate(envier if allowances else ()):
-            self.constant[p] -= numbers.number(*(allowances or ())[i].as_integer_ratio())
+            self.worth = counted(data.worth[:, envier], theta)
 
     def envy(self, columns: Array, x: Array) -> Array:
         """The rows by [h, p], without their constants, when these columns have these values."""

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from exactfd.engine.algebra.inverse import Array
-from exactfd.polytope.arrays import Label, Pair, PathData, Piece
+from exactfd.model.pieces import Piece
+from exactfd.polytope.arrays import Label, Pair, PathData
 from exactfd.solvers.lemke.pieces import Pieces
 from exactfd.solvers.lemke.watch import Watch
 
@@ -156,7 +157,7 @@ class PrimalSystem:
     def tight_pieces(self) -> list[Piece]:
         """The envy rows that are at the ceiling."""
         return [
-            (self.envier.item(s), self.envied.item(s), self.pieces.thresholds[self.piece[s]])
+            Piece(self.envier.item(s), self.envied.item(s), self.pieces.thresholds[self.piece[s]])
             for s in (*self.tight.values(), *self._kinked)
         ]
 

@@ -12,7 +12,8 @@ import numpy as np
 
 from exactfd.engine.algebra.inverse import Array, Lost
 from exactfd.engine.budget import Budget
-from exactfd.solvers.market.economy import BLOCK, Economy
+from exactfd.model.envy_scan import Scan
+from exactfd.solvers.market.economy import Economy
 from exactfd.solvers.market.interior import WARMEST, Interior
 from exactfd.solvers.presolve.scaled_problem import Steps
 
@@ -52,9 +53,14 @@ class Market:
         self._share = economy.heads / economy.heads.sum()
         self._stiffness, self._wish = np.full(count, _FIRST_STIFFNESS), np.zeros(count)
         self._at_bound, self._length = np.zeros(count, bool), 0.0
-        self._clear, self._steps = _CLEAR, 0
+        self._clear, self._steps, self._scanned = _CLEAR, 0, 0.0
         self._many = len(self.point.cells) > _MANY_CELLS
         self._take_stock()
+
+    @property
+    def effort(self) -> float:
+        """Microseconds for a step, and for the envy that it looks at."""
+        return self.point.effort + self._scanned
 
     @property
     def distance(self) -> float:
@@ -122,47 +128,64 @@ class Market:
         tempted = np.unique(agent[surplus > point.hand_price[agent]])
         envy = np.full(len(economy.heads), -np.inf)
         if len(tempted) and point.temperature < WARMEST / 5:
-            cells, table = point.cells, np.zeros(economy.worth.shape)
-            table[cells.agent, cells.item] = point.x
-            table *= (economy.demand / table.sum(axis=1))[:, None]
-            for some in np.array_split(tempted, 1 + len(tempted) * len(table) // BLOCK):
-                values, own = economy.worth[some] @ table.T, (np.arange(len(some)), some)
+            cells = point.cells
+            x = point.x * cells.spread(economy.demand / cells.by_agent(point.x))
+            scan = Scan(cells.agent, cells.item, x, *economy.worth.shape)
+            self._scanned = len(tempted) * (scan.work / 10_000 + scan.count / 300)
+            for some in np.array_split(tempted, 1 + len(tempted) // scan.block):
+                values, own = scan.sums(economy.worth[some]), (np.arange(len(some)), some)
                 values -= values[own][:, None]
                 values[own] = values[economy.limit[some, None] < economy.demand] = -np.inf
                 envy[some] = point.weights[some] * values.max(axis=1)
         return envy
 
     def _take_stock(self) -> None:
-        """Choose the unit of money, and each agent's wish.
-
-        A sated agent's weight stops at a cap, and what they leave unspent does not count.
-        """
+        """Choose the unit of money, and each agent's wish."""
         point, economy = self.point, self.economy
-        cells, w, costs = point.cells, point.weights, economy.costs(point.prices)
-        taken = cells.by_item(point.x)
+        costs, taken = economy.costs(point.prices), point.cells.by_item(point.x)
         mean = costs @ taken / taken.sum()
-        costs = costs - mean  # so that a hand which is not quite full does not seem cheap
-        spent = cells.by_agent(costs.take(cells.item) * point.x) + mean * economy.demand
-        dispersion = taken @ abs(costs) / economy.heads.sum() / _DISPERSION
-        if len(free := np.sort(w[~self._at_bound])):
-            dispersion = min(dispersion, _THRIFT * free[len(free) // 10] / economy.unit_price)
-        all_sated = (w * economy.gap).min() / economy.unit_price / _SATED**2
-        unit = max(dispersion, all_sated, point.temperature / WARMEST)
-        if not 0 < unit < np.inf:
-            raise Lost("the market's prices are not finite")
-        price = unit * economy.unit_price
-        up = np.log(_SATED * max(np.ptp(costs[taken > 0]), price) / economy.gap / w)
-        up = np.maximum(up, (up + np.log(_OVERSHOOT)).clip(None, 0))
-        down = np.log(_LEAST_WEIGHT * price / w).clip(None, 0)
-        share = self._share * (~self._at_bound + 1e-9)
-        average = share @ spent / share.sum()
-        wish = (average - spent) / unit
-        envy = self._envy(costs + mean) / unit
-        entitled, wish = envy > wish, np.maximum(envy, wish)
-        change = np.where(wish * self._wish > 0, _EASING, _STIFFENING)
-        self._stiffness = (self._stiffness * change).clip(_SUPPLEST, _STIFFEST)
+        spent = self._spending(costs, mean)
+        unit = self._unit(taken @ abs(costs - mean) / economy.heads.sum())
+        down, up = self._leeway(np.ptp(costs[taken > 0]), unit * economy.unit_price)
+        average = self._average(spent)
+        # Everybody wishes for the average spending, or for what they envy if that is more.
+        envy, shortfall = self._envy(costs), average - spent
+        wish = np.maximum(envy, shortfall) / unit
+        self._adapt_stiffness(wish)
         self._at_bound = np.where(wish > 0, up, -down) < np.log(_SATED)
-        self._at_bound |= entitled & (spent > average)
+        self._at_bound |= (envy > shortfall) & (spent > average)
         self._wish = wish.clip(down * self._stiffness, up * self._stiffness)
         self.error = float(np.sqrt(self._share @ self._wish**2))
         point.rescale(1 / unit)
+
+    def _spending(self, costs: Array, mean: float) -> Array:
+        """What a hand lacks counts at the mean price, so that it does not seem cheap."""
+        cells = self.point.cells
+        above_mean = cells.by_agent((costs - mean).take(cells.item) * self.point.x)
+        return np.asarray(above_mean + mean * self.economy.demand)
+
+    def _average(self, spent: Array) -> float:
+        """Those whose weights are at a bound, such as the sated, do not count."""
+        share = self._share * (~self._at_bound + 1e-9)
+        return float(share @ spent / share.sum())
+
+    def _unit(self, dispersion: float) -> float:
+        """About a budget, judged by how far prices lie from their mean."""
+        economy, w, unit = self.economy, self.point.weights, dispersion / _DISPERSION
+        if len(free := np.sort(w[~self._at_bound])):
+            unit = min(unit, _THRIFT * free[len(free) // 10] / economy.unit_price)
+        all_sated = (w * economy.gap).min() / economy.unit_price / _SATED**2
+        if not 0 < (unit := max(unit, all_sated, self.point.temperature / WARMEST)) < np.inf:
+            raise Lost("the market's prices are not finite")
+        return unit
+
+    def _leeway(self, price_range: float, price: float) -> tuple[Array, Array]:
+        """How far each weight's logarithm may fall and rise. A sated agent's stops at a cap."""
+        w = self.point.weights
+        up = np.log(_SATED * max(price_range, price) / self.economy.gap / w)
+        up = np.maximum(up, (up + np.log(_OVERSHOOT)).clip(None, 0))
+        return np.log(_LEAST_WEIGHT * price / w).clip(None, 0), up
+
+    def _adapt_stiffness(self, wish: Array) -> None:
+        change = np.where(wish * self._wish > 0, _EASING, _STIFFENING)
+        self._stiffness = (self._stiffness * change).clip(_SUPPLEST, _STIFFEST)

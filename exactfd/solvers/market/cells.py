@@ -5,7 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from exactfd.engine.algebra.inverse import Array
-from exactfd.solvers.market.economy import BLOCK, Economy, runs
+from exactfd.model.envy_scan import BLOCK, runs
+from exactfd.solvers.market.economy import Economy
 
 _PAIR_COST = 400  # multiplications in a dense product that take as long as one listed pair
 

@@ -4,14 +4,14 @@ import numpy as np
 
 from exactfd.engine.algebra.inverse import Array
 from exactfd.model.assignment import Assignment
+from exactfd.model.envy_scan import BLOCK
 from exactfd.model.quotas import NONE
+from exactfd.solvers.envy_free.space import Judges
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 from exactfd.solvers.presolve.unwanted import wanted_cells
 
-BLOCK = 2**20  # floats in a temporary table, so that memory does not grow with pairs of agents
 
-
-class Economy:
+class Economy(Judges):
     """Tables are ``[agent, item]``, where an agent stands for `heads` twins.
 
     A last item, `empty`, is a place left empty: it is worth 0, is in no load, and can be taken many
@@ -22,17 +22,14 @@ class Economy:
         # Once glibc has freed a block this large, it keeps smaller ones for reuse. Without that,
         # each temporary array of a step is paged in afresh, which takes a fifth of the time.
         np.empty(3 * BLOCK)
+        super().__init__(problem)
         instance = problem.instance
         assert isinstance(instance, Assignment)
         self.quotas = quotas = instance.quotas
-        self.rows, self.spreads, self.empty = problem.rows, problem.spreads, quotas.items
+        self.empty = quotas.items
         firsts = [i for i, *_ in problem.twin_groups]
-        self.heads = np.array([*map(len, problem.twin_groups)], float)
         least, most = np.array([quotas.hands[i] for i in firsts]).T
         self.demand = np.maximum(most, 1)
-        self.limit = np.array([instance.envy_limit(i) or np.inf for i in firsts])
-        self.limit[most == 0] = 0
-        """How much of another's lottery an agent counts."""
         self.low, self.high = np.array(quotas.loads, float).T
         self.unit_price = self.heads.sum() / max(
             1, min(self.heads @ most, self.high[: self.empty].sum())
@@ -43,9 +40,6 @@ class Economy:
         """With `item_of`, the pairs of a load and an item that counts towards it."""
         self.item_of = np.repeat(np.arange(self.empty), [*map(len, chains)])
 
-        self.worth = np.zeros((len(firsts), self.empty + 1))
-        for line, row, spread in zip(self.worth, self.rows, problem.spreads, strict=True):
-            line.put(list(row), [u / spread for u in row.values()])
         steps = np.diff(np.sort(self.worth, axis=1), axis=1)
         self.gap = np.where(steps > 0, steps, 1).min(axis=1)
         """Each agent's least difference between two worths."""
@@ -81,9 +75,3 @@ class Economy:
         groups = groups[self.empty :]
         matrix = np.vstack([matrix[:-1], groups @ matrix])
         return np.hstack([matrix[:, :-1], matrix @ groups.T])
-
-
-def runs(starts: Array, sizes: Array) -> tuple[Array, Array]:
-    """The ranges with these starts and sizes, end to end: each entry's range, and the entries."""
-    owner = np.arange(len(sizes)).repeat(sizes)
-    return owner, np.arange(len(owner)) + (starts - np.cumsum(sizes) + sizes)[owner]

@@ -21,6 +21,9 @@ from exactfd.solvers.market.interior import Interior
 _SPARE_DIGITS = 4  # of a rounded price beyond the least margin, since Δp / Δu magnifies its error
 _MISSING = 0.01  # of a hand: a point that holds less on the face has not settled
 
+Certificate = tuple[list[Fraction], list[Fraction]]
+"""Weights for the unitless utilities, and the loads' prices."""
+
 
 class Face:
     """Of each complementary pair, the smaller is taken to be 0; r counts `caution` times.
@@ -42,8 +45,8 @@ class Face:
         self.costs, self.revenue = self.economy.costs(point.prices), 0.0
         """By item; and what all spend together, which is the same all over the face."""
 
-    def certificate(self, budget: Budget) -> tuple[list[Fraction], list[Fraction]] | None:
-        """Weights for the unitless utilities, and the loads' prices; None if the face is wrong.
+    def certificate(self, budget: Budget) -> Certificate | None:
+        """None if the face is wrong.
 
         They are the point's, rounded and then moved onto the equations. They set `costs` and
         `revenue`, so that equal prices are equal floats.

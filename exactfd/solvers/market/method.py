@@ -6,11 +6,12 @@ from contextlib import suppress
 import numpy as np
 
 from exactfd.engine.algebra.inverse import Lost
+from exactfd.engine.budget import Budget
 from exactfd.results.solution import Solution
 from exactfd.solvers.market.budgets import Market
 from exactfd.solvers.market.classes import Classes
 from exactfd.solvers.market.economy import Economy
-from exactfd.solvers.market.face import Face
+from exactfd.solvers.market.face import Certificate, Face
 from exactfd.solvers.market.finish import lotteries_on
 from exactfd.solvers.presolve.reduction import Answer
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps
@@ -18,6 +19,7 @@ from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps
 _STARTS = 4  # from other weights, a market takes another way and often finds another equilibrium
 _MOST_STEPS = 400  # of one start; few need a hundred
 _OPENING = 1000  # steps' worth of effort before any other method has a turn: enough for most
+_MIXED_OPENING = 150  # where there may be no solution, the others have their turn sooner
 _NEAR, _NEARER = 6e-2, 3  # the first finish is tried this near, and each next this much nearer
 _CAUTIONS = (1, 100, 10_000)  # a cell that misses a tie by 10^-7 still looks held
 _CROWDING = 1.5  # the more agents an item has, the more alike their lotteries, and the less slack
@@ -29,24 +31,28 @@ _SLOW, _STUCK = 3, 20  # steps in which the distance has not halved
 def attempts(problem: ScaledProblem) -> Steps[Solution | None]:
     """A solution, or None once all starts have failed."""
     economy = Economy(problem)
+    opening = _MIXED_OPENING if problem.instance.guarantee == "mixed" else _OPENING
     for start in range(_STARTS):
         with suppress(Lost):
             market = Market(economy, problem.seed + start if start else None)
-            yield 0 if start else -_OPENING * market.point.effort
+            yield 0 if start else -opening * market.effort
             for due in _steps(problem, market):
-                yield market.point.effort
-                if due and (solution := (yield from _finish(problem, market, allow_envy=False))):
+                yield market.effort
+                if due and (solution := (yield from _finish(problem, market))):
                     return solution
     return None
 
 
-def least_envious(problem: ScaledProblem) -> Steps[Solution | None]:
-    """A Pareto-optimal lottery with little envy, on the face where the market gets stuck."""
-    with np.errstate(all="ignore"), suppress(Lost):
+def nearest_certificate(problem: ScaledProblem, patience: float) -> Steps[Certificate | None]:
+    """Weights and prices for the face where the market gets stuck, whatever the envy on it."""
+    with suppress(Lost):
         market = Market(Economy(problem), None)
         for due in _steps(problem, market, eager=False):
-            if due and (solution := (yield from _finish(problem, market, allow_envy=True))):
-                return solution
+            yield market.effort
+            if due and (found := (yield from _certified_face(market, problem.budget))):
+                return found[1]
+            if (patience := patience - market.effort) < 0:
+                break
     return None
 
 
@@ -70,24 +76,23 @@ def _steps(problem: ScaledProblem, market: Market, *, eager: bool = True) -> Ite
             goal, best, idle = min(goal, distance) / _NEARER, distance, 0
 
 
-def _finish(problem: ScaledProblem, market: Market, *, allow_envy: bool) -> Steps[Solution | None]:
-    budget = problem.budget
-    try:
+def _certified_face(market: Market, budget: Budget) -> Steps[tuple[Face, Certificate] | None]:
+    with suppress(Lost):
         point = yield from market.frozen(budget)
-    except Lost:
+        for caution in _CAUTIONS:
+            if certificate := (face := Face(point, caution)).certificate(budget):
+                return face, certificate
+    return None
+
+
+def _finish(problem: ScaledProblem, market: Market) -> Steps[Solution | None]:
+    budget = problem.budget
+    if (found := (yield from _certified_face(market, budget))) is None:
         return None
-    for caution in _CAUTIONS:
-        if certificate := (face := Face(point, caution)).certificate(budget):
-            break
-    else:
+    face, (weights, prices) = found
+    seed = problem.seed + budget.steps["market steps"]
+    patience = _PATIENCE * (1 if market.distance > _THERE else 4)
+    if (lotteries := (yield from lotteries_on(Classes(face), seed, budget, patience))) is None:
         return None
-    classes, seed = Classes(face), problem.seed + budget.steps["market steps"]
-    patience = _PATIENCE * (1 if market.distance > _THERE and not allow_envy else 4)
-    if (
-        lotteries := (yield from lotteries_on(classes, seed, budget, allow_envy, patience))
-    ) is None:
-        return None
-    shares = problem.by_agent([lotteries[c] for c in classes.class_of.tolist()])
-    weights, prices = certificate
-    method = "least-envy" if allow_envy else "market"
-    return problem.checked(Answer(shares, problem.by_agent(weights), prices, method), allow_envy)
+    shares = problem.by_agent(lotteries)
+    return problem.checked(Answer(shares, problem.by_agent(weights), prices, "market"))

@@ -1,9 +1,10 @@
 """What the methods share while they work on one instance."""
 
 from collections.abc import Generator, Mapping, Sequence
+from copy import copy
 from fractions import Fraction
 from functools import cached_property
-from typing import TypeVar
+from typing import Self, TypeVar
 
 from flint import fmpq
 
@@ -59,6 +60,12 @@ class ScaledProblem:
             self._steps.append(twins)
         self.rows = [units.rows[i] for i, *_ in self.twin_groups]
         self.spreads = [units.spreads[i] for i, *_ in self.twin_groups]
+
+    def within(self, budget: Budget) -> Self:
+        """The same problem, on another clock."""
+        other = copy(self)
+        other.budget = budget
+        return other
 
     @cached_property
     def polytope(self) -> Polytope:

@@ -18,6 +18,7 @@ from exactfd.model.assignment import Assignment
 from exactfd.model.envy import Comparisons
 from exactfd.model.instances import Instance
 from exactfd.model.numbers import ZERO
+from exactfd.model.pieces import counted
 from exactfd.results.lottery import Lottery
 from exactfd.results.solution import Solution
 
@@ -162,11 +163,11 @@ class _Trimming:
     def _forbid_envy(self, program: LinearProgram, judge: int, c: int) -> None:
         """By the piece that gives the judge's value before the cuts, and bounds it after them."""
         h, u = self._classes[c][0], self._instance.nonzero(judge)
-        counted = self._before.part(judge, h)
-        surplus = (u[j] for j, x in self._shares[h].items() if j in u and counted.get(j, 0) < x)
+        part = self._before.part(judge, h)
+        surplus = (u[j] for j, x in self._shares[h].items() if j in u and part.get(j, 0) < x)
         threshold = max(surplus, default=ZERO)  # the best of what the judge has no room for
         row = {
-            column: to_fmpq(min(max(u[j], ZERO), threshold) - u[j])
+            column: to_fmpq(-counted(u[j], threshold))
             for column, (holders, j) in enumerate(self._held)
             if holders == c and j in u
         }

@@ -33,7 +33,7 @@ class BranchAndBound:
     """With a `target`, the search ends as soon as it is known whether that welfare is reachable."""
 
     def __init__(
-        self, best: Solution, target: Fraction | None, budget: Budget, *, propose: bool
+        self, best: Solution, target: Fraction | None, budget: Budget, propose: bool
     ) -> None:
         self.instance, self.budget = best.instance, budget
         self.best = best.lottery, best.weights, best.object_prices
@@ -47,9 +47,25 @@ class BranchAndBound:
         self._size, self._pushed = ProofSize.of(self.root), 1
         self._ceiling = self.root.dual.value
 
+    def offer(self, solution: Solution) -> None:
+        """Before `run`: a lottery that may be better."""
+        if to_fmpq(solution.welfare) >= self.welfare:
+            self.best = solution.lottery, solution.weights, solution.object_prices
+            self.welfare = to_fmpq(solution.welfare)
+
+    def bound_by(self, dual: Multipliers) -> None:
+        """Before `run`: multipliers that may prove a lower bound."""
+        if dual.value < self.root.dual.value:
+            self.root.dual, self._ceiling = dual, dual.value
+
+    @property
+    def settled(self) -> bool:
+        """Whether there is no need to `run`."""
+        return self._settles(self.root.dual)
+
     def run(self) -> None:
         """Search until done, or until TimeLimitError. Either way `root` and `best` stand."""
-        if self._settles(self.root.dual):
+        if self.settled:
             return
         self._relaxation = self._choose_relaxation()
         self._evaluate(self.root, set(), None)

@@ -29,11 +29,7 @@ from exactfd.solvers.welfare.tree import Node, ProofSize, cases_of
 _FIRST_NODES, _GROWTH = 30, 1.3  # most dives that succeed are short, but a proof needs long runs
 _PROGRESS = fmpq(9, 10)  # a descent that keeps more of its gap is near a local minimum
 _SPREAD = range(16, 65)  # of the factors by which later starts vary the weights
-
-# Microseconds, fitted on instances of 100 to 40,000 cells.
-_EFFORT_PER_CELL = 60  # to set up the programs
-_EFFORT_PER_PROGRAM, _EFFORT_PER_LINE, _EFFORT_PER_ENTRY = 1500, 10, 1
-_EFFORT_PER_ROW_AND_ENTRY = 0.005  # pivots grow with the rows, and their cost with the entries
+_EFFORT_PER_CELL = 60  # microseconds to set up the programs
 
 
 class Refutation(NamedTuple):
@@ -91,7 +87,7 @@ class _DepthFirst:
             self.relaxation.program.weigh(weights)
             if (point := (yield from self._relax(_Case(set(), set()))).point) is None:
                 return
-            yield self._effort()
+            yield self.relaxation.effort
             gap, weights = self._gap.least(point, base)
             if not gap or (last is not None and gap > _PROGRESS * last):
                 return
@@ -127,7 +123,7 @@ class _DepthFirst:
         if not (cases := list(pieces)):
             # A slack that is known to lead nowhere is as good as positive.
             cheap = {slack for slack in point if self._known(slack, zero | {slack}, positive)}
-            yield self._effort()
+            yield self.relaxation.effort
             if isinstance(found := self.relaxation.improve(point, sorted(positive | cheap)), list):
                 weights = [weight / min(found) for weight in found]
                 prices = prices_at(self._instance, weights, self._budget)
@@ -162,17 +158,11 @@ class _DepthFirst:
         self._nodes += 1
         self._budget.steps["nodes"] += 1
         self._budget.check(f"looking for a solution, or a proof of none: {self._nodes:,} nodes")
-        yield self._effort()
+        yield self.relaxation.effort
         for last in self.relaxation.rounds(case.zero, case.start):
             if last.dual.feasible and last.point is None:
-                yield self._effort()
+                yield self.relaxation.effort
         return last
-
-    def _effort(self) -> float:
-        """Of solving one linear program."""
-        rows, columns, entries = self.relaxation.program.lp.size
-        per_entry = _EFFORT_PER_ENTRY + _EFFORT_PER_ROW_AND_ENTRY * rows
-        return _EFFORT_PER_PROGRAM + _EFFORT_PER_LINE * (rows + columns) + per_entry * entries
 
     def _learn(self, found: Refutation) -> Refutation:
         for slack in found.zero:

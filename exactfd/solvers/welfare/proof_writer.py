@@ -42,6 +42,18 @@ def write_refutation(instance: Instance, root: Node) -> list[dict[str, Any]]:
     return list(map(_Writer(instance, None).node, _preorder(root, None)))
 
 
+def write_among_envy_free(root: Node) -> list[dict[str, Any]]:
+    """A tree of pieces, with its leaves as they are: docs/spec/certificate.md allows fractions."""
+
+    def leaf(dual: Multipliers) -> dict[str, Any]:
+        envy = [[*pair, to_fraction(x)] for pair, x in sorted(dual.envy.items())]
+        prices = [[k, to_fraction(price)] for k, price in sorted(dual.prices.items())]
+        return {"weight": int(dual.feasible), "envy": envy, "prices": prices}
+
+    nodes = _preorder(root, None)
+    return [{"pair": list(n.cases[0][1:3])} if n.children else leaf(n.dual) for n in nodes]
+
+
 def _branches(node: Node, bound: fmpq | None) -> bool:
     return node.children is not None and (bound is None or node.dual.value > bound)
 

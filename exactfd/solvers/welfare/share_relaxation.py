@@ -4,10 +4,10 @@ It maximises welfare over the envy-free lotteries with some slacks held at 0, an
 that welfare.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache, cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpq
 
@@ -22,6 +22,9 @@ from exactfd.results.lottery import Lottery
 from exactfd.solvers.welfare.directions import ShareImprover
 
 _ONE = fmpq(1)
+# Microseconds, fitted on instances of 100 to 40,000 cells.
+_EFFORT_PER_PROGRAM, _EFFORT_PER_LINE, _EFFORT_PER_ENTRY = 1500, 10, 1
+_EFFORT_PER_ROW_AND_ENTRY = 0.005  # pivots grow with the rows, and their cost with the entries
 
 
 class Multipliers(NamedTuple):
@@ -31,6 +34,12 @@ class Multipliers(NamedTuple):
     value: fmpq
     envy: dict[tuple[int, int], fmpq]
     prices: dict[int, fmpq]
+
+    @classmethod
+    def of(cls, leaf: tuple[Mapping[Any, Fraction], ...], value: Fraction | None) -> "Multipliers":
+        """From envy multipliers and prices. Without a `value`, they rule out their case."""
+        envy, prices = ({key: to_fmpq(x) for key, x in part.items()} for part in leaf)
+        return cls(value is not None, to_fmpq(value or 0), envy, prices)
 
 
 class Round(NamedTuple):
@@ -93,6 +102,13 @@ class ShareRelaxation:
             for i, h in linear:
                 program.budget.check()
                 self._envy_rows[i, h] = program.require({(i, i): _ONE, (i, h): -_ONE})
+
+    @property
+    def effort(self) -> float:
+        """Of solving the program once."""
+        rows, columns, entries = self.program.lp.size
+        per_entry = _EFFORT_PER_ENTRY + _EFFORT_PER_ROW_AND_ENTRY * rows
+        return _EFFORT_PER_PROGRAM + _EFFORT_PER_LINE * (rows + columns) + per_entry * entries
 
     def _pieces(self, i: int, h: int) -> list[Slack]:
         """The cases ("piece", i, h, threshold) of i's value for h's lottery; none if linear."""

@@ -199,7 +199,9 @@ def _explained(
 
     try:
         with progress_line() as progress:
-            verdict = explain(instance, document, Budget(seconds_of(args.time_limit), progress))
+            budget = Budget(seconds_of(args.time_limit), progress)
+            verdict = explain(instance, document, budget)
+            verdict = verdict._with_largest_gain(budget) if args.json else verdict
     except TimeLimitError:
         raise refuted from None
     except InputError as error:  # such as rules that no allocation meets
@@ -217,14 +219,17 @@ def _explained(
 
 
 def _judge(args: argparse.Namespace, instance: Instance, claim: Any) -> Verdict:
-    from exactfd.verification.verify import verify
+    from exactfd.engine.budget import Budget, seconds_of
+    from exactfd.verification.verify import judge_claim
 
     with progress_line() as progress:
-        verdict = verify(
-            instance, claim, round=args.round, time_limit=args.time_limit, progress=progress
-        )
+        budget = Budget(seconds_of(args.time_limit), progress)
+        verdict = judge_claim(instance, claim, budget, round=args.round)
+        verdict = verdict._with_largest_gain(budget) if args.json else verdict
     if not args.round and _looks_like_float_error(verdict):
-        hint = "The error is tiny. If these numbers come from a float solver, try --round."
+        whole = verdict._improvement is None or verdict._improvement.largest
+        error = "The error" if whole else "The error that was found"
+        hint = f"{error} is tiny. If these numbers come from a float solver, try --round."
         return replace(verdict, notes=(*verdict.notes, hint))
     return verdict
 
@@ -232,10 +237,11 @@ def _judge(args: argparse.Namespace, instance: Instance, claim: Any) -> Verdict:
 def _looks_like_float_error(verdict: Verdict) -> bool:
     if verdict.lottery is None:
         return verdict.worst_infeasibility * 10**5 <= 1
-    nonzero = verdict.lottery.instance.nonzero
-    scales = {
-        agent: max(map(abs, nonzero(i).values()), default=0)
-        for i, agent in enumerate(verdict.lottery)
-    }
-    gaps = [*verdict.gains.items(), *((envy.agent, envy.amount) for envy in verdict.envy)]
-    return bool(gaps) and all(gap * 10**6 <= scales[agent] for agent, gap in gaps)
+    gaps = [(envy.agent, envy.amount) for envy in verdict.envy]
+    if verdict._improvement is not None:
+        gaps += [(agent, gain) for agent, gain in verdict._improvement.gains.items() if gain]
+    nonzero, number = verdict.lottery.instance.nonzero, verdict._numbers
+    return bool(gaps) and all(
+        gap * 10**6 <= max(map(abs, nonzero(number[agent]).values()), default=0)
+        for agent, gap in gaps
+    )

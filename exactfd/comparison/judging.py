@@ -3,8 +3,9 @@
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from exactfd.engine.budget import Budget, seconds_of
 from exactfd.model.instances import Instance
-from exactfd.verification.verify import verify
+from exactfd.verification.verify import judge_claim
 
 
 class Judgement(NamedTuple):
@@ -49,7 +50,8 @@ class Judgement(NamedTuple):
 
 
 def judge(instance: Instance, claim: Any, round: bool, limit: float) -> Judgement:
-    verdict = verify(instance, claim, round=round, time_limit=limit)
+    budget = Budget(seconds_of(limit))
+    verdict = judge_claim(instance, claim, budget, round=round)._with_largest_gain(budget)
     judgement = Judgement(
         verdict.worst_infeasibility,
         verdict.worst_envy,

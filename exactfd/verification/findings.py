@@ -1,7 +1,6 @@
 """What verification found, as exact data in the user's own names."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -56,6 +55,14 @@ class Move(NamedTuple):
     changed: int
 
 
+class Improvement(NamedTuple):
+    """A lottery that leaves nobody worse off, its gains, and whether none has a larger total."""
+
+    lottery: Lottery
+    gains: dict[str, Fraction]
+    largest: bool
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Findings:
     """The fields of a Verdict."""
@@ -71,10 +78,8 @@ class Findings:
     envy: tuple[Envy, ...] = ()
     """The largest first, and at most ten for one agent; `envious_pairs` counts them all."""
     envious_pairs: int = 0
-    dominating: Lottery | None = None
-    """Of the lotteries that leave nobody worse off, one with the largest total gain."""
-    gains: Mapping[str, Fraction] = field(default_factory=dict)
-    """What each agent gains in `dominating`."""
+    _improvement: Improvement | None = None
+    """The evidence against Pareto optimality."""
     solution: Solution | None = None
     """The lottery with a checked certificate, if it is envy-free and Pareto-optimal."""
     certificate_valid: bool | None = None
@@ -115,11 +120,6 @@ class Findings:
         if not self.lottery_valid:
             return None
         return self.envy[0].amount if self.envy else ZERO
-
-    @property
-    def total_gain(self) -> Fraction | None:
-        """The most welfare to be gained at nobody's loss; None if the claim is no lottery."""
-        return None if self.pareto_optimal is None else sum(self.gains.values(), ZERO)
 
     def envied_part(self, envy: Envy) -> dict[ObjectName, Fraction]:
         """The chances in the envied lottery that count for the envious agent, the best first."""

@@ -4,29 +4,40 @@ If its optimum is positive, x + d dominates x. If it is 0, the duals are weights
 
 Whether it is 0 depends only on which entries of x are at a bound. So a first solve gives every
 other entry room 1, and never sees the claim's numbers, however long. Only a dominated claim is
-solved again with its true room, for the largest total gain. Whatever x puts on all but its
-likeliest partitions is one column, which can only be scaled.
+solved again with its true room. Whatever x puts on all but its likeliest partitions is one column,
+which can only be scaled.
+
+Of many agents, only a *panel* is in the program, and the others keep their chances. A gain for the
+panel refutes the claim. Otherwise its prices are put to the others (weights.py), and those whom no
+weight reconciles to them join the panel. If nobody objects, the certificate is complete.
 """
 
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
+from math import ceil
 from typing import NamedTuple
 
 from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fmpq, to_fraction
-from exactfd.model.instances import Instance
+from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.numbers import ZERO
 from exactfd.model.partitions import Partitions
 from exactfd.polytope.base import NOBODY, Polytope
 from exactfd.polytope.changes import Changes
+from exactfd.polytope.items import ItemPolytope
 from exactfd.polytope.partitions import PartitionPolytope, polytope_of
 from exactfd.polytope.pricing import PartitionPricer
 from exactfd.polytope.program import weighted_program
 from exactfd.results.lottery import Lottery
-from exactfd.verification.feasibility import total
+from exactfd.verification.feasibility import Shares, find_defects, total
+from exactfd.verification.findings import Improvement
+from exactfd.verification.weights import Shop
 
 _FEW_PARTITIONS = 10
+_FIRST_PANEL = 100  # agents: solved in a blink, and enough to refute most claims
+_LEAST_GROWTH = 1.3  # of a panel, so that all of them together cost a few times the last
+_AGENTS_PER_MEMBER = 3  # with fewer, a panel saves too little
 
 
 class Certificate(NamedTuple):
@@ -34,65 +45,137 @@ class Certificate(NamedTuple):
     prices: list[Fraction]
 
 
+def is_small(instance: Instance) -> bool:
+    """Whether all agents are in the program from the start, and the largest gain is sought."""
+    few = len(instance.agents) <= _AGENTS_PER_MEMBER * _FIRST_PANEL
+    return few or isinstance(instance, Partitions)
+
+
 def judge_pareto(lottery: Lottery, budget: Budget) -> Certificate | Lottery:
-    """A certificate, or a dominating lottery of largest total gain. The caller checks either."""
-    steps = _Steps(lottery, budget)
-    return steps.largest() if steps.somebody_gains() else steps.certificate()
+    """A certificate, or a dominating lottery. The caller checks either."""
+    shares = lottery.shares
+    # Those with the most chances have the most to trade, and say the most about the prices.
+    queue = sorted(range(len(shares)), key=lambda i: -len(shares[i]))
+    size, small = _FIRST_PANEL, is_small(lottery.instance)
+    while True:
+        everybody = small or len(queue) <= _AGENTS_PER_MEMBER * size
+        panel, others = queue[:size], queue[size:]
+        steps = _Steps(lottery, budget, None if everybody else panel)
+        if steps.somebody_gains():
+            return steps.better(largest=small)
+        if everybody:
+            return steps.certificate()
+        weights, prices = steps.certificate()
+        found, objectors = _ask(lottery, others, steps.shop(), size, budget)
+        if not objectors:
+            found |= zip(panel, weights, strict=True)
+            least = min(found.values())
+            return Certificate(
+                [found[i] / least for i in sorted(found)], [p / least for p in prices]
+            )
+        queue = list(dict.fromkeys(panel + objectors + others))
+        size = max(size + len(objectors), ceil(_LEAST_GROWTH * size))
+
+
+def _ask(
+    lottery: Lottery, agents: list[int], shop: Shop, enough: int, budget: Budget
+) -> tuple[dict[int, Fraction], list[int]]:
+    """The agents' weights at the shop's prices; and those who have none, until there are enough."""
+    weights, objectors = {}, list[int]()
+    for i in agents:
+        budget.check("testing Pareto optimality")
+        if weight := shop.weight(i, lottery.shares[i]):
+            weights[i] = weight
+        else:
+            objectors.append(i)
+            if len(objectors) == enough:
+                break
+    return weights, objectors
+
+
+def largest_improvement(lottery: Lottery, budget: Budget) -> Improvement:
+    """Of a lottery that is known to be dominated."""
+    return checked_improvement(lottery, _Steps(lottery, budget).better(largest=True), largest=True)
+
+
+def checked_improvement(lottery: Lottery, better: Lottery, *, largest: bool) -> Improvement:
+    gains = [new - old for old, new in zip(lottery.utilities, better.utilities, strict=True)]
+    if find_defects(better.instance, better.shares) or min(gains) < 0 or not any(gains):
+        raise RuntimeError("internal error: the better lottery failed its check")
+    return Improvement(better, dict(zip(lottery.instance.agents, gains, strict=True)), largest)
 
 
 def waste_of(lottery: Lottery, budget: Budget) -> tuple[Fraction, Certificate]:
     """The largest total gain at nobody's loss, with weights of 1 or more that prove it largest."""
     steps = _Steps(lottery, budget)
-    return steps.largest().welfare - lottery.welfare, steps.certificate()
+    return steps.better(largest=True).welfare - lottery.welfare, steps.certificate()
 
 
 class _Steps:
-    """The steps that lead from one lottery to others."""
+    """The steps that lead from one lottery to others, and that change only any `panel`."""
 
-    def __init__(self, lottery: Lottery, budget: Budget) -> None:
+    def __init__(self, lottery: Lottery, budget: Budget, panel: list[int] | None = None) -> None:
         instance, n, chosen = lottery.instance, len(lottery.shares), list[int]()
         if isinstance(instance, Partitions):
             chosen = _likeliest(lottery)[: max(2 * n, _FEW_PARTITIONS)]
             polytope: Polytope = PartitionPolytope(instance, chosen, compact=True)
+            inside = set(chosen)
+            rest = [
+                {o: x for o, x in row.items() if o // n not in inside} for row in lottery.shares
+            ]
         else:
-            polytope = polytope_of(instance)
-        self._changes = changes = Changes(polytope, budget)
-        self._x, self._budget = _point(lottery, polytope, chosen), budget
-        inside = set(chosen)
-        outside = [
-            {o: chance for o, chance in row.items() if inside and o // n not in inside}
-            for row in lottery.shares
-        ]
-        self._rest = Lottery(instance, outside)
-        pairs = enumerate(zip(self._rest.utilities, changes.units, strict=True))
+            assert isinstance(instance, ItemInstance)
+            polytope = ItemPolytope(instance, [[i] for i in panel or range(n)])
+            inside = set(panel or range(n))
+            rest = [{} if i in inside else row for i, row in enumerate(lottery.shares)]
+        self._lottery, self._rest, self._budget = lottery, rest, budget
+        self._changes = Changes(polytope, budget)
+        self._x = _point(lottery, polytope, chosen, rest)
+        self._scale = self._add_scale() if chosen else None
+
+    def _add_scale(self) -> int:
+        """The column for the other partitions."""
+        changes, utilities = self._changes, Lottery(self._lottery.instance, self._rest).utilities
+        pairs = enumerate(zip(utilities, changes.units, strict=True))
         entries = {i: to_fmpq(u) / unit for i, (u, unit) in pairs}
-        entries[changes.start] = to_fmpq(total(list(outside[0].values())))
-        self._scale = changes.lp.add_column(0, -1, None, entries)
+        entries[changes.start] = to_fmpq(total(list(self._rest[0].values())))
+        return changes.lp.add_column(0, -1, None, entries)
 
     def somebody_gains(self) -> bool:
         cap = self._changes.polytope.cap
         self._changes.allow({c: (-1, 0 if x == cap(c) else None) for c, x in self._x.items()})
         return any(result.objective < 0 for result in self._changes.rounds())
 
-    def largest(self) -> Lottery:
-        """The lottery x + d of the largest total gain."""
+    def better(self, *, largest: bool) -> Lottery:
+        """The x + d of the `largest` total gain, or else the best in the columns at hand."""
         changes, caps = self._changes, self._changes.polytope.upper.tolist()
         room = {c: (-x, caps[c] - x if caps[c] else None) for c, x in self._x.items()}
         changes.allow(room, capped=True)
         changes.weigh([1] * len(changes.units))
-        kept = 1 + to_fraction(changes.solve().x[self._scale])
+        result = changes.solve() if largest else next(changes.rounds())
         x = dict(self._x)
         for c, step in changes.step().items():
             x[c] = x.get(c, ZERO) + to_fraction(step)
         shares = changes.polytope.lottery(x).shares
-        for row, rest in zip(shares, self._rest.shares, strict=True):
-            row.update({o: row.get(o, ZERO) + kept * chance for o, chance in rest.items()})
+        for row, rest in zip(shares, self._rest, strict=True):
+            if self._scale is None:
+                row.update(rest)
+            else:
+                kept = 1 + to_fraction(result.x[self._scale])
+                row.update({o: row.get(o, ZERO) + kept * chance for o, chance in rest.items()})
         return Lottery(changes.polytope.instance, shares)
 
     def certificate(self) -> Certificate:
         """From the last solve's duals."""
         weights, y = ([*map(to_fraction, part)] for part in self._changes.duals())
         return Certificate(weights, self._changes.polytope.prices(weights, y, self._budget))
+
+    def shop(self) -> Shop:
+        """The items at that certificate's prices."""
+        polytope = self._changes.polytope
+        assert isinstance(polytope, ItemPolytope)
+        y = self._changes.duals()[1][polytope.first_load :]
+        return Shop(polytope.instance, [to_fraction(y[j]) for j in polytope.objects])
 
 
 def _likeliest(lottery: Lottery) -> list[int]:
@@ -102,8 +185,10 @@ def _likeliest(lottery: Lottery) -> list[int]:
     return sorted(chances, key=lambda k: -chances[k])
 
 
-def _point(lottery: Lottery, polytope: Polytope, chosen: list[int]) -> dict[int, Fraction]:
-    """The lottery's non-zero entries in the polytope's columns."""
+def _point(
+    lottery: Lottery, polytope: Polytope, chosen: list[int], rest: Shares
+) -> dict[int, Fraction]:
+    """The lottery's non-zero entries in the polytope's columns. The `rest` has none of them."""
     n, shares = len(lottery.shares), lottery.shares
     x: dict[int, Fraction] = {}
     for c, k in zip(polytope.wide, chosen, strict=True):
@@ -112,7 +197,7 @@ def _point(lottery: Lottery, polytope: Polytope, chosen: list[int]) -> dict[int,
     for c, held in enumerate(polytope.held.tolist()):
         if held != NOBODY:
             o = polytope.objects[held]
-            if parts := [shares[i][o] for i in polytope.members(c) if o in shares[i]]:
+            if parts := [shares[i][o] for i in polytope.sharers(c) if o in shares[i]]:
                 x[c] = sum(parts[1:], parts[0])
         elif c not in polytope.wide:
             slacks.append(c)
@@ -120,6 +205,10 @@ def _point(lottery: Lottery, polytope: Polytope, chosen: list[int]) -> dict[int,
     for c, value in x.items():
         for row, entry in polytope.column(c).items():
             terms[row].append(value if entry == 1 else entry * value)
+    if isinstance(polytope, ItemPolytope):  # but it takes up seats
+        for chances in rest:
+            for j, chance in chances.items():
+                terms[polytope.first_load + j].append(chance)
     for c in slacks:  # each is the only unknown of its first row
         row = int(polytope.first[c])
         x[c] = Fraction(polytope.rhs[row] - total(terms[row]))

@@ -1,9 +1,16 @@
 """The answer of `verify`, as data, as JSON and in words."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
+from exactfd.engine.budget import Budget
+from exactfd.model.numbers import ZERO
 from exactfd.results.certified import with_text_numbers
-from exactfd.verification.findings import Findings
+from exactfd.results.lottery import Lottery
+from exactfd.verification.findings import Findings, Improvement
 from exactfd.verification.wording import describe, describe_proof
 
 
@@ -11,7 +18,36 @@ class Verdict(Findings):
     """True if the claim is an envy-free, Pareto-optimal lottery and all that it states is right.
 
     ``print(verdict)`` gives the evidence in words. The constructor is internal.
+
+    Among hundreds of agents the verdict does not wait for the largest gain. That is worked out,
+    with no time limit, when `dominating`, `gains`, `total_gain` or `to_dict` first asks for it.
     """
+
+    @property
+    def dominating(self) -> Lottery | None:
+        """Of the lotteries that leave nobody worse off, one with the largest total gain."""
+        return None if self._largest is None else self._largest.lottery
+
+    @property
+    def gains(self) -> Mapping[str, Fraction]:
+        """What each agent gains in `dominating`."""
+        return {} if self._largest is None else self._largest.gains
+
+    @property
+    def total_gain(self) -> Fraction | None:
+        """The most welfare to be gained at nobody's loss; None if the claim is no lottery."""
+        return None if self.pareto_optimal is None else sum(self.gains.values(), ZERO)
+
+    @cached_property
+    def _largest(self) -> Improvement | None:
+        return self._with_largest_gain(Budget())._improvement
+
+    def _with_largest_gain(self, budget: Budget) -> "Verdict":
+        if self.lottery is None or self._improvement is None or self._improvement.largest:
+            return self
+        from exactfd.verification.pareto import largest_improvement
+
+        return replace(self, _improvement=largest_improvement(self.lottery, budget))
 
     def to_dict(self) -> dict[str, Any]:
         """What ``exactfd verify --json`` prints, ready for ``json.dump``."""

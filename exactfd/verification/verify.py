@@ -22,7 +22,7 @@ from exactfd.results.lottery import Lottery
 from exactfd.results.solution import Solution
 from exactfd.verification.claims import Claim
 from exactfd.verification.feasibility import find_defects
-from exactfd.verification.findings import Defect, Fault
+from exactfd.verification.findings import Defect, Fault, Improvement
 from exactfd.verification.transfer import as_claim
 from exactfd.verification.verdict import Verdict
 from exactfd.verification.wording import number
@@ -45,7 +45,11 @@ def verify(
     float solver's output is first moved to a nearby exact lottery. After `time_limit` seconds,
     TimeLimitError is raised.
     """
-    budget = Budget(seconds_of(time_limit), progress)
+    return judge_claim(instance, claim, Budget(seconds_of(time_limit), progress), round=round)
+
+
+def judge_claim(instance: Instance, claim: Any, budget: Budget, *, round: bool) -> Verdict:
+    """`verify`, on a budget that the caller can go on using."""
     read = as_claim(instance, claim)
     try:
         return _judge_rounded(read, budget) if round else _judge(read, budget)
@@ -84,10 +88,16 @@ def _judge(claim: Claim, budget: Budget, *, pareto: bool = True) -> Verdict:
     verdict = Verdict(lottery_valid=False, notes=claim.notes, differences=claim.differences)
     if defects := claim.defects or find_defects(lottery.instance, lottery.shares):
         return replace(verdict, defects=tuple(sorted(defects, key=lambda d: -abs(d.excess))))
-    checked, faults = _own_certificate(claim)
+    budget.check("checking the certificate")
+    own, faults = _own_certificate(claim)
+    # A certificate with waste holds, but leaves Pareto optimality open.
+    found: Checked | Improvement | None = None if own is None or own.waste else own
+    if found is None and pareto:
+        found = _fresh_certificate(lottery, budget)
     envy, pairs = list[Envy](), 0
-    if checked is None or not checked.envy_free:
-        envy, pairs = find_envy(lottery.instance, lottery.shares, budget.check)
+    if not any(isinstance(checked, Checked) and checked.envy_free for checked in (own, found)):
+        tick = partial(budget.check, "looking for envy")
+        envy, pairs = find_envy(lottery.instance, lottery.shares, tick)
     faults = [] if envy else faults  # as in the checker, envy comes before the certificate
     verdict = replace(
         verdict,
@@ -96,21 +106,18 @@ def _judge(claim: Claim, budget: Budget, *, pareto: bool = True) -> Verdict:
         envy_free=not envy,
         envy=tuple(envy),
         envious_pairs=pairs,
-        certificate_valid=True if checked else False if faults else None,
+        certificate_valid=True if own else False if faults else None,
+        waste=own.waste if own and own.waste else None,
         faults=(*faults, *_wrong_welfare(claim)),
     )
-    if checked is not None and checked.waste:  # it holds, but leaves Pareto optimality open
-        verdict, checked = replace(verdict, waste=checked.waste), None
-    if checked is None and not pareto:
+    if found is None:
         note = (
             "Pareto optimality was not tested afresh, which is slow at this size. To test it, "
             "give the file twice: `exactfd verify FILE FILE`."
         )
         return replace(verdict, notes=(*verdict.notes, note))
-    found = checked or _fresh_certificate(lottery, budget)
-    if isinstance(found, Lottery):
-        gains = _checked_gains(lottery, found)
-        return replace(verdict, pareto_optimal=False, dominating=found, gains=gains)
+    if isinstance(found, Improvement):
+        return replace(verdict, pareto_optimal=False, _improvement=found)
     if verdict.waste:  # the claim's own certificate is too modest, and a fresh one replaces it
         verdict = replace(verdict, waste=None, certificate_valid=None)
     verdict = replace(verdict, pareto_optimal=True)
@@ -143,12 +150,13 @@ def _numbers(values: Any, place: str) -> list[Any]:
     ]
 
 
-def _fresh_certificate(lottery: Lottery, budget: Budget) -> Checked | Lottery:
+def _fresh_certificate(lottery: Lottery, budget: Budget) -> Checked | Improvement:
     """A certificate that the checker has passed, or else a better lottery."""
-    from exactfd.verification.pareto import judge_pareto
+    from exactfd.verification.pareto import checked_improvement, is_small, judge_pareto
 
     if isinstance(found := judge_pareto(lottery, budget), Lottery):
-        return found
+        return checked_improvement(lottery, found, largest=is_small(lottery.instance))
+    budget.check("checking the certificate")
     try:
         solution = Solution(lottery, *found, "verify", allow_envy=True)
     except Refuted:
@@ -175,10 +183,3 @@ def _with_solution(verdict: Verdict, claim: Claim, checked: Checked) -> Verdict:
     except Refuted as refuted:
         faults = (*verdict.faults, Fault("optimality", refuted.reason))
         return replace(verdict, solution=certify(), faults=faults)
-
-
-def _checked_gains(lottery: Lottery, better: Lottery) -> dict[str, Fraction]:
-    gains = [new - old for old, new in zip(lottery.utilities, better.utilities, strict=True)]
-    if find_defects(better.instance, better.shares) or min(gains) < 0 or not any(gains):
-        raise RuntimeError("internal error: the better lottery failed its check")
-    return dict(zip(lottery.instance.agents, gains, strict=True))

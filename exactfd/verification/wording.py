@@ -189,9 +189,9 @@ def _one_envy(verdict: Findings, envy: Envy) -> str:
 
 
 def _domination(verdict: Findings) -> Iterator[str]:
-    if verdict.dominating is None or verdict.lottery is None:
+    if verdict._improvement is None or verdict.lottery is None:
         return
-    gains = verdict.gains
+    better, gains, largest = verdict._improvement
     before = dict(zip(verdict.lottery, verdict.lottery.utilities, strict=True))
     winners = sorted((agent for agent in gains if gains[agent]), key=lambda agent: -gains[agent])
     total = number(sum(gains.values(), ZERO))
@@ -204,9 +204,9 @@ def _domination(verdict: Findings) -> Iterator[str]:
     yield from _abridged(lines, len(winners), "agent")
     yield "That lottery, which need not be envy-free:"
     others = [agent for agent in gains if not gains[agent]]
-    yield from _chances(
-        verdict.dominating, list(gains) if len(gains) <= _LINES else winners + others
-    )
+    yield from _chances(better, list(gains) if len(gains) <= _LINES else winners + others)
+    if not largest:
+        yield "More may be gained. `--json`, or `total_gain` in Python, works out the most."
 
 
 def _chances(lottery: Lottery, agents: list[str]) -> Iterator[str]:

@@ -8,7 +8,8 @@ says what the weights are for:
 - Given the room that a lottery has, they leave it the least gap, which is 0 if it is optimal.
 - With endless room on a face, they make all of that face optimal, if any weights do.
 
-Cells and partitions are brought in as the duals ask for them.
+Cells and partitions are brought in as the duals ask for them. A clash's row *sleeps* until one
+of its cells comes: its slack cannot move till then, and it has the dual of the row around it.
 """
 
 import heapq
@@ -20,11 +21,12 @@ from typing import Any
 import numpy as np
 from flint import fmpq
 
-from exactfd.engine.algebra.sparse import dot
+from exactfd.engine.algebra.sparse import ZERO, dot
 from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fmpq, to_fraction
 from exactfd.engine.simplex.program import LinearProgram, Result
 from exactfd.model.envy_scan import scaled_row
+from exactfd.model.quotas import NONE
 from exactfd.polytope.base import NOBODY, Array, Polytope
 from exactfd.polytope.partitions import PartitionPolytope
 from exactfd.polytope.pricing import PartitionPricer
@@ -58,23 +60,46 @@ class Changes:
         self.start = self.total + 1
         self.columns: dict[int, int] = {}
         """From the polytope's to the program's."""
-        self._rows, self._room, self._capped = 0, set[int](), False
+        self._places = list(range(self.start))
+        """The program's row for each of those rows; for one that sleeps, the row around it."""
+        self._sleeping: dict[int, int] = {}
+        """From such a row of A to its slack."""
+        self._room: Mapping[int, Room] = {}
+        self._capped = False
         self._absent = np.zeros(0, bool)
         self._catch_up()
 
     def _catch_up(self) -> None:
         """Add the polytope's new rows and columns, but of many cells none yet."""
         polytope, known = self.polytope, len(self._absent)
-        for _ in polytope.rhs[self._rows :]:
-            self.lp.add_row({}, 0, 0)
-        self._rows = len(polytope.rhs)
         lazy = not polytope.wide and polytope.size > _MOST_COLUMNS_AT_ONCE
+        wanted = (polytope.held == NOBODY) | (not lazy)
+        if lazy:
+            owner, label = polytope.personal
+            in_clash = np.append((owner != NOBODY) & (label != NONE), False)[polytope.first]
+            slacks = np.flatnonzero(wanted & in_clash)
+            self._sleeping = dict(
+                zip(polytope.first[slacks].tolist(), slacks.tolist(), strict=True)
+            )
+            wanted[slacks] = False
+        for row in range(len(self._places) - self.start, len(polytope.rhs)):
+            if row not in self._sleeping:
+                self._places.append(self.lp.add_row({}, 0, 0))
+            elif (around := polytope.second.item(self._sleeping[row])) < len(polytope.rhs):
+                self._places.append(self._places[self.start + around])
+            else:
+                self._places.append(NONE)
         self._absent = np.append(self._absent, np.ones(polytope.size - known, bool))
-        for c in (known + np.flatnonzero((polytope.held[known:] == NOBODY) | (not lazy))).tolist():
+        for c in (known + np.flatnonzero(wanted[known:])).tolist():
             self._add(c)
 
     def entries(self, c: int) -> dict[int, Any]:
-        """The polytope's column c, in the program's rows."""
+        """The polytope's column c, in the program's rows, which are woken for it."""
+        self._wake(self.polytope.first.item(c))
+        return {self._places[row]: entry for row, entry in self._column(c).items()}
+
+    def _column(self, c: int) -> dict[int, Any]:
+        """The same, as if no row slept."""
         polytope, n = self.polytope, len(self.units)
         entries: dict[int, Any] = {self.start + r: a for r, a in polytope.column(c).items()}
         holder, held = polytope.holder.item(c), polytope.held.item(c)
@@ -84,13 +109,20 @@ class Changes:
                 entries[holder] = fmpq(gain, one) / self.units[holder]
         return entries
 
+    def _wake(self, row: int) -> None:
+        if row in self._sleeping:
+            self._places[self.start + row] = self.lp.add_row({}, 0, 0)
+            self._add(self._sleeping.pop(row))
+
     def _add(self, c: int) -> None:
         self._budget.check()
-        self.columns[c] = self.lp.add_column(0, *self._rise(c), self.entries(c))
-        self._absent[c] = False
+        entries = self.entries(c)
+        if c not in self.columns:  # a slack comes with its row
+            self.columns[c] = self.lp.add_column(0, *self._bounds(c), entries)
+            self._absent[c] = False
 
-    def _rise(self, c: int) -> Room:
-        return 0, self.polytope.cap(c) if self._capped else None
+    def _bounds(self, c: int) -> Room:
+        return self._room.get(c) or (0, self.polytope.cap(c) if self._capped else None)
 
     def include(self, partitions: Sequence[int]) -> None:
         """Further partitions come last, so all columns keep their numbers."""
@@ -102,13 +134,14 @@ class Changes:
 
     def allow(self, room: Mapping[int, Room], *, capped: bool = False) -> None:
         """The other columns may only rise: without end, or if `capped`, as far as their caps."""
-        changed = self._room if capped == self._capped else self.columns.keys()
-        self._capped = capped
-        for c, bounds in ({c: self._rise(c) for c in changed} | dict(room)).items():
-            if c not in self.columns:
+        changed = {*(self._room if capped == self._capped else self.columns), *room}
+        self._room, self._capped = dict(room), capped
+        for c in changed & self.columns.keys():
+            self.lp.set_bounds(self.columns[c], *self._bounds(c))
+        resting = set(self._sleeping.values())
+        for c, (least, most) in room.items():
+            if c not in self.columns and not (c in resting and (least or 0) <= 0 <= (most or 0)):
                 self._add(c)
-            self.lp.set_bounds(self.columns[c], *bounds)
-        self._room = set(room)
 
     def weigh(self, base: Sequence[Any], toll: Any = 0) -> None:
         """If each agent may lose a `toll`, in units, the duals also keep the weights low."""
@@ -128,6 +161,8 @@ class Changes:
         while True:
             self._budget.check("testing Pareto optimality")
             self._result = self.lp.solve(self._budget)
+            duals = self._result.duals or self._result.farkas
+            self._duals = duals and [ZERO if row == NONE else duals[row] for row in self._places]
             yield self._result
             if self._result.status == "unbounded" or not self._bring_in():
                 return
@@ -142,7 +177,7 @@ class Changes:
 
     def duals(self) -> tuple[list[fmpq], list[fmpq]]:
         """Weights, the least of which is 1, and the polytope's dual variables for them."""
-        duals = self._result.duals or self._result.farkas
+        duals = self._duals
         weights = [dual / unit for dual, unit in zip(duals, self.units, strict=False)]
         least = min(weights)
         return [w / least for w in weights], [-y / least for y in duals[self.start :]]
@@ -177,7 +212,7 @@ class Changes:
 
     def _rough_costs(self) -> tuple[Array, list[fmpq]]:
         """All reduced costs in floats, on a scale where no term is above 1; and the exact duals."""
-        polytope, duals = self.polytope, self._result.duals or self._result.farkas
+        polytope, duals = self.polytope, self._duals
         largest = max(map(abs, duals))
         rough = np.array([float(dual / largest) for dual in duals])
         weights = rough[polytope.holder.clip(0, self.total)]
@@ -187,7 +222,7 @@ class Changes:
         """Of each column's reduced cost, exactly. Floats settle only those that are far from 0."""
         costs, duals = self._rough_costs()
         for c in np.flatnonzero(abs(costs) < _CLEARLY).tolist():
-            gain = dot(self.entries(c), duals)
+            gain = dot(self._column(c), duals)
             costs[c] = (gain < 0) - (gain > 0)
         return np.asarray(np.sign(costs), int)
 
@@ -202,7 +237,7 @@ class Changes:
             if found and costs[c] > -_CLEARLY > costs[found[0]]:
                 break  # the ties can wait for the last round
             self._budget.check()
-            if wanted[holder := self.polytope.holder.item(c)] and dot(self.entries(c), duals) > 0:
+            if wanted[holder := self.polytope.holder.item(c)] and dot(self._column(c), duals) > 0:
                 wanted[holder] -= 1
                 found.append(c)
         return found

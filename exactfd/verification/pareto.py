@@ -18,6 +18,8 @@ from fractions import Fraction
 from math import ceil
 from typing import NamedTuple
 
+import numpy as np
+
 from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fmpq, to_fraction
 from exactfd.model.instances import Instance, ItemInstance
@@ -153,7 +155,7 @@ class _Steps:
         changes.allow(room, capped=True)
         changes.weigh([1] * len(changes.units))
         result = changes.solve() if largest else next(changes.rounds())
-        x = dict(self._x)
+        x = {c: Fraction(value) for c, value in self._x.items()}
         for c, step in changes.step().items():
             x[c] = x.get(c, ZERO) + to_fraction(step)
         shares = changes.polytope.lottery(x).shares
@@ -187,21 +189,18 @@ def _likeliest(lottery: Lottery) -> list[int]:
 
 def _point(
     lottery: Lottery, polytope: Polytope, chosen: list[int], rest: Shares
-) -> dict[int, Fraction]:
+) -> dict[int, Fraction | int]:
     """The lottery's non-zero entries in the polytope's columns. The `rest` has none of them."""
     n, shares = len(lottery.shares), lottery.shares
-    x: dict[int, Fraction] = {}
+    x: dict[int, Fraction | int] = {}
     for c, k in zip(polytope.wide, chosen, strict=True):
         x[c] = sum((shares[0].get(o, ZERO) for o in range(k * n, k * n + n)), ZERO)
-    slacks = []
-    for c, held in enumerate(polytope.held.tolist()):
-        if held != NOBODY:
-            o = polytope.objects[held]
-            if parts := [shares[i][o] for i in polytope.sharers(c) if o in shares[i]]:
-                x[c] = sum(parts[1:], parts[0])
-        elif c not in polytope.wide:
-            slacks.append(c)
-    terms: dict[int, list[Fraction]] = defaultdict(list)
+    for c in _likely_cells(polytope, shares):
+        o = polytope.objects[polytope.held.item(c)]
+        if parts := [shares[i][o] for i in polytope.sharers(c) if o in shares[i]]:
+            x[c] = sum(parts[1:], parts[0])
+    slacks = [c for c in np.flatnonzero(polytope.held == NOBODY).tolist() if c not in polytope.wide]
+    terms: dict[int, list[Fraction | int]] = defaultdict(list)
     for c, value in x.items():
         for row, entry in polytope.column(c).items():
             terms[row].append(value if entry == 1 else entry * value)
@@ -211,9 +210,20 @@ def _point(
                 terms[polytope.first_load + j].append(chance)
     for c in slacks:  # each is the only unknown of its first row
         row = int(polytope.first[c])
-        x[c] = Fraction(polytope.rhs[row] - total(terms[row]))
+        x[c] = polytope.rhs[row] - total(terms[row])
         terms[int(polytope.second[c])].append(-x[c])
     return {c: value for c, value in x.items() if value}
+
+
+def _likely_cells(polytope: Polytope, shares: Shares) -> list[int]:
+    """The columns that hold an object, less those in which an agent alone has no chance of it."""
+    likely = polytope.held != NOBODY
+    if isinstance(polytope, ItemPolytope):
+        chances = np.zeros((len(polytope.twin_groups), len(polytope.objects)), bool)
+        for row, (i,) in zip(chances, polytope.twin_groups, strict=True):
+            row[list(shares[i])] = True
+        likely &= chances[polytope.holder, polytope.held]
+    return [*np.flatnonzero(likely).tolist()]
 
 
 def weighted_optimum(instance: Instance, weights: Sequence[Fraction], budget: Budget) -> Lottery:

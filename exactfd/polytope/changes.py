@@ -50,7 +50,7 @@ class Changes:
 
     def __init__(self, polytope: Polytope, budget: Budget, *, propose: bool = True) -> None:
         self.polytope, self._budget = polytope, budget
-        self.lp = LinearProgram(propose=propose)
+        self.lp = LinearProgram(propose=propose, interior=not polytope.wide)
         self._whole = [polytope.instance.whole_utilities(i) for i, *_ in polytope.twin_groups]
         self.units = [fmpq(max(map(abs, u.values()), default=one), one) for one, u in self._whole]
         self._gains = [self.lp.add_column(-1) for _ in self.units]

@@ -54,6 +54,12 @@ def small_cases(count, largest=8):
         yield rng, random_case(rng, rng.randint(0, largest), rng.randint(0, largest))
 
 
+def test_a_start_from_inside_reaches_every_ending(monkeypatch):
+    monkeypatch.setattr(simplex, "_MOST_CELLS_WITHOUT_PROPOSAL", 0)
+    monkeypatch.setattr(simplex_highs, "_LEAST_ROWS_FOR_INTERIOR", 0)
+    assert {proved(case, interior=True).status for _, case in small_cases(60)} == STATUSES
+
+
 def test_random_programs(propose):
     assert {proved(case, propose=propose).status for _, case in small_cases(300)} == STATUSES
 

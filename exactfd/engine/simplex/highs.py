@@ -1,5 +1,6 @@
 """HiGHS proposes a basis, from a scaled float copy of the program. Nothing here is trusted."""
 
+import threading
 from itertools import chain
 from typing import NamedTuple
 
@@ -18,6 +19,9 @@ _LARGEST_COST = 2.0**30  # beyond these, a number is as good as infinite and onl
 _LARGEST_BOUND = 2.0**50
 _LARGEST_MAGNIFIED = 2.0**20  # beside an error of size 1, which must stay visible
 _ITERATIONS_PER_VARIABLE = 30  # about ten times the usual: past that, HiGHS is stalling
+_LEAST_ROWS_FOR_INTERIOR = 2000  # with fewer, the simplex method is as quick
+_INTERIOR_ITERATIONS = 200  # about five times the usual
+_STATUS = "simplex: finding a basis in floats"
 _WELL_SCALED = range(-3, 11)  # binary exponents at which HiGHS's tolerances suit the numbers
 
 
@@ -38,8 +42,8 @@ class Errors(NamedTuple):
 class Proposer:
     """One HiGHS instance, kept in step with a program whose matrix only grows."""
 
-    def __init__(self, data: Data) -> None:
-        self._data = data
+    def __init__(self, data: Data, interior: bool = False) -> None:
+        self._data, self._interior = data, interior
         self._solver = Solver(simplex_scale_strategy=0)  # ours takes fewer iterations on envy rows
         self._highs = self._solver.highs
         self._shape = (-1, -1)
@@ -56,7 +60,26 @@ class Proposer:
         bounds = split([bound or 0 for bound in data.lower + data.upper])
         self._bound_shift = _centring(bounds.exponents(np.tile(self._shifts, 2)))
         self._load_bounds(bounds, self._bound_shift, _LARGEST_BOUND)
+        if start is None and self._interior and len(data.rows) >= _LEAST_ROWS_FOR_INTERIOR:
+            self._start_from_inside(budget)
         return self._solve(start, budget)
+
+    def _start_from_inside(self, budget: Budget) -> None:
+        """Presolve, an interior-point method and crossover. The simplex method then goes on."""
+        highs, stop = self._highs, threading.Event()
+        highs.cbIpmInterrupt.subscribe(lambda event: stop.is_set() and event.interrupt())
+        highs.setOptionValue("ipm_iteration_limit", _INTERIOR_ITERATIONS)
+        highs.setOptionValue("presolve", "on")
+        highs.setOptionValue("solver", "ipm")
+        try:
+            self._solver.run(budget, _STATUS)
+        except BaseException:
+            stop.set()
+            raise
+        highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("solver", "simplex")
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            highs.clearSolver()
 
     def errors(self, vertex: Vertex) -> Errors:
         _, reduced, scale = vertex.prices()
@@ -150,7 +173,7 @@ class Proposer:
             basis.valid, basis.alien = True, start.count(BASIC) != self._shape[0]
             highs.setBasis(basis)
         self._places = None
-        self._solver.run(budget, "simplex: finding a basis in floats")
+        self._solver.run(budget, _STATUS)
         basis = highs.getBasis()
         if not basis.valid:
             return None

@@ -55,12 +55,14 @@ class LinearProgram:
     """A program to minimise. A bound of None is infinite.
 
     With ``propose=False`` no float is used, and the result is the same on every machine.
+    With `interior`, a large program's first proposal comes from an interior-point method. That is
+    several times quicker where it is many small blocks, which a few rows join.
     """
 
-    def __init__(self, *, propose: bool = True) -> None:
+    def __init__(self, *, propose: bool = True, interior: bool = False) -> None:
         self._data = Data()
         self._basis: Basis | None = None
-        self._propose = propose
+        self._propose, self._interior = propose, interior
         self._proposer: Proposer | None = None
 
     def add_column(
@@ -146,7 +148,7 @@ class LinearProgram:
         from exactfd.engine.simplex.refine import propose_and_refine
 
         # An interrupted proposer is not used again.
-        proposer, self._proposer = self._proposer or Proposer(self._data), None
+        proposer, self._proposer = self._proposer or Proposer(self._data, self._interior), None
         outcome = propose_and_refine(self._data, proposer, places, warm, budget)
         self._proposer = proposer
         return outcome

@@ -36,8 +36,9 @@ def round_table(table: Lottery, budget: Budget) -> Lottery | None:
     if any(not -LARGEST_MOVE <= x <= 1 + LARGEST_MOVE for x in _chances(table)):
         return None
     noise = max([_LEVELS[0], *(4 * abs(defect.excess) for defect in defects)])
-    if defects or find_envy(table.instance, table.shares, budget.check)[1]:
-        noise = max(noise, _last_digit(table) / 2)
+    cut = _last_digit(table) / 2
+    if cut > noise and (defects or find_envy(table.instance, table.shares, budget.check)[1]):
+        noise = cut
     noise = min(noise, LARGEST_MOVE)
     reach = min(_ROOM * noise, LARGEST_MOVE)
 

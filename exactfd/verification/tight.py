@@ -1,11 +1,15 @@
 """The constraints that a noisy table holds tight, and exact points that keep them so.
 
 The unknowns are the chances strictly between 0 and 1, and the probabilities of the partitions.
+
+Agents with equal lotteries are all tight with each other, and a few of those pairs imply the rest.
+So in a crowd each agent has only a few pairs at first, and gets more if envy is left.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -22,13 +26,16 @@ from exactfd.model.numbers import ZERO
 from exactfd.model.pieces import counted
 from exactfd.model.quotas import Cell
 from exactfd.results.lottery import Lottery
-from exactfd.verification.feasibility import lines, total
+from exactfd.verification.feasibility import find_defects, lines, total
 
 Pair = tuple[int, int]
 """An agent, and another whom they might envy."""
 
 _PARTITION = -1  # (_PARTITION, k) is the cell of partition k's probability
 _FLOAT_ERROR = 1e-15
+_PAIRS_AT_FIRST = 10_000  # in all: every pair, up to 100 agents
+_PAIRS_PER_AGENT = 3  # but at least so many at first, and at most so many more in a round
+_MOST_ROUNDS = 10  # two or three are usual
 
 
 class _Row(NamedTuple):
@@ -41,7 +48,7 @@ class _Row(NamedTuple):
 
 class TightSet:
     """`table` is the claim without its dust. `tight` lists the envy constraints within the noise
-    of 0, and `envious` says whether one is broken by more than that."""
+    of 0, or some of them, and `envious` says whether one is broken by more than that."""
 
     def __init__(self, claim: Lottery, noise: Fraction, budget: Budget) -> None:
         self.noise, self._budget = noise, budget
@@ -55,7 +62,10 @@ class TightSet:
         cells = [(i, o) for i, row in enumerate(self.table.shares) for o in row if row[o] != 1]
         self._unknowns = {cell: j for j, cell in enumerate(cells)}
         self._sums = list(self._sum_rows())
-        self.tight, self.envious = _near_envy(self.table, float(noise))
+        most = max(_PAIRS_PER_AGENT, _PAIRS_AT_FIRST // len(claim.shares))
+        self.tight, self._abridged, self.envious = _near_envy(
+            self.table, float(noise), most, budget
+        )
 
     def envy_at(self, lottery: Lottery) -> tuple[bool, bool]:
         """Whether the lottery is envy-free, and whether it keeps the tight constraints tight."""
@@ -71,19 +81,47 @@ class TightSet:
             for row in self._sums
             if row.equal or _slack(row, claimed) <= noise * max(1, len(row.terms))
         ]
-        rows += self._envy_rows(self.tight)
-        equations, rhs = [row.terms for row in rows], [row.rhs for row in rows]
-        x = solve_sparse(equations, rhs, self._vector(guess), self._budget)
-        return None if x is None else self._lottery(x)
+        start = self._vector(guess)
+
+        def solved(envy_rows: list[_Row]) -> Lottery | None:
+            every = rows + envy_rows
+            equations, rhs = [row.terms for row in every], [row.rhs for row in every]
+            x = solve_sparse(equations, rhs, start, self._budget)
+            return None if x is None else self._lottery(x)
+
+        return self._without_envy(solved, self.tight)
+
+    def _without_envy(
+        self, find: Callable[[list[_Row]], Lottery | None], pairs: Sequence[Pair]
+    ) -> Lottery | None:
+        """Find a table for the rows of `pairs`. If some were left out, add those that it breaks."""
+        rows = list(self._envy_rows(pairs))
+        lottery = find(rows)
+        for _ in range(_MOST_ROUNDS if pairs and self._abridged else 0):
+            if lottery is None or find_defects(lottery.instance, lottery.shares):
+                break
+            among, agents = (
+                Comparisons(lottery.instance, lottery.shares, self._budget.check),
+                range(len(lottery)),
+            )
+            broken = [(i, h) for i in agents for h in among.envied(i, _PAIRS_PER_AGENT)[0]]
+            if not broken:
+                break
+            rows += self._envy_rows(broken)
+            lottery = find(rows)
+        return lottery
 
     def nearest(self, guess: Lottery, pairs: Sequence[Pair], reach: Fraction) -> Lottery | None:
         """The lottery on this support nearest to `guess` in total, with no envy among `pairs`."""
+        return self._without_envy(partial(self._nearest, guess, reach), pairs)
+
+    def _nearest(self, guess: Lottery, reach: Fraction, envy_rows: list[_Row]) -> Lottery | None:
         start, lp = self._vector(guess), LinearProgram()
         room = to_fmpq(reach) * fmpq(9, 10)  # the guess has moved a little already
         for value in start:  # a step up and a step down, in units of `room`
             for space in (1 - value, value):
                 lp.add_column(1, 0, 1 if space > room else space / room if space > 0 else 0)
-        for row in (*self._sums, *self._envy_rows(pairs)):
+        for row in (*self._sums, *envy_rows):
             terms = {2 * j: a for j, a in row.terms.items()}
             terms |= {2 * j + 1: -a for j, a in row.terms.items()}
             slack = _slack(row, start) / room
@@ -168,22 +206,33 @@ def _slack(row: _Row, x: Sequence[fmpq]) -> fmpq:
 
 def _scaled(table: Lottery, agent: int) -> dict[int, fmpq]:
     """An agent's utilities, the largest being 1 in size."""
-    row = {o: to_fmpq(value) for o, value in table.instance.nonzero(agent).items()}
+    _, row = table.instance.whole_utilities(agent)
     unit = max(map(abs, row.values()), default=1)
-    return {o: value / unit for o, value in row.items()}
+    return {o: fmpq(value, unit) for o, value in row.items()}
 
 
-def _near_envy(table: Lottery, noise: float) -> tuple[list[Pair], bool]:
-    """The pairs whose envy the noise could account for; or none and True, if some is beyond it."""
+class _NearEnvy(NamedTuple):
+    tight: list[Pair]
+    abridged: bool = False
+    envious: bool = False
+
+
+def _near_envy(table: Lottery, noise: float, most: int, budget: Budget) -> _NearEnvy:
+    """The pairs whose envy the noise could account for; or none, if some is beyond it.
+
+    An agent has at most `most`: the next in a circle, so that equal agents form a ring.
+    """
     cells = [(h, o, float(x)) for h, row in enumerate(table.shares) for o, x in row.items()]
     if not cells:
-        return [], False
+        return _NearEnvy([])
     n, place = len(table.shares), {o: p for p, o in enumerate({o for _, o, _ in cells})}
     holder, held, chance = map(np.array, zip(*((h, place[o], x) for h, o, x in cells), strict=True))
     error = np.where(chance < 1, noise, 0) + _FLOAT_ERROR
     chances, errors = (Scan(holder, held, x, n, len(place)) for x in (chance, error))
-    instance, tight = table.instance, list[Pair]()
+    instance, tight, abridged = table.instance, list[Pair](), False
+    movable = np.bincount(holder, [x != 1 for row in table.shares for x in row.values()], n) > 0
     for start in range(0, n, chances.block):
+        budget.check("rounding the claim")
         agents = range(start, n)[: chances.block]
         worth = np.array([scaled_row(instance.whole_utilities(i)[1], place) for i in agents])
         limit = np.array([np.inf if d is None else d for d in map(instance.envy_limit, agents)])
@@ -191,7 +240,11 @@ def _near_envy(table: Lottery, noise: float) -> tuple[list[Pair], bool]:
         doubts, own = errors.sums(np.abs(worth)), (range(len(agents)), agents)
         envy, doubt = values - values[own][:, None], doubts + doubts[own][:, None]
         if (envy > doubt).any():
-            return [], True
+            return _NearEnvy([], envious=True)
         doubt[own] = 0
-        tight += [(start + i, h) for i, h in np.argwhere(np.abs(envy) < doubt).tolist()]
-    return tight, False
+        for i, near in zip(agents, np.abs(envy) < doubt, strict=True):
+            others = np.flatnonzero(near if movable[i] else near & movable)
+            if len(others) > most:
+                others, abridged = np.roll(others, -others.searchsorted(i))[:most], True
+            tight += [(i, h) for h in others.tolist()]
+    return _NearEnvy(tight, abridged)

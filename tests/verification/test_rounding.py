@@ -11,6 +11,7 @@ from small_instances import KINDS, random_instance
 
 from exactfd import Assignment, Division, Lottery, solve
 from exactfd.model.families import FAMILIES, family_utilities
+from exactfd.verification import tight
 from exactfd.verification.rounding import LARGEST_MOVE
 from exactfd.verification.verify import verify
 
@@ -65,6 +66,30 @@ def test_a_vertex_with_fractions_longer_than_a_float(noise):
     assert max(x.denominator for row in lottery.shares for x in row.values()) > 10**17
     verdict = verify(instance, blurred(lottery, noise), round=True)
     assert verdict and verdict.lottery.shares == lottery.shares
+
+
+def test_a_crowd_is_rounded_with_few_of_its_tight_pairs(monkeypatch):
+    """All 60 must get the same chances, which are far from any simple fraction."""
+    x, counts, rows_for = F("0.381966011"), [], tight.TightSet._envy_rows
+    instance = Assignment([[2, 1]] * 60, capacities=60)
+    shares = [{0: x, 1: 1 - x}] * 60
+    monkeypatch.setattr(tight, "_PAIRS_AT_FIRST", 0)
+    monkeypatch.setattr(
+        tight.TightSet,
+        "_envy_rows",
+        lambda s, pairs: counts.append(len(pairs)) or rows_for(s, pairs),
+    )
+    verdict = verify(instance, blurred(Lottery(instance, shares), 1e-7), round=True)
+    assert verdict.envy_free and verdict.moved.largest < F(1, 10**5)
+    assert 0 < sum(counts) <= 3 * 60
+
+
+def test_envy_between_pairs_that_were_left_out_is_mended(monkeypatch):
+    monkeypatch.setattr(tight, "_PAIRS_AT_FIRST", 0)
+    monkeypatch.setattr(tight, "_PAIRS_PER_AGENT", 1)
+    instance = Assignment(family_utilities("correlated", 20))
+    lottery = solve(instance, method="lemke").lottery
+    assert verify(instance, blurred(lottery, 1e-9), round=True)
 
 
 @pytest.mark.parametrize("family", FAMILIES)

@@ -1,23 +1,33 @@
 """How long it takes to judge claims that have no certificate, and the X3C reduction.
 
-python benchmarks/verify.py [--quick] [--only TEXT] [--data DIR] [--out DIR]
+python benchmarks/verify.py [--quick] [--only TEXT] [--seeds K] [--data DIR] [--out DIR]
 """
 
+import json
+import subprocess
 import sys
+import tempfile
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache, partial
 from pathlib import Path
 from random import Random
+from statistics import median
 
 import common
+import generators
+from solving import aside, wait
+from solving_cases import INSTANCE, TASTES
 
 import exactfd
 from exactfd import Assignment, Lottery, Partitions, read, verify
 from exactfd.fixed_point import maximize_weighted_welfare
 from exactfd.model.families import FAMILIES, family_utilities
 from exactfd.x3c import Reduction, random_sets
+
+CLAIM = "claim.json"
 
 Case = tuple[str, Callable[[], Callable[[], str]]]
 """A name, and a function that prepares the timed run."""
@@ -145,22 +155,91 @@ def cases(args) -> Iterator[Case]:
     yield from x3c_cases()
 
 
+def dictatorships(document, seed, runs=20):
+    """The average of so many runs of serial dictatorship, with one item each."""
+    rng, rows, counts = Random(seed), document["utilities"], Counter()
+    wishes = [sorted(range(len(row)), key=lambda j: (-row[j], rng.random())) for row in rows]
+    for _ in range(runs):
+        seats = list(document["capacities"])
+        for i in rng.sample(range(len(rows)), len(rows)):
+            j = next(j for j in wishes[i] if seats[j])
+            seats[j] -= 1
+            counts[i, j] += 1
+    return [{"agent": i, "item": j, "probability": f"{k}/{runs}"} for (i, j), k in counts.items()]
+
+
+def solved_entries(document, seed):
+    fields = {key: value for key, value in document.items() if key != "kind"}
+    return exactfd.solve(Assignment(**fields)).to_dict()["lottery"]
+
+
+def noisy_entries(document, seed):
+    rng = Random(seed)
+    return [
+        entry | {"probability": float(Fraction(entry["probability"])) + rng.uniform(-1e-9, 1e-9)}
+        for entry in solved_entries(document, seed)
+    ]
+
+
+def commands(quick):
+    """A name, what makes the instance and the claim, and the options."""
+    for tastes, family in TASTES.items():
+        for name, claim, sizes, options in [
+            ("20 serial dictatorships", dictatorships, (500, 2000, 5000, 20_000), []),
+            ("20 serial dictatorships, --json", dictatorships, (500, 5000), ["--json"]),
+            ("a true claim", solved_entries, (500, 5000), []),
+            ("a true claim in floats, --round", noisy_entries, (500, 5000), ["--round"]),
+        ]:
+            for n in sizes[:1] if quick else sizes:
+                make = partial(generators.table, family, n)
+                yield f"command, {tastes} {n:,} x 50: {name}", make, claim, options
+    if not quick:
+        school = partial(generators.school, 1700)
+        yield "command, a school of 1,700: a true claim", school, solved_entries, []
+
+
+def write_files(make, claim, seed, folder):
+    document = make(seed=seed)
+    (folder / INSTANCE).write_text(json.dumps(document))
+    (folder / CLAIM).write_text(json.dumps({"lottery": claim(document, seed)}))
+
+
+def run_command(make, claim, options, seed):
+    """The verdict, CPU seconds and peak megabytes of `exactfd verify FILE CLAIM`."""
+    with tempfile.TemporaryDirectory() as name:
+        aside(write_files, make, claim, seed, folder := Path(name))
+        command = [sys.executable, "-m", "exactfd", "verify", folder / INSTANCE, folder / CLAIM]
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        process = subprocess.Popen([*command, *options], cwd=common.CHECKOUT, **quiet)
+        seconds, megabytes = wait(process)
+    verdict = {0: "verified", 1: "refuted"}.get(process.returncode, "failed")
+    return verdict, seconds or 0, megabytes or 0
+
+
 def measure(args, report):
-    report.table("Cases", "case", "result", "seconds")
-    for name, prepare in cases(args):
-        if args.only in name:
-            run = prepare()
-            start = time.process_time()
-            result = run()
-            report.row(name, result, f"{time.process_time() - start:.2f}")
+    if chosen := [case for case in cases(args) if args.only in case[0]]:
+        report.table("Cases", "case", "result", "seconds")
+    for name, prepare in chosen:
+        run = prepare()
+        start = time.process_time()
+        result = run()
+        report.row(name, result, f"{time.process_time() - start:.2f}")
+    if whole := [case for case in commands(args.quick) if args.only in case[0]]:
+        report.table("Whole commands", "case", "result", "median seconds", "most", "peak MB")
+    for name, *case in whole:
+        runs = [run_command(*case, seed) for seed in range(args.seeds)]
+        verdicts, seconds, megabytes = zip(*runs, strict=True)
+        figures = median(seconds), max(seconds), max(megabytes)
+        report.row(name, ", ".join(sorted(set(verdicts))), *map(common.digits, figures))
 
 
 def main():
-    parser = common.parser_for(__doc__, quick="30 x 30 for 100 x 100, no real data")
+    parser = common.parser_for(__doc__, quick="small sizes, one seed, no real data")
     add = parser.add_argument
     add("--only", default="", metavar="TEXT", help="cases whose name has this")
     add("--data", type=Path, default=common.REAL_DATA, metavar="DIR")
-    args = common.parse(parser)
+    add("--seeds", type=common.positive(int), default=3, metavar="K", help="for each command")
+    args = common.parse(parser, seeds=1)
     legend = "CPU seconds. Building a claim is not timed."
     return common.Report(args.out, "verify", "Judging claims", legend).fill(measure, args)
 

@@ -4,14 +4,16 @@ from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from exactfd.engine.budget import Budget
 from exactfd.model.numbers import ZERO
 from exactfd.results.certified import with_text_numbers
 from exactfd.results.lottery import Lottery
 from exactfd.verification.findings import Findings, Improvement
 from exactfd.verification.wording import describe, describe_proof
+
+if TYPE_CHECKING:
+    from exactfd.engine.budget import Budget
 
 
 class Verdict(Findings):
@@ -40,14 +42,15 @@ class Verdict(Findings):
 
     @cached_property
     def _largest(self) -> Improvement | None:
-        return self._with_largest_gain(Budget())._improvement
+        return self._with_largest_gain(None)._improvement
 
-    def _with_largest_gain(self, budget: Budget) -> "Verdict":
+    def _with_largest_gain(self, budget: "Budget | None") -> "Verdict":
         if self.lottery is None or self._improvement is None or self._improvement.largest:
             return self
+        from exactfd.engine.budget import Budget
         from exactfd.verification.pareto import largest_improvement
 
-        return replace(self, _improvement=largest_improvement(self.lottery, budget))
+        return replace(self, _improvement=largest_improvement(self.lottery, budget or Budget()))
 
     def to_dict(self) -> dict[str, Any]:
         """What ``exactfd verify --json`` prints, ready for ``json.dump``."""

@@ -22,13 +22,17 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from decimal import MAX_EMAX, ROUND_CEILING, Context
 from fractions import Fraction
-from itertools import accumulate, compress
+from itertools import accumulate, compress, repeat
 from math import gcd, lcm
+from operator import is_not
 from typing import Any, NamedTuple
 
-MAX_AGENTS = 20_000
+MAX_AGENTS = 200_000
+MAX_DENSE_AGENTS = 20_000
 MAX_ITEMS = 1_000_000
 MAX_UTILITIES = 20_000_000
+MAX_PAIRS = 100_000_000
+MAX_LISTED = 4_000_000
 MAX_INPUT_DIGITS = 10_000
 MAX_SOLUTION_DIGITS = 1_000_000
 MAX_LONG_DIGITS = 100_000_000
@@ -44,8 +48,9 @@ MAX_BITS = 10**10  # a multiplier's bits, with the common denominator's, times t
 KEYS = {
     "assignment": {"capacities", "demand"},
     "division": set(),
-    "partitions": {"partitions", "bundles", "shape", "sparse_utilities"},
+    "partitions": {"partitions", "bundles"},
 }
+SPARSE = {"shape", "sparse_utilities"}  # the keys of partitions, and of version 3
 RULES = {  # the further keys of versions 2 and 3
     "assignment": {"optional", "forbidden", "minimums", "groups", "clashes"},
     "division": {"forbidden"},
@@ -53,6 +58,7 @@ RULES = {  # the further keys of versions 2 and 3
 Row = dict[int, Fraction]  # non-zero values by object: item j, or k * n + j for a bundle
 Table = list[dict[int, int]]  # by agent and object, without the zeros
 Ratio = tuple[int, int]  # above and below the line
+Given = tuple[Iterable[int], list[Ratio]]  # some objects, and an agent's utilities for them
 Bounds = tuple[int, int]  # at least, at most
 BELOW = "the weighted welfare is below the bound that the weights and prices give"
 NUMBER = re.compile(r"([-+]?)(?=\.?\d)(\d*)(?:/(\d+)|(?:\.(\d*))?(?:[eE]([-+]?\d{1,9}))?)", re.A)
@@ -188,12 +194,11 @@ def in_integers(values: list[Fraction]) -> tuple[int, list[int]]:
     return unit, [value.numerator * (unit // value.denominator) for value in values]
 
 
-def read_utilities(instance: Any, partitions: bool) -> tuple[Table, list[int], int]:
-    """Each agent's non-zero utilities times a unit, those units, and the number of objects."""
-    sparse = partitions and "sparse_utilities" in instance
-    if sparse:
-        shape = listed(field(instance, "shape", "instance"), "shape", 3)
-        count, n, m = (whole(size, "shape", 1) for size in shape)
+def read_shape(instance: Any, partitions: bool) -> tuple[int, int, int]:
+    """How many tables of utilities there are, of how many agents by how many items or bundles."""
+    if sparse := "sparse_utilities" in instance:
+        shape = listed(field(instance, "shape", "instance"), "shape", 3 if partitions else 2)
+        count, n, m = [1, *(whole(size, "shape", 1) for size in shape)][-3:]
     else:
         table = field(instance, "utilities", "instance")
         blocks = listed(table, "utilities") if partitions else [table]
@@ -201,43 +206,74 @@ def read_utilities(instance: Any, partitions: bool) -> tuple[Table, list[int], i
         count, n, m = len(blocks), len(first), len(listed(first[0], "utilities")) if first else 0
     if not m or (partitions and m != n) or (sparse and "utilities" in instance):
         raise Malformed("utilities: empty, given twice, or not one bundle per agent")
-    within(n, MAX_AGENTS, "agents")
+    if not (sparse or partitions) and "shape" in instance:
+        raise Malformed('instance: "shape" and "sparse_utilities" go together')
     within(max(count, m), MAX_ITEMS, "items or partitions")
-    within(count * m * (1 if sparse else n), MAX_UTILITIES, "utilities")
-    given: list[Row] = [{} for _ in range(n)]
-    entries = listed(instance["sparse_utilities"], "sparse_utilities") if sparse else []
-    for position, entry in enumerate(entries):
-        place = f"sparse_utilities[{position}]"
-        k = whole(listed(entry, place, 4)[0], place, 0, count - 1)
-        i, j = (index(value, n, place) for value in entry[1:3])
-        if k * n + j in given[i]:
-            raise Malformed(f"{place}: given twice")
-        given[i][k * n + j] = number(entry[3], place, MAX_INPUT_DIGITS)
+    if partitions or not sparse:
+        within(n, MAX_DENSE_AGENTS, "agents")
+        within(count * m * (1 if sparse else n), MAX_UTILITIES, "utilities")
+    elif n > MAX_DENSE_AGENTS or n * m > MAX_UTILITIES:
+        within(n, MAX_AGENTS, "agents")
+        within(n * m, MAX_PAIRS, "pairs of an agent and an item")
+        entries = listed(instance["sparse_utilities"], "sparse_utilities")
+        within(len(entries), MAX_LISTED, "listed utilities")
+    return count, n, m
+
+
+def read_utilities(instance: Any, partitions: bool) -> tuple[Table, list[int], int]:
+    """Each agent's non-zero utilities times a unit, those units, and the number of objects."""
+    count, n, m = read_shape(instance, partitions)
+    reader = sparse_rows if "sparse_utilities" in instance else dense_rows
     rows, units, digits = [], [], 0
-    known: dict[Any, Ratio] = {}
-    for i, cells in enumerate(given):
-        found = [cell.as_integer_ratio() for cell in cells.values()]
-        for k, block in enumerate([] if sparse else blocks):
-            place = f"utilities[{k}][{i}]" if partitions else f"utilities[{i}]"
-            found += ratios(listed(listed(block, "utilities", n)[i], place, m), place, known)
+    for objects, found in reader(instance, partitions, count, n, m):
         above = [a for a, _ in found]
         units.append(unit := common_denominator([b for _, b in found]))
         digits += (len(above) - above.count(0)) * unit.bit_length() // 4
         within(digits, MAX_SCALED_DIGITS, "digits in the utilities' common denominators")
         above = above if unit == 1 else [a and a * (unit // b) for a, b in found]
-        rows.append(dict(compress(zip(cells or range(len(above)), above, strict=True), above)))
+        rows.append(dict(compress(zip(objects, above, strict=True), above)))
     return rows, units, count * m
 
 
-def ratios(cells: list[Any], place: str, known: dict[Any, Ratio]) -> Iterable[Ratio]:
-    """A row of utilities. Tables repeat a few values, so each text is read only once."""
-    if (types := set(map(type, cells))) == {Fraction}:
-        return map(Fraction.as_integer_ratio, cells)
-    if not types <= {str, int} or not all(map(known.__contains__, cells)):
-        for j, cell in enumerate(cells):
-            if type(cell) not in (str, int) or cell not in known:
-                known[cell] = number(cell, f"{place}[{j}]", MAX_INPUT_DIGITS).as_integer_ratio()
-    return map(known.__getitem__, cells)
+def sparse_rows(instance: Any, partitions: bool, count: int, n: int, m: int) -> Iterator[Given]:
+    given: list[dict[int, Ratio]] = [{} for _ in range(n)]
+    known: dict[Any, Ratio] = {}
+    for position, entry in enumerate(listed(instance["sparse_utilities"], "sparse_utilities")):
+        place = f"sparse_utilities[{position}]"
+        k, i, j, cell = listed(entry, place, 4) if partitions else (0, *listed(entry, place, 3))
+        row, o = given[index(i, n, place)], index(k, count, place) * m + index(j, m, place)
+        if o in row:
+            raise Malformed(f"{place}: given twice")
+        row[o] = ratio(cell, place, known)
+    return ((row, list(row.values())) for row in given)
+
+
+def dense_rows(instance: Any, partitions: bool, count: int, n: int, m: int) -> Iterator[Given]:
+    blocks = instance["utilities"] if partitions else [instance["utilities"]]
+    objects, known = list(range(count * m)), dict[Any, Ratio]()
+    for i in range(n):
+        cells = []
+        for k, block in enumerate(blocks):
+            place = f"utilities[{k}][{i}]" if partitions else f"utilities[{i}]"
+            cells += listed(listed(block, "utilities", n)[i], place, m)
+        used = list(compress(objects, map(is_not, cells, repeat("0"))))  # a quick first sieve
+        cells = list(map(cells.__getitem__, used))
+        if (types := set(map(type, cells))) == {Fraction}:
+            yield used, list(map(Fraction.as_integer_ratio, cells))
+        elif types <= {str, int} and all(map(known.__contains__, cells)):
+            yield used, list(map(known.__getitem__, cells))
+        else:
+            places = (f"utilities{f'[{o // m}]' * partitions}[{i}][{o % m}]" for o in used)
+            yield used, list(map(ratio, cells, places, repeat(known)))
+
+
+def ratio(cell: Any, place: str, known: dict[Any, Ratio]) -> Ratio:
+    """One utility. Tables repeat a few values, so each text is read only once."""
+    if type(cell) not in (str, int):
+        return number(cell, place).as_integer_ratio()
+    if cell not in known:
+        known[cell] = number(cell, place, MAX_INPUT_DIGITS).as_integer_ratio()
+    return known[cell]
 
 
 def read_kind(instance: Any, version: int) -> str:
@@ -247,6 +283,7 @@ def read_kind(instance: Any, version: int) -> str:
         raise Malformed("instance: the kind must be assignment, division or partitions")
     rules = instance.keys() & RULES.get(kind, ()) if version > 1 else set()
     known = {"kind", "agents", "utilities", *KEYS[kind], *rules, "items"}
+    known |= SPARSE if kind == "partitions" or version == 3 else set()
     if unknown := instance.keys() - known:
         key = min(unknown)[:60]
         raise Malformed(f"instance: {key!a} is not a field of this kind in version {version}")

@@ -106,6 +106,10 @@ def _as_text(value: Any) -> str:
 _one_line = json.JSONEncoder(default=_as_text, allow_nan=False).encode
 
 
+def _cell(value: Any) -> str:
+    return f'"{to_text(value)}"' if type(value) is Fraction else _one_line(value)
+
+
 def _fractions(row: Any, texts: dict[int, str]) -> str:
     """Equal cells of a table are one object, so `texts` remembers them by identity."""
     try:
@@ -113,7 +117,7 @@ def _fractions(row: Any, texts: dict[int, str]) -> str:
     except KeyError:
         if len(texts) > MOST_REMEMBERED:
             texts.clear()
-        texts |= {id(cell): f'"{to_text(cell)}"' for cell in row if id(cell) not in texts}
+        texts |= {id(cell): _cell(cell) for cell in row if id(cell) not in texts}
         return _fractions(row, texts)
 
 
@@ -123,7 +127,7 @@ def _layout(value: Any, indent: str, texts: dict[int, str]) -> str:
     children = value.values() if isinstance(value, dict) else value
     kinds = set(map(type, children))
     if indent and not any(issubclass(kind, _CONTAINERS) for kind in kinds):
-        is_row = kinds == {Fraction} and not isinstance(value, dict)
+        is_row = Fraction in kinds and not isinstance(value, dict)
         return _fractions(value, texts) if is_row else _one_line(value)
     inner = indent + "  "
     lines = [_layout(child, inner, texts) for child in children]

@@ -1,12 +1,13 @@
 """An assignment: its seats, demands and rules, and the quotas that they come to."""
 
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from exactfd.model import rule_text, rules
 from exactfd.model.filling import settled
 from exactfd.model.instances import ItemInstance
 from exactfd.model.quotas import Bounds, Quotas
+from exactfd.model.sparse import sparse_table
 from exactfd.model.tables import is_collection
 from exactfd.model.text import counted
 
@@ -62,6 +63,16 @@ class Assignment(ItemInstance):
             merge=rules.flag(merge_clashes, "merge_clashes"),
             can_bind=self._largest_demand > 1,
         )
+
+    @classmethod
+    def from_sparse(
+        cls, shape: Any, entries: Any, capacities: Any = None, demand: Any = 1, **options: Any
+    ) -> Self:
+        """Build from ``(agent, item, utility)`` entries; all other utilities are 0.
+
+        `shape` is ``(agents, items)``, and indices count from 0. The rest is as for the class.
+        """
+        return cls(sparse_table(shape, entries), capacities, demand, **options)
 
     @property
     def has_rules(self) -> bool:
@@ -123,8 +134,7 @@ class Assignment(ItemInstance):
             *rule_text.shortage_lines(self.quotas, self.demands, self.agents),
         ]
         if self.optional:
-            rows = map(self.nonzero, range(len(self.agents)))
-            wanted = [sum(u.numerator > 0 for u in row.values()) for row in rows]
+            wanted = [sum(u > 0 for u in row.values()) for _, row in self._whole]
             lines += rule_text.wish_lines(wanted, self.demands, self.agents)
         return lines
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from math import lcm
 from typing import Any
 
-from exactfd.model.instances import Instance, ItemInstance
+from exactfd.model.instances import Instance
 from exactfd.model.numbers import ZERO
 from exactfd.model.partitions import Partitions
 from exactfd.model.quotas import Bundles
@@ -35,14 +35,8 @@ class Chances:
     @cached_property
     def utilities(self) -> tuple[Fraction, ...]:
         """Each agent's expected utility, in the order of ``instance.agents``."""
-        return tuple(_dot(self._held(agent), row) for agent, row in enumerate(self.shares))
-
-    def _held(self, agent: int) -> Mapping[int, Fraction]:
-        """Utilities for the agent's own objects, without a pass over all the others."""
-        instance, row = self.instance, self.shares[agent]
-        if isinstance(instance, ItemInstance) and instance._barred[agent].isdisjoint(row):
-            return {j: instance.utilities[agent][j] for j in row}
-        return instance.nonzero(agent)
+        whole = self.instance.whole_utilities
+        return tuple(_dot(*whole(agent), row) for agent, row in enumerate(self.shares))
 
     @property
     def welfare(self) -> Fraction:
@@ -61,12 +55,9 @@ class Chances:
         return [{"agent": i, "item": o, "probability": chance} for i, o, chance in cells]
 
 
-def _dot(utilities: Mapping[int, Fraction], chances: Mapping[int, Fraction]) -> Fraction:
+def _dot(unit: int, utilities: Mapping[int, int], chances: Mapping[int, Fraction]) -> Fraction:
     """Reduced once at the end: with long chances, the gcds are most of the work."""
-    terms = [
-        (utilities[o].numerator * chance.numerator, utilities[o].denominator * chance.denominator)
-        for o, chance in chances.items()
-        if o in utilities
-    ]
+    valued = chances.keys() & utilities.keys()
+    terms = [(utilities[o] * chances[o].numerator, chances[o].denominator) for o in valued]
     common = lcm(*(bottom for _, bottom in terms))
-    return Fraction(sum(top * (common // bottom) for top, bottom in terms), common)
+    return Fraction(sum(top * (common // bottom) for top, bottom in terms), common * unit)

@@ -3,30 +3,42 @@
 All kinds share one view. An *object* is something an agent can hold: an item, or a bundle of one
 partition. A lottery gives each agent a probability for each object, and an agent's value for
 anyone's lottery is linear in those probabilities.
+
+The utilities are kept in one form: each agent's that are not 0, as whole numbers over a common
+denominator. Every other form is derived from it when it is asked for.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 from fractions import Fraction
-from functools import cached_property
-from itertools import compress
+from functools import cached_property, lru_cache
+from itertools import compress, repeat
 from math import lcm
 from typing import Any, ClassVar, Literal, Self
 
 from exactfd.errors import InputError
 from exactfd.model import rule_text, rules
-from exactfd.model.numbers import ZERO
+from exactfd.model.limits import MAX_SCALED_DIGITS, check_sparse_size, fits_dense
+from exactfd.model.numbers import ZERO, Number
 from exactfd.model.quotas import Bounds, Cell, Quotas
+from exactfd.model.sparse import Sparse
 from exactfd.model.tables import (
     FORBIDDEN,
     Names,
+    Table,
     UtilityReader,
     as_names,
     as_table,
     default_names,
 )
 from exactfd.model.text import counted, listing
+
+Whole = tuple[int, dict[int, int]]
+"""A common denominator, and an agent's non-zero utilities times it."""
+
+_fraction = lru_cache(maxsize=2**14)(Fraction)  # tables repeat a few values
+_NONE_BARRED = frozenset[int]()
 
 
 class Instance(ABC):
@@ -36,6 +48,7 @@ class Instance(ABC):
     agents: Names
     scoring: str | None = None
     """Internal: how ranks became utilities, in a sentence, if they did."""
+    _whole: list[Whole]
 
     @property
     def has_rules(self) -> bool:
@@ -68,29 +81,39 @@ class Instance(ABC):
         """Internal: an item's name, or the names of a partition and one of its bundles."""
 
     @abstractmethod
-    def nonzero(self, agent: int) -> Mapping[int, Fraction]:
-        """Internal: the utilities by which an agent judges lotteries, without the zeros.
-
-        A forbidden item counts as 0, or as the agent's worst allowed item if that is negative.
-        """
-
-    @abstractmethod
-    def with_utilities(self, rows: list[dict[int, Fraction]]) -> Self:
-        """Internal: a copy in which ``nonzero(agent)`` is ``rows[agent]``."""
-
-    @abstractmethod
     def document(self) -> dict[str, Any]:
-        """Internal: the instance as its JSON file has it, with Fractions for the utilities."""
+        """Internal: the instance as its JSON file has it, but with Fractions where not 0."""
 
     @abstractmethod
     def describe(self) -> str:
         """One line on the kind and the size."""
 
-    def whole_utilities(self, agent: int) -> tuple[int, dict[int, int]]:
-        """Internal: a common denominator of an agent's utilities, and `nonzero` times it."""
-        row = self.nonzero(agent)
-        unit = lcm(*{value.denominator for value in row.values()})
-        return unit, {o: value.numerator * (unit // value.denominator) for o, value in row.items()}
+    def whole_utilities(self, agent: int) -> Whole:
+        """Internal: the utilities by which an agent judges lotteries. Never change them.
+
+        A forbidden item counts as 0, or as the agent's worst allowed item if that is negative.
+        """
+        return self._whole[agent]
+
+    def nonzero(self, agent: int) -> dict[int, Fraction]:
+        """Internal: the same as Fractions."""
+        unit, row = self._whole[agent]
+        return dict(zip(row, map(_fraction, row.values(), repeat(unit)), strict=True))
+
+    def utility(self, agent: int, index: int) -> Fraction:
+        """Internal: one of them, which may be 0."""
+        unit, row = self._whole[agent]
+        return _fraction(row.get(index, 0), unit)
+
+    def with_utilities(self, rows: Iterable[Mapping[int, Number]]) -> Self:
+        """Internal: a copy in which ``nonzero(agent)`` is ``rows[agent]``. It may keep the rows."""
+        other = copy(self)
+        vars(other).pop("utilities", None)
+        other._keep(rows)
+        return other
+
+    def _keep(self, rows: Iterable[Mapping[int, Number]]) -> None:
+        self._whole = list(_scaled(rows))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and self.document() == other.document()
@@ -100,6 +123,25 @@ class Instance(ABC):
 
     def __repr__(self) -> str:
         return f"<exactfd {self.describe()}>"
+
+
+def _scaled(rows: Iterable[Any]) -> Iterator[Whole]:
+    """Unrelated denominators make long numbers, so their digits are counted before they exist."""
+    digits = 0
+    for row in rows:
+        if set(map(type, row.values())) <= {int}:
+            yield 1, row
+            continue
+        ratios, unit = [value.as_integer_ratio() for value in row.values()], 1
+        for bottom in {bottom for _, bottom in ratios}:
+            unit = lcm(unit, bottom)
+            if digits + len(row) * unit.bit_length() // 4 > MAX_SCALED_DIGITS:
+                raise InputError(
+                    "over each agent's common denominator, the utilities are past the limit of "
+                    f"{MAX_SCALED_DIGITS:,} digits"
+                )
+        digits += len(row) * unit.bit_length() // 4
+        yield unit, {o: a * (unit // b) for o, (a, b) in zip(row, ratios, strict=True)}
 
 
 def require_instance(instance: object) -> None:
@@ -114,33 +156,56 @@ class ItemInstance(Instance):
     """An instance whose utilities are one table of agents by items."""
 
     items: Names
-    utilities: tuple[tuple[Fraction, ...], ...]
     forbidden: tuple[Cell, ...]
 
     def __init__(
         self, utilities: Any, *, agents: Any = None, items: Any = None, forbidden: Any = None
     ) -> None:
-        table = as_table(utilities, "utilities")
-        if not table.rows or not table.rows[0]:
-            raise InputError("utilities: there must be at least one agent and one item")
-        self.agents = as_names(agents, table.row_labels, "agent", len(table.rows))
-        self.items = as_names(items, table.column_labels, "item", len(table.rows[0]))
-        reader = UtilityReader(forbids=True)
-        self.utilities = tuple(
-            reader.row(cells, agent, self.items)
-            for agent, cells in zip(self.agents, table.rows, strict=True)
-        )
-        barred: list[set[int]] = [set() for _ in self.agents]
-        if reader.met_forbidden:
-            barred = [{j for j, u in enumerate(row) if u is FORBIDDEN} for row in self.utilities]
-            self.utilities = tuple(
-                tuple(ZERO if u is FORBIDDEN else u for u in row) for row in self.utilities
-            )
+        table = utilities if isinstance(utilities, Sparse) else as_table(utilities, "utilities")
+        self.agents, self.items = table_names(table, agents, items)
+        rows, barred = _read(table, self.agents, self.items)
         if forbidden is not None:
             for i, j in rules.forbidden_cells(forbidden, self.agents, self.items):
-                barred[i].add(j)
-        self._barred = [frozenset(row) for row in barred]
-        self.forbidden = tuple((i, j) for i, row in enumerate(barred) for j in sorted(row))
+                barred.setdefault(i, set()).add(j)
+        self._barred = [frozenset(barred.get(i, _NONE_BARRED)) for i in range(len(rows))]
+        self.forbidden = tuple((i, j) for i in sorted(barred) for j in sorted(barred[i]))
+        self._keep(rows)
+
+    def _keep(self, rows: Iterable[Mapping[int, Number]]) -> None:
+        self._unused: dict[int, dict[int, Fraction]] = {}
+        """By agent, what was given for forbidden pairs. It is only ever shown."""
+        judged = list(rows)
+        for i, barred in compress(enumerate(self._barred), self._barred):
+            if unused := {j: Fraction(u) for j, u in judged[i].items() if j in barred}:
+                self._unused[i] = unused
+            allowed = {j: u for j, u in judged[i].items() if j not in barred}
+            worst = min(allowed.values(), default=0)
+            judged[i] = allowed | dict.fromkeys(barred, worst) if worst < 0 else allowed
+        super()._keep(judged)
+
+    def stated(self, agent: int) -> dict[int, Fraction]:
+        """Internal: the non-zero utilities as they were given, even for forbidden items."""
+        row = self.nonzero(agent)
+        if barred := self._barred[agent]:
+            row = {j: u for j, u in row.items() if j not in barred} | self._unused.get(agent, {})
+        return row
+
+    @cached_property
+    def utilities(self) -> tuple[tuple[Fraction, ...], ...]:
+        """The dense ``[agent][item]`` table, built on first use."""
+        return tuple(map(tuple, self._dense_rows(ZERO)))
+
+    def _dense_rows(self, zero: Any) -> Iterator[list[Any]]:
+        for agent in range(len(self.agents)):
+            row = [zero] * len(self.items)
+            for j, utility in self.stated(agent).items():
+                row[j] = utility
+            yield row
+
+    @property
+    def is_written_densely(self) -> bool:
+        """Internal: the size alone decides, so that equal instances have equal files."""
+        return fits_dense(len(self.agents), len(self.items))
 
     @property
     def has_rules(self) -> bool:
@@ -166,38 +231,57 @@ class ItemInstance(Instance):
     def object_name(self, index: int) -> str:
         return self.items[index]
 
-    def nonzero(self, agent: int) -> Mapping[int, Fraction]:
-        row = {j: value for j, value in enumerate(self.utilities[agent]) if value}
-        if barred := self._barred[agent]:
-            row = {j: value for j, value in row.items() if j not in barred}
-            if losses := [value for value in row.values() if value.numerator < 0]:
-                row |= dict.fromkeys(barred, min(losses))
-        return row
-
-    def whole_utilities(self, agent: int) -> tuple[int, dict[int, int]]:
-        if self._barred[agent]:
-            return super().whole_utilities(agent)
-        tops, bottoms = zip(*map(Fraction.as_integer_ratio, self.utilities[agent]), strict=True)
-        if (unit := lcm(*set(bottoms))) > 1:
-            tops = tuple(top * (unit // bottom) for top, bottom in zip(tops, bottoms, strict=True))
-        return unit, dict(compress(enumerate(tops), tops))
-
-    def with_utilities(self, rows: list[dict[int, Fraction]]) -> Self:
-        other, items = copy(self), range(len(self.items))
-        other.utilities = tuple(tuple(row.get(j, ZERO) for j in items) for row in rows)
-        return other
-
     def document(self) -> dict[str, Any]:
         document: dict[str, Any] = {"kind": self.kind}
         for noun, names in (("agent", self.agents), ("item", self.items)):
             if names != default_names(noun, len(names)):
                 document[f"{noun}s"] = list(names)
-        document["utilities"] = [list(row) for row in self.utilities]
+        if self.is_written_densely:
+            document["utilities"] = list(self._dense_rows("0"))
+        else:
+            document["shape"] = [n := len(self.agents), len(self.items)]
+            rows = (sorted(self.stated(i).items()) for i in range(n))
+            document["sparse_utilities"] = [[i, j, u] for i, r in enumerate(rows) for j, u in r]
         return document | ({"forbidden": [*map(list, self.forbidden)]} if self.forbidden else {})
 
     def describe(self) -> str:
         agents, items = counted(len(self.agents), "agent"), counted(len(self.items), "item")
         return f"{self.kind}: {agents}, {items}"
+
+
+def table_names(table: Table | Sparse, agents: Any, items: Any) -> tuple[Names, Names]:
+    """The names of the agents and of the items, once it is sure that the table has a valid size."""
+    n = len(table.rows)
+    if isinstance(table, Sparse):
+        check_sparse_size(n, table.width, sum(map(len, table.rows)), table.forbids_rest)
+        return as_names(agents, None, "agent", n), as_names(items, None, "item", table.width)
+    if not n or not table.rows[0]:
+        raise InputError("utilities: there must be at least one agent and one item")
+    agents = as_names(agents, table.row_labels, "agent", n)
+    return agents, as_names(items, table.column_labels, "item", len(table.rows[0]))
+
+
+def _read(
+    table: Table | Sparse, agents: Names, items: Names
+) -> tuple[list[dict[int, Number]], dict[int, set[int]]]:
+    """Each agent's non-zero utilities, and by agent the items that the table forbids."""
+    reader, every = UtilityReader(forbids=True), list(range(len(items)))
+    rows: list[dict[int, Number]] = []
+    barred: dict[int, set[int]] = {}
+    for i, cells in enumerate(table.rows):
+        if i and cells is table.rows[i - 1] and not reader.met_long:  # as PrefLib's equal voters
+            rows.append(rows[-1])
+            barred[i] = set(barred.get(i - 1, ()))
+            continue
+        columns, given = (cells, cells.values()) if isinstance(cells, dict) else (every, cells)
+        values = reader.row(given, agents[i], map(items.__getitem__, columns))
+        rows.append(dict(compress(zip(columns, values, strict=True), values)))
+        if isinstance(table, Sparse) and table.forbids_rest:
+            allowed = {j for j, u in zip(columns, values, strict=True) if u is not FORBIDDEN}
+            barred[i] = {j for j in every if j not in allowed}
+        elif reader.met_forbidden:
+            barred[i] = {j for j, u in zip(columns, values, strict=True) if u is FORBIDDEN}
+    return rows, barred
 
 
 class Division(ItemInstance):
@@ -217,8 +301,7 @@ class Division(ItemInstance):
     @property
     def is_of_goods(self) -> bool:
         """Internal: whether no allowed item is a chore to anybody."""
-        rows = map(self.nonzero, range(len(self.agents)))
-        return all(u.numerator > 0 for row in rows for u in row.values())
+        return all(u > 0 for _, row in self._whole for u in row.values())
 
     @cached_property
     def quotas(self) -> Quotas:

@@ -16,6 +16,7 @@ from exactfd.model.float_mode import round_to_nearest
 from exactfd.model.limits import MAX_INPUT_DIGITS, MAX_SOLUTION_DIGITS
 from exactfd.model.text import quoted
 
+Number = int | Fraction
 ZERO = Fraction(0)
 
 _PIECE = 600  # below 640, the lowest value that the interpreter's limit can take

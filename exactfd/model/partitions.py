@@ -1,7 +1,6 @@
 """The model of Caragiannis, Hansen and Rathi: a list of partitions into n bundles each."""
 
 from collections.abc import Mapping
-from copy import copy
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Self
@@ -9,7 +8,7 @@ from typing import Any, Self
 from exactfd.errors import InputError
 from exactfd.model.instances import Instance
 from exactfd.model.limits import check_size
-from exactfd.model.numbers import ZERO, count_at, to_number
+from exactfd.model.numbers import ZERO, Number, count_at, to_number
 from exactfd.model.tables import (
     Names,
     Table,
@@ -51,13 +50,14 @@ class Partitions(Instance):
         self.partitions = as_names(partitions, labels, "partition", len(tables))
         self.bundles = _bundle_names(bundles, [table.column_labels for table in tables], n)
         self._sparse = False
-        self._rows: list[dict[int, Fraction]] = [{} for _ in range(n)]
+        rows: list[dict[int, Number]] = [{} for _ in range(n)]
         reader = UtilityReader()
         for k, table in enumerate(tables):
             where = f" in {quoted(self.partitions[k])}"
-            for row, agent, cells in zip(self._rows, self.agents, table.rows, strict=True):
+            for row, agent, cells in zip(rows, self.agents, table.rows, strict=True):
                 values = reader.row(cells, agent, self.bundles[k], where)
                 row.update((k * n + j, value) for j, value in enumerate(values) if value)
+        self._keep(rows)
 
     @classmethod
     def from_sparse(
@@ -98,15 +98,15 @@ class Partitions(Instance):
                 rows[i][k * n + j] = to_number(entry[3])
             except InputError as error:
                 raise utility_error(error, place) from None
-        self._rows = [{o: row[o] for o in sorted(row) if row[o]} for row in rows]
+        self._keep({o: row[o] for o in sorted(row) if row[o]} for row in rows)
         return self
 
     @cached_property
     def utilities(self) -> tuple[tuple[tuple[Fraction, ...], ...], ...]:
         """The dense ``[partition][agent][bundle]`` table, built on first use."""
-        n = len(self.agents)
+        rows = list(map(self.nonzero, range(n := len(self.agents))))
         return tuple(
-            tuple(tuple(row.get(k * n + j, ZERO) for j in range(n)) for row in self._rows)
+            tuple(tuple(row.get(k * n + j, ZERO) for j in range(n)) for row in rows)
             for k in range(len(self.partitions))
         )
 
@@ -118,23 +118,12 @@ class Partitions(Instance):
         k, j = divmod(index, len(self.agents))
         return self.partitions[k], self.bundles[k][j]
 
-    def nonzero(self, agent: int) -> Mapping[int, Fraction]:
-        return self._rows[agent]
-
-    def with_utilities(self, rows: list[dict[int, Fraction]]) -> Self:
-        other = copy(self)
-        other._rows = rows
-        vars(other).pop("utilities", None)
-        return other
-
     def restricted(self, chosen: list[int]) -> Self:
         """Internal: the instance that has only the `chosen` partitions, in that order."""
         n, place = len(self.agents), {k: position for position, k in enumerate(chosen)}
         other = self.with_utilities(
-            [
-                {place[o // n] * n + o % n: value for o, value in row.items() if o // n in place}
-                for row in self._rows
-            ]
+            {place[o // n] * n + o % n: self.utility(i, o) for o in row if o // n in place}
+            for i, (_, row) in enumerate(self._whole)
         )
         other.partitions = tuple(self.partitions[k] for k in chosen)
         other.bundles = tuple(self.bundles[k] for k in chosen)
@@ -154,9 +143,7 @@ class Partitions(Instance):
         if not self._sparse:
             return document | {"utilities": [list(map(list, block)) for block in self.utilities]}
         entries = [
-            [o // n, i, o % n, value]
-            for i, row in enumerate(self._rows)
-            for o, value in row.items()
+            [o // n, i, o % n, value] for i in range(n) for o, value in self.nonzero(i).items()
         ]
         shape = [len(self.partitions), n, n]
         return document | {"shape": shape, "sparse_utilities": sorted(entries)}
@@ -166,7 +153,7 @@ class Partitions(Instance):
         return f"{self.kind}: {agents}, {counted(len(self.partitions), 'partition')}"
 
     def __eq__(self, other: object) -> bool:
-        fields = ("agents", "partitions", "bundles", "_rows")
+        fields = ("agents", "partitions", "bundles", "_whole")
         return isinstance(other, Partitions) and all(
             getattr(self, field) == getattr(other, field) for field in fields
         )

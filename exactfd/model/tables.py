@@ -1,7 +1,7 @@
 """Tables as Python programs hold them: nested lists, dicts of dicts, arrays, frames, matrices."""
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, Set
 from fractions import Fraction
 from numbers import Rational
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from exactfd.errors import InputError, InputWarning
 from exactfd.model.limits import LONG_DIGITS, MAX_ITEMS, MAX_LONG_DIGITS, check_limit, check_size
 from exactfd.model.memo import MOST_REMEMBERED
-from exactfd.model.numbers import ZERO, NotFiniteError, to_number
+from exactfd.model.numbers import ZERO, NotFiniteError, Number, to_number
 from exactfd.model.text import counted, quoted
 
 Names = tuple[str, ...]
@@ -122,17 +122,16 @@ def utility_error(error: InputError, place: str) -> InputError:
 
 
 class UtilityReader:
-    """Turns one instance's cells into Fractions, within the limit on their total length.
+    """Turns one instance's cells into numbers, within the limit on their total length.
 
-    Equal cells share one Fraction, which keeps large tables small and quick to read.
+    Equal cells share one number, which keeps large tables small and quick to read.
     """
 
     def __init__(self, *, forbids: bool = False) -> None:
         self._exact = _Numbers(forbids)
         self._floats = _Numbers(forbids)  # apart, because 1e23 == 99999999999999991611392
-        self._last: tuple[Sequence[Any] | None, tuple[Fraction, ...]] = (None, ())
 
-    def number(self, cell: Any) -> Fraction:
+    def number(self, cell: Any) -> Number:
         exact = self._exact
         return exact[cell] if type(cell) in (int, str) else exact.read(cell)
 
@@ -140,39 +139,42 @@ class UtilityReader:
     def met_forbidden(self) -> bool:
         return self._exact.met_forbidden or self._floats.met_forbidden
 
+    @property
+    def met_long(self) -> bool:
+        return self._exact.long_bits > 0
+
     def row(
-        self, cells: Sequence[Any], agent: str, objects: Names, where: str = ""
-    ) -> tuple[Fraction, ...]:
-        if cells is self._last[0] and not self._exact.long_bits:
-            return self._last[1]
+        self, cells: Collection[Any], agent: str, objects: Iterable[str], where: str = ""
+    ) -> list[Number]:
+        """The names of the `agent` and of the cells' `objects` are for errors."""
         types = set(map(type, cells))
-        read: Callable[[Any], Fraction] = self.number
+        read: Callable[[Any], Number] = self.number
         if types <= {int, str} or types == {float}:
             read = (self._floats if float in types else self._exact).__getitem__
-        row: list[Fraction] = []
+        row: list[Number] = []
         try:
             row.extend(map(read, cells))  # which keeps the cells before a bad one
         except InputError as error:
-            place = f"the utility of {quoted(agent)} for {quoted(objects[len(row)])}{where}"
+            name = list(objects)[len(row)]
+            place = f"the utility of {quoted(agent)} for {quoted(name)}{where}"
             raise utility_error(error, place) from None
-        self._last = cells, tuple(row)
-        return self._last[1]
+        return row
 
 
-class _Numbers(dict[Any, Fraction]):
+class _Numbers(dict[Any, Number]):
     """Remembers short numbers. Long ones are counted each time that they occur."""
 
     def __init__(self, forbids: bool) -> None:
         self._forbids, self.met_forbidden, self.long_bits = forbids, False, 0
 
-    def __missing__(self, cell: Any) -> Fraction:
+    def __missing__(self, cell: Any) -> Number:
         before = self.long_bits
         number = self.read(cell)
         if self.long_bits == before and len(self) < MOST_REMEMBERED:
             self[cell] = number
         return number
 
-    def read(self, cell: Any) -> Fraction:
+    def read(self, cell: Any) -> Number:
         try:
             number = to_number(cell)
         except InputError:
@@ -188,7 +190,7 @@ class _Numbers(dict[Any, Fraction]):
                     f"the utilities of over {LONG_DIGITS} digits are together past the limit of "
                     f"{MAX_LONG_DIGITS:,} digits"
                 )
-        return number
+        return number.numerator if number.denominator == 1 else number
 
 
 def _forbids(cell: Any) -> bool:

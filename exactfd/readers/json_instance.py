@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING, Any
 
 from exactfd.errors import InputError
 from exactfd.model.assignment import Assignment
-from exactfd.model.instances import Division, Instance
-from exactfd.model.limits import MAX_ITEMS, check_limit, check_size
-from exactfd.model.numbers import count_at
+from exactfd.model.instances import Division, Instance, table_names
+from exactfd.model.limits import check_size
 from exactfd.model.partitions import Partitions
-from exactfd.model.tables import Table, UtilityReader, as_list, as_names, as_table, utility_error
+from exactfd.model.sparse import Sparse, sparse_table
+from exactfd.model.tables import Table, UtilityReader, as_list, as_table, utility_error
 from exactfd.model.text import quoted
 from exactfd.readers.json_keys import (
     FIELDS,
@@ -54,23 +54,25 @@ def instance_from_fields(
     if stated == "partitions":
         return _partitions(fields)
     table = _table(fields, "forbidden" if forbid_unlisted else 0)
-    agents = as_names(fields.get("agents"), table.row_labels, "agent", len(table.rows))
-    items = as_names(fields.get("items"), table.column_labels, "item", len(table.rows[0]))
+    agents, items = table_names(table, fields.get("agents"), fields.get("items"))
     arguments = {key: value for key, value in fields.items() if key not in FIELDS["partitions"]}
     merge_conflicts(arguments, agents, items)
     if options:
         options.apply(arguments, agents, items)
     arguments |= {"agents": agents, "items": items}
-    return (Division if stated == "division" else Assignment)(table.rows, **arguments)
+    utilities = table if isinstance(table, Sparse) else table.rows
+    return (Division if stated == "division" else Assignment)(utilities, **arguments)
 
 
-def _table(fields: dict[str, Any], unlisted: int | str) -> Table:
-    rows = fields["utilities"] if "utilities" in fields else _dense(fields, unlisted)
+def _table(fields: dict[str, Any], unlisted: int | str) -> Table | Sparse:
+    if "utilities" not in fields:
+        table = sparse_table(fields["shape"], fields["sparse_utilities"])
+        return table._replace(forbids_rest=bool(unlisted))
+    if isinstance(rows := fields["utilities"], Sparse):
+        return rows
     if values(rows) and all(isinstance(row, dict) for row in values(rows)):
         rows = _with_all_items(rows, fields.get("capacities"), unlisted)
-    if not (table := as_table(rows, "utilities")).rows or not table.rows[0]:
-        raise InputError("utilities: there must be at least one agent and one item")
-    return table
+    return as_table(rows, "utilities")
 
 
 def _with_all_items(rows: Any, capacities: Any, unlisted: int | str) -> Any:
@@ -103,34 +105,3 @@ def _partitions(fields: dict[str, Any]) -> Partitions:
             except InputError as error:
                 raise utility_error(error, f"sparse_utilities[{position}]") from None
     return Partitions.from_sparse(fields["shape"], entries, **names)
-
-
-def _dense(fields: dict[str, Any], unlisted: int | str) -> list[Any]:
-    """The table that ``[agent, item, utility]`` entries describe."""
-    if len(shape := as_list(fields["shape"], "shape")) != 2:
-        raise InputError("shape: expected [agents, items]")
-    n, m = (_index(size, 1, 10**15, "shape") for size in shape)
-    check_size(n, n * m)
-    check_limit(m, MAX_ITEMS, "items")
-    given: list[dict[int, Any]] = [{} for _ in range(n)]
-    for position, entry in enumerate(as_list(fields["sparse_utilities"], "sparse_utilities")):
-        place = f"sparse_utilities[{position}]"
-        if len(entry := as_list(entry, place)) != 3:
-            raise InputError(f"{place}: expected [agent, item, utility]")
-        i, j = _index(entry[0], 0, n - 1, place), _index(entry[1], 0, m - 1, place)
-        if j in given[i]:
-            raise InputError(f"{place}: [{i}, {j}] is given twice")
-        given[i][j] = entry[2]
-    zeros = [unlisted] * m
-    rows = [zeros.copy() if cells else zeros for cells in given]
-    for row, cells in zip(rows, given, strict=True):
-        for j, value in cells.items():
-            row[j] = value
-    return rows
-
-
-def _index(value: Any, least: int, most: int, place: str) -> int:
-    index = count_at(value, least, place)
-    if index > most:
-        raise InputError(f"{place}: a number is past its limit of {most:,}")
-    return index

@@ -129,9 +129,10 @@ class Certified:
 def unproved(lottery: Lottery, method: str) -> dict[str, Any]:
     """A solution file, as far as its lottery."""
     instance = lottery.instance
+    sparse = isinstance(instance, ItemInstance) and not instance.is_written_densely
     return {
         "format": "exactfd-solution",
-        "version": 2 if instance.has_rules else 1,
+        "version": 3 if sparse else 2 if instance.has_rules else 1,
         "method": method,
         **({} if instance.scoring is None else {"scoring": instance.scoring}),
         "instance": instance.document(),
@@ -182,5 +183,5 @@ def with_text_numbers(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: with_text_numbers(entry) for key, entry in value.items()}
     if isinstance(value, list | tuple):
-        return [with_text_numbers(entry) for entry in value]
+        return [entry if type(entry) in (str, int) else with_text_numbers(entry) for entry in value]
     return value

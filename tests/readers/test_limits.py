@@ -46,7 +46,7 @@ PAST = {
     "objects.json": '{"a":' * 101 + "1" + "}" * 101,
     "lists.json": "[" + "[]" * 5_000_001,
     "powers.json": json.dumps([POWERS]),
-    "sparse.json": '{"shape": [10000, 10000], "sparse_utilities": []}',
+    "sparse.json": '{"shape": [10001, 10000], "sparse_utilities": []}',
     "wide.json": '{"shape": [1, 20000000], "sparse_utilities": []}',
     "partitions.json": '{"shape": [20000000, 1, 1], "sparse_utilities": []}',
     "keys.json": json.dumps({f"a{k}": {f"b{k}": 1} for k in range(4500)}),
@@ -104,7 +104,7 @@ def test_the_checker_has_the_same_limits():
     repeated = {name: value for name, value in vars(checker).items() if name.startswith("MAX_")}
     for name in ("MAX_NODES", "MAX_WORK", "MAX_BITS", "MAX_EMAX"):  # for proofs, and from decimal
         del repeated[name]
-    assert len(repeated) == 11
+    assert len(repeated) == 14
     assert repeated == {name: getattr(limits, name) for name in repeated}
 
 

@@ -6,7 +6,7 @@ from exactfd.errors import InputError
 from exactfd.files.access import Path, located
 from exactfd.files.jsonio import load_json
 from exactfd.model import rules
-from exactfd.model.limits import MAX_AGENTS
+from exactfd.model.limits import MAX_DENSE_AGENTS
 from exactfd.model.text import counted, quoted
 from exactfd.readers.rules.names import Matcher
 from exactfd.readers.rules.table import RuleTable
@@ -29,10 +29,12 @@ class ItemsFile:
                 self.names = list(seats) if isinstance(seats, dict) else []
                 return
             try:
-                self.table = RuleTable(path, options, len(items.names) > MAX_AGENTS, ragged=False)
+                self.table = RuleTable(
+                    path, options, len(items.names) > MAX_DENSE_AGENTS, ragged=False
+                )
             except TooTallError:
                 count = counted(len(items.names), "item")
-                raise InputError(f"over {MAX_AGENTS:,} rows for {count}") from None
+                raise InputError(f"over {MAX_DENSE_AGENTS:,} rows for {count}") from None
             except InputError as error:
                 raise InputError(str(error).replace("--sheet", "--capacities-sheet")) from None
             self._read(self.table, items)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from exactfd.errors import InputError
 from exactfd.files.access import warn
-from exactfd.model.limits import MAX_AGENTS
+from exactfd.model.limits import MAX_DENSE_AGENTS
 
 Row = tuple[str, ...]
 
-TALL = MAX_AGENTS + 1000
+TALL = MAX_DENSE_AGENTS + 1000
 """More rows than a row per agent can account for, with any titles and footers."""
 
 _FEWEST_SAMPLED, _MOST_SAMPLED, _SAMPLED_CELLS = 10, 200, 12_000
@@ -169,9 +169,9 @@ def check_tall(rows: list[Row]) -> None:
     """With TALL rows read, stop unless they may be (agent, item, value), perhaps numbered."""
     cells = [[cell for cell in row if cell] for row in rows]
     pairs = {tuple(row[-3:-1]) for row in cells if 3 <= len(row) <= 4}
-    if 2 * len(pairs) < len(rows) or len({agent for agent, _ in pairs}) > MAX_AGENTS:
+    if 2 * len(pairs) < len(rows) or len({agent for agent, _ in pairs}) > MAX_DENSE_AGENTS:
         raise TooTallError(
-            f"the table is past the limit of {MAX_AGENTS:,} agents. "
+            f"the table is past the limit of {MAX_DENSE_AGENTS:,} agents. "
             "If its rows are not agents, see --layout and --transpose"
         )
 

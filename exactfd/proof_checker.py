@@ -365,9 +365,10 @@ def check_no_solution(document: Any) -> None:
     """Return if no lottery is envy-free and Pareto-optimal; raise as `check` does."""
     if field(document, "format", "the file") != "exactfd-no-solution":
         raise Malformed('the format is not "exactfd-no-solution"')
-    if whole(field(document, "version", "the file"), "version", 1) > 1:
-        raise Malformed("this checker reads version 1; the file needs a newer one")
-    problem = read_instance(field(document, "instance", "the file"), 2, document.get("cut"))
+    if (version := whole(field(document, "version", "the file"), "version", 1)) not in (1, 3):
+        raise Malformed("this checker reads versions 1 and 3; the file needs a newer one")
+    instance = field(document, "instance", "the file")
+    problem = read_instance(instance, max(version, 2), document.get("cut"))
     # The cut shows that no more places can be filled, and the lottery that so many can.
     check_lottery(problem, read_lottery(problem, field(document, "lottery", "the file")))
     Proof(problem).check_tree(listed(field(document, "tree", "the file"), "tree"), None, "tree")

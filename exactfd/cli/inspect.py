@@ -11,6 +11,7 @@ from exactfd.model.assignment import Assignment
 from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.memo import Memo
 from exactfd.model.text import printable
+from exactfd.writers.choices import Ranking
 from exactfd.writers.names import object_label
 from exactfd.writers.numbers import short_decimal
 from exactfd.writers.terminal import table
@@ -42,14 +43,11 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _items(instance: ItemInstance) -> str:
-    barred = set(instance.forbidden)
-    fans, bans = Counter[int](), Counter(j for _, j in barred)
-    for i, row in enumerate(instance.utilities):
-        allowed = {j: u for j, u in enumerate(row) if (i, j) not in barred}
-        if (best := max(allowed.values(), default=0)) != min(allowed.values(), default=0) or len(
-            allowed
-        ) == 1:
-            fans.update(j for j, u in allowed.items() if u == best)
+    fans, bans = Counter[int](), Counter(j for _, j in instance.forbidden)
+    for i in range(len(instance.agents)):
+        ranking = Ranking(instance, i)
+        only_one = len(instance.barred(i)) == len(instance.items) - 1
+        fans.update(*ranking.classes() if only_one else [ranking.favourites()])
     items = range(len(instance.items))
     counts = {"Liked best by": [fans[j] for j in items], "Forbidden to": [bans[j] for j in items]}
     clashes = {}
@@ -78,25 +76,25 @@ def _groups(instance: Assignment) -> str:
 
 def _agents(instance: Instance) -> Iterator[str]:
     shown = Memo[Fraction, str](short_decimal)
-    barred: list[set[int]] = [set() for _ in instance.agents]
-    for i, j in instance.forbidden if isinstance(instance, ItemInstance) else ():
-        barred[i].add(j)
     for i, agent in enumerate(instance.agents):
-        values = [(o, u) for o, u in instance.nonzero(i).items() if o not in barred[i]]
+        barred = instance.barred(i)
+        values = [(o, u) for o, u in instance.nonzero(i).items() if o not in barred]
         values.sort(key=lambda entry: entry[1], reverse=True)
         parts = [", ".join(f"{object_label(instance, o)} = {shown[u]}" for o, u in values)]
-        if len(values) + len(barred[i]) < instance.object_count:
-            parts.append("0 for the rest" if values or barred[i] else "0 for everything")
-        if barred[i]:
-            names = ", ".join(object_label(instance, j) for j in sorted(barred[i]))
+        if len(values) + len(barred) < instance.object_count:
+            parts.append("0 for the rest" if values or barred else "0 for everything")
+        if barred:
+            names = ", ".join(object_label(instance, j) for j in sorted(barred))
             parts.append(
-                f"forbidden: {'the rest' if _is_rest(values, barred[i], instance) else names}"
+                f"forbidden: {'the rest' if _is_rest(values, barred, instance) else names}"
             )
         if isinstance(instance, Assignment) and not isinstance(instance.demand, int):
             parts.append(f"demand {instance.demands[i]:,}")
         yield f"  {agent}: {'; '.join(filter(None, parts))}"
 
 
-def _is_rest(values: list[tuple[int, Fraction]], barred: set[int], instance: Instance) -> bool:
+def _is_rest(
+    values: list[tuple[int, Fraction]], barred: frozenset[int], instance: Instance
+) -> bool:
     """Whether the forbidden items are all the others, and too many to list."""
     return len(values) + len(barred) == instance.object_count and len(barred) > len(values) > 0

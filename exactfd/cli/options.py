@@ -151,7 +151,7 @@ def account(reading: "Reading", path: str, state_rule: bool = True) -> list[str]
 
 def _favourite(instance: ItemInstance) -> str:
     barred = {j for _, j in takewhile(lambda pair: pair[0] == 0, instance.forbidden)}
-    values = {j: u for j, u in enumerate(instance.utilities[0]) if j not in barred}
+    values = {j: instance.utility(0, j) for j in range(len(instance.items)) if j not in barred}
     most, agent = max(values.values(), default=0), quoted(instance.agents[0])[1:-1]
     best = [instance.items[j] for j, value in values.items() if value == most]
     if not best or len(best) == len(values) > 1:

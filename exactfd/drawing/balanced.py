@@ -22,8 +22,7 @@ from typing import NamedTuple
 
 from exactfd.drawing.cycles import Graph, in_integers
 from exactfd.model.chances import Chances
-from exactfd.model.instances import ItemInstance
-from exactfd.model.numbers import ZERO
+from exactfd.model.instances import ItemInstance, Whole
 from exactfd.model.quotas import NONE
 
 Chain = list[list[int]]
@@ -49,7 +48,7 @@ def nested_graph(lottery: Chances) -> Graph:
     for i, row in enumerate(rows):
         hand = graph.node()
         graph.certain[i] += [j for j, amount in row.items() if amount == unit]
-        for chain in _chains(row, unit, instance.utilities[i], quotas.clash_of):
+        for chain in _chains(row, unit, instance.whole_utilities(i)[1], quotas.clash_of):
             links, flow = [*(graph.node() for _ in chain), hand], 0
             for k, lot in enumerate(chain):
                 tail = graph.node() if len(lot) > 1 else links[k]
@@ -69,13 +68,13 @@ def nested_graph(lottery: Chances) -> Graph:
 
 
 def _chains(
-    row: Mapping[int, int], unit: int, utilities: Sequence[Fraction], clash_of: Sequence[int]
+    row: Mapping[int, int], unit: int, utilities: Mapping[int, int], clash_of: Sequence[int]
 ) -> tuple[Chain, Chain]:
     """The uncertain goods from the best down, and the uncertain chores from the worst up."""
     lots: dict[int, list[int]] = {}
-    for j in sorted((j for j in row if row[j] < unit), key=utilities.__getitem__, reverse=True):
+    for j in sorted((j for j in row if row[j] < unit), key=lambda j: -utilities.get(j, 0)):
         lots.setdefault(j if clash_of[j] == NONE else ~clash_of[j], []).append(j)
-    goods = [lot for lot in lots.values() if utilities[lot[0]].numerator >= 0]
+    goods = [lot for lot in lots.values() if utilities.get(lot[0], 0) >= 0]
     return goods, [*lots.values()][len(goods) :][::-1]
 
 
@@ -83,29 +82,30 @@ def ranges(lottery: Chances) -> list[Range | None]:
     """Each agent's guarantee; None where uncertain items clash, and so cross the nested sets."""
     instance = lottery.instance
     if not isinstance(instance, ItemInstance):  # the agent gets exactly one of these bundles
-        rows = zip(map(instance.nonzero, range(len(lottery.shares))), lottery.shares, strict=True)
-        worths = ([utilities.get(o, ZERO) for o in row] for utilities, row in rows)
+        worths = ([instance.utility(i, o) for o in row] for i, row in enumerate(lottery.shares))
         return [Range(min(worth), max(worth)) for worth in worths]
     unit, amounts = in_integers(lottery)
-    pairs = zip(amounts, instance.utilities, strict=True)
-    return [_range(row, unit, utilities, instance.quotas.clash_of) for row, utilities in pairs]
+    whole, clash_of = instance.whole_utilities, instance.quotas.clash_of
+    return [_range(row, unit, whole(i), clash_of) for i, row in enumerate(amounts)]
 
 
 def _range(
-    row: Mapping[int, int], unit: int, utilities: Sequence[Fraction], clash_of: Sequence[int]
+    row: Mapping[int, int], unit: int, whole: Whole, clash_of: Sequence[int]
 ) -> Range | None:
+    denominator, utilities = whole
     goods, chores = _chains(row, unit, utilities, clash_of)
     if any(len(lot) > 1 for lot in goods + chores):
         return None
 
-    def drawn(chain: Chain, *, up: bool) -> Iterator[Fraction]:
+    def drawn(chain: Chain, *, up: bool) -> Iterator[int]:
         """The items at which the count steps, if every count is rounded the same way."""
         count = 0
         for (j,), flow in zip(chain, accumulate(row[j] for (j,) in chain), strict=True):
             if (flow + (unit - 1) * up) // unit > count:
                 count += 1
-                yield utilities[j]
+                yield utilities.get(j, 0)
 
-    certain = sum((utilities[j] for j in row if row[j] == unit), ZERO)
+    certain = sum(utilities.get(j, 0) for j in row if row[j] == unit)
     low = sum([*drawn(goods, up=False), *drawn(chores, up=True)], certain)
-    return Range(low, sum([*drawn(goods, up=True), *drawn(chores, up=False)], certain))
+    high = sum([*drawn(goods, up=True), *drawn(chores, up=False)], certain)
+    return Range(Fraction(low, denominator), Fraction(high, denominator))

@@ -67,6 +67,10 @@ class Instance(ABC):
         """Internal: how much of another's lottery the agent counts, if somebody can hold more."""
         return None
 
+    def barred(self, agent: int) -> frozenset[int]:
+        """Internal: the items that are forbidden to the agent."""
+        return _NONE_BARRED
+
     def rule_lines(self) -> list[str]:
         """Internal: the rules in sentences. Raises InputError if no allocation meets them."""
         return []
@@ -210,6 +214,9 @@ class ItemInstance(Instance):
     @property
     def has_rules(self) -> bool:
         return bool(self.forbidden)
+
+    def barred(self, agent: int) -> frozenset[int]:
+        return self._barred[agent]
 
     def rule_lines(self) -> list[str]:
         self.quotas  # noqa: B018

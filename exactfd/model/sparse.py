@@ -16,12 +16,12 @@ class Sparse(NamedTuple):
     forbids_rest: bool = False
 
 
-def sparse_table(shape: Any, entries: Any) -> Sparse:
+def sparse_table(shape: Any, entries: Any, forbids_rest: bool = False) -> Sparse:
     """The table that ``[agent, item, utility]`` entries describe."""
     if len(shape := as_list(shape, "shape")) != 2:
         raise InputError("shape: expected [agents, items]")
     n, m = (_index(size, 1, 10**15, "shape") for size in shape)
-    check_sparse_size(n, m, 0)  # before an iterator of entries is drawn on
+    check_sparse_size(n, m, 0, forbids_rest)  # before an iterator of entries is drawn on
     check_sparse_size(n, m, len(entries := as_list(entries, "sparse_utilities")))
     rows: list[dict[int, Any]] = [{} for _ in range(n)]
     for position, entry in enumerate(entries):
@@ -34,7 +34,7 @@ def sparse_table(shape: Any, entries: Any) -> Sparse:
         rows[i][j] = entry[2]
     for i, row in enumerate(rows):
         rows[i] = in_order(row)
-    return Sparse(rows, m)
+    return Sparse(rows, m, forbids_rest)
 
 
 def in_order(row: dict[int, Any]) -> dict[int, Any]:

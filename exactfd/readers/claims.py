@@ -106,7 +106,7 @@ def _by_cell(names: Collection[str]) -> dict[str, str]:
 
 def _table(data: bytes, options: TableOptions, instance: Instance, items: Names) -> Table:
     shape = len(instance.agents), len(items)
-    grid = with_value(parse_grid(data, options, shape), "0", quietly=True)
+    grid = with_value(parse_grid(data, options, shape), "0")
     return Table(
         list(grid.rows),
         grid.row_labels and _unguarded(grid.row_labels, instance.agents),

@@ -66,8 +66,7 @@ def instance_from_fields(
 
 def _table(fields: dict[str, Any], unlisted: int | str) -> Table | Sparse:
     if "utilities" not in fields:
-        table = sparse_table(fields["shape"], fields["sparse_utilities"])
-        return table._replace(forbids_rest=bool(unlisted))
+        return sparse_table(fields["shape"], fields["sparse_utilities"], bool(unlisted))
     if isinstance(rows := fields["utilities"], Sparse):
         return rows
     if values(rows) and all(isinstance(row, dict) for row in values(rows)):

@@ -13,9 +13,10 @@ from typing import NamedTuple
 
 from exactfd.errors import InputError
 from exactfd.files.access import warn
-from exactfd.model.limits import MAX_ITEMS, check_limit, check_size
+from exactfd.model.limits import MAX_ITEMS, check_limit, check_sparse_size
+from exactfd.model.sparse import Sparse
 from exactfd.model.text import counted, quoted
-from exactfd.readers.rankings import Ranking, Score, Scoring
+from exactfd.readers.rankings import Ranking, Scoring
 from exactfd.readers.tables.cells.delimited import count_lines, split_lines
 from exactfd.readers.tables.cells.sheet import clean
 
@@ -39,7 +40,7 @@ class _Header(NamedTuple):
 
 def read_preflib(
     text: str, suffix: str, scoring: Scoring, forbid_unlisted: bool
-) -> tuple[list[list[Score | str]], dict[str, int], str]:
+) -> tuple[Sparse, dict[str, int], str]:
     """The utilities, the items' names with their numbers, and the scoring rule in a sentence."""
     count_lines(text)
     suffix = suffix if suffix in _TYPES else ""
@@ -51,7 +52,7 @@ def read_preflib(
     else:
         (header, rest), separator = _header(chain([first], lines), suffix), ":"
         lines = (line for line in rest if not line[1].startswith("#"))
-    counts, rankings = _rows(lines, header, separator)
+    counts, rankings = _rows(lines, header, separator, forbid_unlisted)
     categories = header.categories
     if header.data_type == "cat":
         categories = categories or max(map(len, rankings))
@@ -62,9 +63,9 @@ def read_preflib(
     if categories and header.conflicts:
         rankings = [[m for c, m in enumerate(r) if c not in header.conflicts] for r in rankings]
         categories = max(1, categories - len(header.conflicts))
-    rows, rule = scoring.score(rankings, len(header.names), barred, forbid_unlisted, categories)
-    utilities = [row for row, count in zip(rows, counts, strict=True) for _ in range(count)]
-    return utilities, _distinct(header.names), rule
+    table, rule = scoring.score(rankings, len(header.names), barred, forbid_unlisted, categories)
+    rows = [row for row, count in zip(table.rows, counts, strict=True) for _ in range(count)]
+    return table._replace(rows=rows), _distinct(header.names), rule
 
 
 def _count(text: str, line: int, what: str) -> int:
@@ -138,18 +139,19 @@ def _old_header(first: Line, lines: Iterator[Line], suffix: str) -> _Header:
 
 
 def _rows(
-    lines: Iterator[Line], header: _Header, separator: str
+    lines: Iterator[Line], header: _Header, separator: str, forbid_unlisted: bool
 ) -> tuple[list[int], list[Ranking]]:
     alone = {str(number): (j,) for j, number in enumerate(header.names)}
-    counts, rankings, voters = [], [], 0
+    counts, rankings, voters, listed = [], [], 0, 0
     for line, text in lines:
         start, found, rest = text.partition(separator)
         if not found and separator == ":":
             raise InputError(f'line {line}: expected "count: ranking", found {quoted(text)}')
         voters += (count := _count(start, line, "a count of voters"))
         try:
-            check_size(voters, voters * len(alone))
             ranking = _checked(_classes(rest, alone), header) if count else []
+            listed += count * sum(map(len, ranking))
+            check_sparse_size(voters, len(alone), listed, forbid_unlisted)
         except InputError as error:
             raise InputError(f"line {line}: {error}") from None
         if count:

@@ -5,7 +5,7 @@ more class, and always score 0. Under the named rules, so does the last class of
 a partial ranking and its completion get the same utilities.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
@@ -13,6 +13,7 @@ from typing import Any
 from exactfd.errors import InputError
 from exactfd.model.memo import Memo
 from exactfd.model.numbers import to_count, to_number, to_text
+from exactfd.model.sparse import Sparse, in_order
 from exactfd.model.text import quoted
 from exactfd.readers.tables.words.scales import FORBIDDEN
 
@@ -60,7 +61,7 @@ class Scoring:
         barred: Sequence[Sequence[int]],
         forbid_unlisted: bool,
         categories: int | None = None,
-    ) -> tuple[list[list[Score | str]], str]:
+    ) -> tuple[Sparse, str]:
         """A row of utilities for each ranking, and the rule in a sentence.
 
         `barred` has each ranking's forbidden items. With `categories`, each ranking has that many
@@ -70,17 +71,17 @@ class Scoring:
         most = max(counts)
         rows = []
         for ranking, classes, forbidden in zip(rankings, counts, barred, strict=True):
-            row: list[Score | str] = [FORBIDDEN if forbid_unlisted else 0] * items
-            for item in forbidden:
-                row[item] = FORBIDDEN
+            row: dict[int, Score | str] = dict.fromkeys(forbidden, FORBIDDEN)
             above = 0
             for r, members in enumerate(ranking):
                 score = self._value(r, classes, most, above, items - above - len(members))
                 for item in members:
                     row[item] = score
                 above += len(members)
-            rows.append(row)
-        return rows, self._sentence(most, categories is not None, forbid_unlisted)
+            rows.append(in_order(row))
+        return Sparse(rows, items, forbid_unlisted), self._sentence(
+            most, categories is not None, forbid_unlisted
+        )
 
     def _value(self, r: int, classes: int, most: int, above: int, below: int) -> Score:
         if self.name == "list":
@@ -114,21 +115,22 @@ def _rises(scores: list[Fraction]) -> bool:
 
 
 def rankings_from_ranks(
-    rows: Sequence[Sequence[str]], agents: Sequence[str], items: Sequence[str]
+    rows: Iterable[Mapping[int, str]], agents: Sequence[str], items: Sequence[str]
 ) -> list[Ranking]:
-    """Equal ranks are ties, 0 and an empty cell are unranked, and only the order counts."""
-    rank_of = Memo(_rank)
+    """Equal ranks are ties, 0 and a missing cell are unranked, and only the order counts."""
+    rank_of, alone = Memo(_rank), Memo[int, tuple[int]](lambda j: (j,))
     rankings: list[Ranking] = []
     for agent, row in zip(agents, rows, strict=True):
         classes: dict[Score, list[int]] = {}
-        for j, cell in enumerate(row):
+        for j, cell in row.items():
             try:
-                if cell and (rank := rank_of[cell]):
+                if rank := rank_of[cell]:
                     classes.setdefault(rank, []).append(j)
             except InputError as error:
                 place = f"the rank of {quoted(agent)} for {quoted(items[j])}"
                 raise InputError(f"{place}: {error}") from None
-        rankings.append([classes[rank] for rank in sorted(classes)])
+        ordered = map(classes.__getitem__, sorted(classes))
+        rankings.append([tied if len(tied) > 1 else alone[tied[0]] for tied in ordered])
     return rankings
 
 

@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Any
 
 from exactfd.errors import InputError
 from exactfd.files.access import warn
-from exactfd.model.limits import check_size
+from exactfd.model.limits import check_size, check_sparse_size
 from exactfd.model.rules import Index
+from exactfd.model.sparse import Sparse
 from exactfd.model.tables import default_names
 from exactfd.model.text import counted, listing, quoted
 from exactfd.readers.rankings import Scoring, rankings_from_ranks
@@ -42,31 +43,37 @@ def grid_fields(
         grid = _with_items(grid, options.unlisted_items(grid.column_labels or ()))
     if grid.by_mention and grid.value_heading is None and "capacities" not in options.given:
         grid.notes.append("An item that nobody names takes part only if --capacities lists it.")
-    agents = grid.row_labels or default_names("agent", len(grid.rows))
-    items = grid.column_labels or default_names("item", len(grid.rows[0]))
+    n, m = grid.shape
+    if grid.listed is None:
+        check_size(n, n * m)
+    else:
+        check_sparse_size(n, m, sum(map(len, grid.listed)), forbid_unlisted)
+    agents = grid.row_labels or default_names("agent", n)
+    items = grid.column_labels or default_names("item", m)
     fields = _own_rules(grid, items) | {"agents": grid.row_labels, "items": grid.column_labels}
     if grid.ranks if ranks is None else ranks:
-        rankings = rankings_from_ranks(grid.rows, agents, items)
+        rankings = rankings_from_ranks(grid.filled(), agents, items)
         if silent := [
             agent for agent, ranking in zip(agents, rankings, strict=True) if not ranking
         ]:
             warn(f"nothing is ranked by {listing(silent)}")
-        barred = [
-            [j for j, c in enumerate(row) if c == FORBIDDEN] if FORBIDDEN in row else []
-            for row in grid.rows
-        ]
+        barred = [[j for j, cell in row.items() if cell == FORBIDDEN] for row in grid.filled()]
         rows, rule = Scoring(scoring).score(rankings, len(items), barred, forbid_unlisted)
         return fields | {"utilities": rows}, rule
-    filled = with_value(grid, FORBIDDEN if forbid_unlisted else "0", forbid_unlisted or grid.ticks)
+    if not (forbid_unlisted or grid.ticks):
+        _doubt_empty(grid)
     if ranks is None and not grid.scale and grid.ranks is None:
         _doubt_utilities(grid)
+    if grid.listed is not None:
+        return fields | {"utilities": Sparse(grid.listed, m, forbid_unlisted)}, grid.scale
+    filled = with_value(grid, FORBIDDEN if forbid_unlisted else "0")
     return fields | {"utilities": filled.rows}, grid.scale
 
 
 def _with_items(grid: Grid, names: list[str]) -> Grid:
     if not names:
         return grid
-    check_size(len(grid.rows), len(grid.rows) * (len(grid.rows[0]) + len(names)))
+    check_size(len(grid.rows), len(grid.rows) * (grid.shape[1] + len(names)))
     grid.notes.append(f"Nobody lists {listing(names)}, which only the capacities name.")
     blanks = ("",) * len(names)
     labels = [*(grid.column_labels or ()), *names]
@@ -107,26 +114,34 @@ def _conflicts(grid: Grid, items: Sequence[str]) -> list[tuple[int, int]]:
     return pairs
 
 
-def with_value(grid: Grid, value: str, quietly: bool) -> Grid:
-    """Put a value in the empty cells, with a warning that counts them."""
-    if not (empty := sum(row.count("") for row in grid.rows)):
-        return grid
-    if not quietly:
-        i = next(i for i, row in enumerate(grid.rows) if "" in row)
-        j = grid.rows[i].index("")
-        agent = quoted(grid.row_labels[i]) if grid.row_labels else f"agent {i + 1}"
-        item = quoted(grid.column_labels[j]) if grid.column_labels else f"item {j + 1}"
-        noun = "empty cell" if grid.value_heading is None else "missing value"
-        message = f"{counted(empty, noun)} counted as 0 (first: {agent} for {item})"
-        if any(cell.startswith("-") for row in grid.rows[:100] for cell in row):
-            message += "; note that 0 is better than any negative utility"
-        warn(message)
-    return grid._replace(rows=[tuple([cell or value for cell in row]) for row in grid.rows])
+def with_value(grid: Grid, value: str) -> Grid:
+    """A dense grid, with a value in the empty cells."""
+    rows = (grid := grid.dense()).rows
+    full = [tuple([cell or value for cell in row]) if "" in row else row for row in rows]
+    return grid._replace(rows=full)
+
+
+def _doubt_empty(grid: Grid) -> None:
+    """A warning that counts the empty cells."""
+    n, m = grid.shape
+    gaps = [row.count("") for row in grid.rows] or [m - len(row) for row in grid.filled()]
+    if not (empty := sum(gaps)):
+        return
+    i = next(i for i in range(n) if gaps[i])
+    j = grid.row(i).index("")
+    agent = quoted(grid.row_labels[i]) if grid.row_labels else f"agent {i + 1}"
+    item = quoted(grid.column_labels[j]) if grid.column_labels else f"item {j + 1}"
+    noun = "empty cell" if grid.value_heading is None else "missing value"
+    message = f"{counted(empty, noun)} counted as 0 (first: {agent} for {item})"
+    if any(cell.startswith("-") for row in islice(grid.filled(), 100) for cell in row.values()):
+        message += "; note that 0 is better than any negative utility"
+    warn(message)
 
 
 def _doubt_utilities(grid: Grid) -> None:
     """Ranks read as utilities would give everybody what they want least."""
-    rows = [row for row in grid.rows[:: 1 + len(grid.rows) // _SAMPLE] if any(row)]
+    n, _ = grid.shape
+    rows = [row for row in map(grid.row, range(0, n, 1 + n // _SAMPLE)) if any(row)]
     alike = 0
     for seen, row in enumerate(rows):
         if seen >= _GLANCE and not alike:

@@ -47,7 +47,7 @@ class NoSolutionProof:
         cells = ((i, j) for i, hand in enumerate(bundles) for j in hand)
         return {
             "format": "exactfd-no-solution",
-            "version": 1,
+            "version": 1 if self.instance.is_written_densely else 3,
             "instance": self.instance.document(),
             "cut": list(quotas.cut),
             "lottery": [{"agent": i, "item": j, "probability": "1"} for i, j in cells],

@@ -8,6 +8,7 @@ from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import cached_property
 from itertools import filterfalse, islice
 from operator import neg
 from random import Random
@@ -36,17 +37,13 @@ class Column(NamedTuple):
 
 
 class _Classes:
-    """Objects in rising order of `losses`, in classes of equals. Few are ever looked at."""
+    """The objects at some `levels` of score, in classes of equals. Few are ever looked at."""
 
-    def __init__(self, order: list[int], losses: list[int]) -> None:
-        self._order, self._losses = order, losses
+    def __init__(self, ranking: "Ranking", levels: list[int]) -> None:
+        self._ranking, self._levels = ranking, levels
 
     def __iter__(self) -> Iterator[list[int]]:
-        order, loss, start = self._order, self._losses.__getitem__, 0
-        while start < len(order):
-            end = bisect_right(order, loss(order[start]), start, key=loss)
-            yield order[start:end]
-            start = end
+        return map(self._ranking.at_level, self._levels)
 
 
 class Ranking:
@@ -56,10 +53,7 @@ class Ranking:
     """
 
     def __init__(self, instance: Instance, agent: int) -> None:
-        self._barred = frozenset[int]()
-        if isinstance(instance, ItemInstance):
-            self._barred = instance.quotas.forbidden[agent]
-        self._count = instance.object_count
+        self._barred, self._count = instance.barred(agent), instance.object_count
         self.unit, scores = instance.whole_utilities(agent)
         if self._barred:
             scores = {o: score for o, score in scores.items() if o not in self._barred}
@@ -75,24 +69,27 @@ class Ranking:
             return PASSED_OVER
         return bisect_left(self._levels, -score, key=neg)
 
-    def classes(self) -> dict[int, list[int]]:
-        """The allowed objects by their utility, on some scale, best first."""
-        classes: dict[int, list[int]] = {level: [] for level in self._levels}
-        for o in range(self._count):
-            if o not in self._barred:
-                classes[self.scores.get(o, 0)].append(o)
-        return classes
+    def at_level(self, level: int) -> list[int]:
+        """The allowed objects with that score, in rising order."""
+        if not level:
+            taken = self._barred.union(self.scores)
+            return list(filterfalse(taken.__contains__, range(self._count)))
+        order, score = self._order, self.scores.__getitem__
+        start = bisect_left(order, level, key=score)
+        return order[start : bisect_right(order, level, start, key=score)]
+
+    @cached_property
+    def _order(self) -> list[int]:
+        return sorted(sorted(self.scores), key=self.scores.__getitem__)
+
+    def classes(self) -> Iterable[list[int]]:
+        """The allowed objects in classes of equal utility, best first."""
+        return _Classes(self, self._levels)
 
     def wishes(self, least: int) -> tuple[Iterable[list[int]], Iterable[list[int]]]:
         """The classes with a score of `least` or more, and the others."""
-        losses = [0] * self._count
-        for o, score in self.scores.items():
-            losses[o] = -score
-        order = sorted(
-            filterfalse(self._barred.__contains__, range(self._count)), key=losses.__getitem__
-        )
-        wanted = bisect_right(order, -least, key=losses.__getitem__)
-        return _Classes(order[:wanted], losses), _Classes(order[wanted:], losses)
+        wanted = bisect_right(self._levels, -least, key=neg)
+        return _Classes(self, self._levels[:wanted]), _Classes(self, self._levels[wanted:])
 
     def is_unwanted(self, o: int) -> bool:
         """Whether it is worth 0, and something else more."""
@@ -103,7 +100,7 @@ class Ranking:
         if len(self._levels) < 2:
             return []
         if not self._levels[0]:
-            return self.classes()[0]
+            return self.at_level(0)
         return [o for o, score in self.scores.items() if score == self._levels[0]]
 
 

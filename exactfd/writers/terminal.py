@@ -170,7 +170,7 @@ def range_table(
         row = [agent, *(map(short_fraction, ends) if ends else "--")]
         row.append(short_decimal(lottery.utilities[i]))
         if drawn and isinstance(instance, ItemInstance):
-            row.append(short_fraction(sum((instance.utilities[i][j] for j in drawn[1][i]), ZERO)))
+            row.append(short_fraction(sum((instance.utility(i, j) for j in drawn[1][i]), ZERO)))
         rows.append(row)
     header = ["Agent", "At least", "At most", "Expected", "Drawn"][: len(rows[0])]
     text = f"Each agent's guaranteed range of utility:\n{table(header, rows, right=range(1, 5))}"

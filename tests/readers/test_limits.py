@@ -9,7 +9,7 @@ import pytest
 from saved_files import read_quietly, saved
 
 from exactfd import Assignment, InputError, checker
-from exactfd.model import limits
+from exactfd.model import instances, limits
 from exactfd.readers.read import read
 from exactfd.readers.solutions import load
 
@@ -33,10 +33,10 @@ PAST = {
     "powers.csv": ",".join(POWERS),
     "agents.csv": "1,2\n" * 1_000_000,
     "items.csv": "1," * 2_000_000,
-    "pairs.csv": "".join(f"a{k},b{k},1\n" for k in range(4500)),
+    "pairs.csv": "".join(f"a{k},b{k},1\n" for k in range(10_001)),
     "lines.csv": "\n" * 12_000_001,
     "voters.soi": "# NUMBER ALTERNATIVES: 2\n1000000000000: 1\n",
-    "product.soi": "# NUMBER ALTERNATIVES: 5000\n5000: 1\n",
+    "product.soi": "# NUMBER ALTERNATIVES: 5000\n20001: 1\n",
     "items.soi": "# NUMBER ALTERNATIVES: 1000000000000\n1: 1\n",
     "count.soi": f"# NUMBER ALTERNATIVES: 2\n{'9' * 5000}: 1\n",
     "old.soc": "1000000000000\n1,a\n",
@@ -49,16 +49,56 @@ PAST = {
     "sparse.json": '{"shape": [10001, 10000], "sparse_utilities": []}',
     "wide.json": '{"shape": [1, 20000000], "sparse_utilities": []}',
     "partitions.json": '{"shape": [20000000, 1, 1], "sparse_utilities": []}',
+    "city.json": '{"shape": [200001, 2], "sparse_utilities": []}',
+    "listed.soi": f"# NUMBER ALTERNATIVES: 21\n200000: {str([*range(1, 22)])[1:-1]}\n",
+    "dense.csv": "1,2\n" * 21_000,
+    "dense.json": json.dumps([[1]] * 20_001),
     "keys.json": json.dumps({f"a{k}": {f"b{k}": 1} for k in range(4500)}),
 }
 
 
-@pytest.mark.parametrize("name", PAST)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name == "agents.csv")) for name in PAST]
+)
 def test_readers_refuse_what_is_past_a_limit(tmp_path, name):
     path = saved(tmp_path, PAST[name], name)
     with in_little_memory(), pytest.raises(InputError, match=f"{name}: .*past the limit") as caught:
         read(path)
     assert len(str(caught.value)) < 400
+
+
+def test_a_tall_dense_table_is_not_read_to_its_end(tmp_path):
+    path = saved(tmp_path, ("1," * 100 + "2\n") * 21_000 + '"never closed')
+    with pytest.raises(InputError, match="limit of 20,000 agents for a column per item"):
+        read(path)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.soi", "# NUMBER ALTERNATIVES: 500\n100000: 1,2\n"),
+        ("a.json", '{"shape": [100000, 500], "sparse_utilities": [[0, 0, 1]]}'),
+        ("a.csv", "".join(f"a{k},b{k},1\n" for k in range(4500))),
+    ],
+    ids=["preflib", "json", "long"],
+)
+def test_long_lists_cannot_forbid_all_the_rest(tmp_path, name, text):
+    path = saved(tmp_path, text, name)
+    with in_little_memory(), pytest.raises(InputError, match="--unlisted forbidden .* the limit"):
+        read(path, unlisted="forbidden")
+
+
+@pytest.mark.parametrize("shape", [[200_001, 1], [100_000, 1001], [1, 1_000_001]])
+def test_the_checker_refuses_a_sparse_shape(shape):
+    instance = {"kind": "assignment", "shape": shape, "sparse_utilities": []}
+    with in_little_memory(1), pytest.raises(checker.Malformed, match="past the limit"):
+        checker.check({"format": "exactfd-solution", "version": 3, "instance": instance})
+
+
+def test_unrelated_denominators_are_refused_before_they_are_scaled(monkeypatch):
+    monkeypatch.setattr(instances, "MAX_SCALED_DIGITS", 10**6)
+    with in_little_memory(2), pytest.raises(InputError, match="common denominator.* the limit"):
+        Assignment([[f"1/{10**9 + k}" for k in range(3000)]])
 
 
 def test_a_workbook_that_unpacks_enormously(tmp_path):

@@ -307,7 +307,7 @@ def test_a_known_shape_settles_the_names(tmp_path):
     path = saved(tmp_path, "9,1,2\n1,50%,\n")
 
     def read_grid(path, shape):
-        return with_value(parse_grid(path.read_bytes(), TableOptions(), shape), "0", quietly=True)
+        return with_value(parse_grid(path.read_bytes(), TableOptions(), shape), "0")
 
     assert read_grid(path, shape=(1, 2))[:3] == ([("50e-2", "0")], ["1"], ["1", "2"])
     assert read_grid(path, shape=(2, 3)).row_labels is None

@@ -11,7 +11,7 @@ from exactfd.model.text import counted, quoted
 from exactfd.readers.rules.names import Matcher
 from exactfd.readers.rules.table import RuleTable
 from exactfd.readers.tables.cells.labels import distinct_names
-from exactfd.readers.tables.cells.sheet import TableOptions, TooTallError
+from exactfd.readers.tables.cells.sheet import DENSE_TALL, TableOptions, TooTallError
 from exactfd.readers.tables.words import headings, vocabulary
 
 
@@ -29,9 +29,10 @@ class ItemsFile:
                 self.names = list(seats) if isinstance(seats, dict) else []
                 return
             try:
-                self.table = RuleTable(
-                    path, options, len(items.names) > MAX_DENSE_AGENTS, ragged=False
-                )
+                tall = len(items.names) > MAX_DENSE_AGENTS
+                self.table = RuleTable(path, options, tall, ragged=False)
+                if not tall and len(self.table.sheet.rows) >= DENSE_TALL:
+                    raise TooTallError
             except TooTallError:
                 count = counted(len(items.names), "item")
                 raise InputError(f"over {MAX_DENSE_AGENTS:,} rows for {count}") from None

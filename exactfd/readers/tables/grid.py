@@ -69,7 +69,7 @@ def parse_grid(data: bytes, options: TableOptions, shape: tuple[int, int] | None
     sheet.doubt_hidden()
     for reason, names in sheet.skipped.items():
         grid.notes.append(f"Skipped ({reason}): {listing(names, _LISTED)}.")
-    return _transposed(grid) if options.transpose else grid
+    return _transposed(grid.dense()) if options.transpose else grid
 
 
 def _leave_out(sheet: Sheet, ignored: set[int]) -> None:

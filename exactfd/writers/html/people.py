@@ -66,12 +66,10 @@ def _entries(view: View, agent: int, several: bool, noun: str) -> Iterator[str]:
     if view.scores:
         ranking = view.rankings[agent]
         if instance.object_count <= _ALL_ITEMS:
-            listed = [o for members in ranking.classes().values() for o in members]
+            listed = [o for members in ranking.classes() for o in members]
         elif shares.keys().isdisjoint(favourites := ranking.favourites()):
             listed += favourites[:_EXAMPLES]
-        row = instance.utilities[agent] if isinstance(instance, ItemInstance) else None
-        given = {o: row[o] for o in listed} if row else instance.nonzero(agent)
-        scores = {o: given.get(o, ZERO) for o in listed}
+        scores = {o: instance.utility(agent, o) for o in listed}
         listed.sort(key=scores.__getitem__, reverse=True)
     for o in listed:
         entry = f"{_named(object_label(instance, o), noun)} "

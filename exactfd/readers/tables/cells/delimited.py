@@ -12,7 +12,7 @@ from exactfd.model.limits import MAX_CELLS, MAX_ITEMS, MAX_LINES, check_exponent
 from exactfd.model.memo import Memo
 from exactfd.model.text import quoted
 from exactfd.readers.tables.cells.numerals import is_number
-from exactfd.readers.tables.cells.sheet import TALL, Row, Sheet, check_tall, clean
+from exactfd.readers.tables.cells.sheet import DENSE_TALL, TALL, Row, Sheet, check_tall, clean
 
 _NAMES = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 _LINE = re.compile(r"[^\r\n]+(?:\r*\n|\r)?|\r?\n|\r")
@@ -41,7 +41,7 @@ def read_delimited(text: str, separator: str | None, tall: bool, verbatim: bool 
             if any(row := tuple(map(cleaned, cells))):
                 rows.append(row)
                 numbers.append(start)
-                if len(rows) == TALL and not tall:
+                if len(rows) in (DENSE_TALL, TALL) and not tall:
                     check_tall(rows)
             start = reader.line_num + 1
     except csv.Error:

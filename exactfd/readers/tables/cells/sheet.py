@@ -1,18 +1,20 @@
 """The cells of a text table or a worksheet, as text, each with its place in the file."""
 
 import unicodedata
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from exactfd.errors import InputError
 from exactfd.files.access import warn
-from exactfd.model.limits import MAX_DENSE_AGENTS
+from exactfd.model.limits import MAX_AGENTS, MAX_DENSE_AGENTS, check_size
 
 Row = tuple[str, ...]
 
-TALL = MAX_DENSE_AGENTS + 1000
+DENSE_TALL, TALL = MAX_DENSE_AGENTS + 1000, MAX_AGENTS + 1000
 """More rows than a row per agent can account for, with any titles and footers."""
 
+_LONGEST_LIST = 100
+"""Rows with more filled cells, on average, are taken for those of a dense table."""
 _FEWEST_SAMPLED, _MOST_SAMPLED, _SAMPLED_CELLS = 10, 200, 12_000
 """A sample has so many rows, and between those bounds so many cells."""
 _TYPED = 30
@@ -75,6 +77,36 @@ class Grid(NamedTuple):
     minimums: list[int | None] | None = None
     conflicts: Sequence[tuple[int, str, str, bool]] = ()
     """Each cell that lists forbidden items: agent, place, text, and whether it may be prose."""
+    listed: list[dict[int, str]] | None = None
+    """Where the file names the items: in place of `rows`, the filled cells by rising column."""
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        if self.listed is None:
+            return len(self.rows), len(self.rows[0])
+        return len(self.listed), len(self.column_labels or ())
+
+    def row(self, i: int) -> Row:
+        if self.listed is None:
+            return self.rows[i]
+        row = [""] * self.shape[1]
+        for j, cell in self.listed[i].items():
+            row[j] = cell
+        return tuple(row)
+
+    def filled(self) -> Iterator[dict[int, str]]:
+        """Each row's cells that are not empty, by column."""
+        if self.listed is None:
+            return ({j: cell for j, cell in enumerate(row) if cell} for row in self.rows)
+        return iter(self.listed)
+
+    def dense(self) -> "Grid":
+        """The same with `rows`, if that is within the limits."""
+        if self.listed is None:
+            return self
+        n, m = self.shape
+        check_size(n, n * m)
+        return self._replace(rows=list(map(self.row, range(n))), listed=None)
 
 
 class Sheet:
@@ -166,14 +198,27 @@ class TooTallError(InputError):
 
 
 def check_tall(rows: list[Row]) -> None:
-    """With TALL rows read, stop unless they may be (agent, item, value), perhaps numbered."""
-    cells = [[cell for cell in row if cell] for row in rows]
-    pairs = {tuple(row[-3:-1]) for row in cells if 3 <= len(row) <= 4}
-    if 2 * len(pairs) < len(rows) or len({agent for agent, _ in pairs}) > MAX_DENSE_AGENTS:
-        raise TooTallError(
-            f"the table is past the limit of {MAX_DENSE_AGENTS:,} agents. "
-            "If its rows are not agents, see --layout and --transpose"
-        )
+    """With DENSE_TALL rows read, stop if they are a dense table's.
+
+    With TALL, stop unless they may be (agent, item, value), perhaps numbered.
+    """
+    if len(rows) == DENSE_TALL:
+        limit, filled = MAX_DENSE_AGENTS, sum(len(row) - row.count("") for row in rows)
+        too_tall = filled > _LONGEST_LIST * len(rows)
+    else:
+        cells = (tuple(filter(None, row)) for row in rows)
+        limit, pairs = MAX_AGENTS, {row[-3:-1] for row in cells if 3 <= len(row) <= 4}
+        too_tall = 2 * len(pairs) < len(rows) or len({agent for agent, _ in pairs}) > limit
+    if too_tall:
+        raise too_many_rows(limit)
+
+
+def too_many_rows(limit: int) -> TooTallError:
+    return TooTallError(
+        f"the table is past the limit of {limit:,} agents"
+        + " for a column per item" * (limit < MAX_AGENTS)
+        + ". If its rows are not agents, see --layout and --transpose"
+    )
 
 
 def pattern(heading: str) -> str:

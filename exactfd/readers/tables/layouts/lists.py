@@ -8,8 +8,9 @@ from typing import Any
 
 from exactfd.errors import InputError
 from exactfd.files.access import warn
-from exactfd.model.limits import MAX_ITEMS, check_limit, check_size
+from exactfd.model.limits import check_sparse_size
 from exactfd.model.memo import Memo
+from exactfd.model.sparse import in_order
 from exactfd.model.tables import as_list
 from exactfd.model.text import listing, quoted
 from exactfd.readers.tables.cells.labels import name_key, tidy_names, whole_numbers
@@ -39,7 +40,7 @@ def split_lists(cells: Sequence[str]) -> list[list[str]]:
     return lists
 
 
-def with_ties(rows: list[list[str]]) -> list[list[list[str]]]:
+def with_ties(rows: list[list[str]]) -> list[Classes]:
     """A cell that lists what others choose singly, as "Kiln, Loom", is a tie and no new item."""
     uses = Counter(cell for row in rows for cell in row)
     keys, ties = set(map(name_key, uses)) - {""}, {}
@@ -52,7 +53,8 @@ def with_ties(rows: list[list[str]]) -> list[list[list[str]]]:
                 warn(f"{quoted(cell)} is read as one item. For a tie, write a semicolon between")
     if ties:
         warn(f"{listing(ties)}: read as tied items. If that is one item's name, write it with &")
-    return [[ties.get(cell) or [cell] for cell in row] for row in rows]
+    classes = {cell: ties.get(cell) or [cell] for cell in uses}
+    return [[classes[cell] for cell in row] for row in rows]
 
 
 def is_ordered(lists: list[list[str]], heading: str) -> bool:
@@ -106,19 +108,18 @@ def grid_from_choices(
                 spelling[key[name]] = name
     if not spelling:
         raise InputError("nobody names an item")
-    check_limit(len(spelling), MAX_ITEMS, "items")
-    check_size(len(lists), len(lists) * len(spelling))
+    check_sparse_size(len(lists), len(spelling), sum(uses[n] for n in uses if n not in blanks))
     order = sorted(spelling, key=int) if whole_numbers(spelling) and not known else list(spelling)
     columns = {name: j for j, name in enumerate(order)}
-    rows, twice = [], []
+    rows, twice, rank_text = [], [], Memo[int, str](str)
     for i, classes in enumerate(lists):
-        row = [""] * len(order)
+        row: dict[int, str] = {}
         for rank, names in enumerate(classes, 1):
             for name in names:
                 if (j := columns.get(key[name])) is not None:
-                    twice += [f"{quoted(name)} in {place(i)}"] if row[j] else []
-                    row[j] = row[j] or str(rank)
-        rows.append(tuple(row))
+                    twice += [f"{quoted(name)} in {place(i)}"] if j in row else []
+                    row.setdefault(j, rank_text[rank])
+        rows.append(in_order(row))
     if twice:
         more = f" and {len(twice) - 3:,} more" * (len(twice) > 3)
         warn(
@@ -128,7 +129,7 @@ def grid_from_choices(
     if known and (unknown := items[len(known) :]):
         raise InputError(f'"items" does not have {listing(unknown)}')
     _doubt_spellings(items, uses)
-    return Grid(rows, None, items, notes, ranks=True, by_mention=True)
+    return Grid([], None, items, notes, ranks=True, by_mention=True, listed=rows)
 
 
 def _zero_is_padding(lists: Sequence[Classes]) -> bool:

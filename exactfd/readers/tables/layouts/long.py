@@ -6,7 +6,7 @@ from math import comb
 
 from exactfd.errors import InputError
 from exactfd.files.access import warn
-from exactfd.model.limits import MAX_ITEMS, check_limit, check_size
+from exactfd.model.limits import check_sparse_size
 from exactfd.model.text import quoted
 from exactfd.readers.tables.cells.labels import tidy_names, whole_numbers
 from exactfd.readers.tables.cells.numerals import is_number, is_word
@@ -130,12 +130,12 @@ def read_long(sheet: Sheet, options: TableOptions) -> Grid:
         scale = negated_scale(sheet, [column], "", options)
         options = options._replace(scale=scale or options.scale)
     grid = read_values(values, options, describe)
-    rows, agents, items = _spread(sheet, grid.rows, options.repeats)
+    listed, agents, items = _spread(sheet, grid.rows, options.repeats)
+    grid = grid._replace(rows=[], listed=listed, row_labels=agents, column_labels=items)
+    grid = grid._replace(value_heading=heading, by_mention=True)
     if blank := (options.scale or {}).get(""):
-        rows = [tuple([cell or blank for cell in row]) for row in rows]
-    grid = grid._replace(
-        rows=rows, row_labels=agents, column_labels=items, value_heading=heading, by_mention=True
-    )
+        rows = [tuple([cell or blank for cell in row]) for row in grid.dense().rows]
+        grid = grid._replace(rows=rows, listed=None)
     return grid if extras is None else grid._replace(**extras)
 
 
@@ -175,8 +175,7 @@ def _take_header(sheet: Sheet, options: TableOptions, in_order: bool) -> str:
 def _pair_names(sheet: Sheet) -> tuple[dict[str, int], dict[str, int]]:
     """The agents and the items, numbered in order of first appearance."""
     agents, items = ({name: k for k, name in enumerate(_distinct(sheet, j))} for j in (0, 1))
-    check_size(len(agents), len(agents) * len(items))
-    check_limit(len(items), MAX_ITEMS, "items")
+    check_sparse_size(len(agents), len(items), len(sheet.rows))
     return agents, items
 
 
@@ -194,19 +193,19 @@ def _distinct(sheet: Sheet, j: int) -> dict[str, None]:
 
 def _spread(
     sheet: Sheet, values: list[Row], repeats: str | None
-) -> tuple[list[Row], list[str], list[str]]:
-    """A row per agent, with empty cells for the pairs that are not listed, and the names."""
+) -> tuple[list[dict[int, str]], list[str], list[str]]:
+    """Each agent's values by item, and the names."""
     agents, items = _pair_names(sheet)
-    table: list[list[str | None]] = [[None] * len(items) for _ in agents]
+    table: list[dict[int, str]] = [{} for _ in agents]
     for i, ((agent, item, _), (value,)) in enumerate(zip(sheet.rows, values, strict=True)):
         row, j = table[agents[agent]], items[item]
-        if row[j] is not None and not repeats:
+        if j in row and not repeats:
             first = next(k for k, cells in enumerate(sheet.rows) if cells[:2] == (agent, item))
             raise InputError(
                 f"{sheet.row_place(i)}: the pair of {quoted(agent)} and {quoted(item)} is "
                 f"repeated; {sheet.row_place(first)} has it too. To count one, pass --repeats last"
             )
-        if row[j] is None or (repeats == "last" and row[j] != scales.FORBIDDEN):
+        if j not in row or (repeats == "last" and row[j] != scales.FORBIDDEN):
             row[j] = value
-    rows = [tuple([cell or "" for cell in row]) for row in table]
+    rows = [{j: row[j] for j in sorted(row) if row[j]} for row in table]
     return rows, tidy_names(list(agents)), tidy_names(list(items))

@@ -2,6 +2,7 @@
 
 from exactfd.errors import InputError
 from exactfd.files.access import warn
+from exactfd.model.limits import MAX_DENSE_AGENTS
 from exactfd.model.text import counted, quoted
 from exactfd.readers.tables.cells import headers
 from exactfd.readers.tables.cells.labels import (
@@ -11,7 +12,14 @@ from exactfd.readers.tables.cells.labels import (
     whole_numbers,
 )
 from exactfd.readers.tables.cells.numerals import is_number, is_word
-from exactfd.readers.tables.cells.sheet import Grid, Sheet, TableOptions, pattern
+from exactfd.readers.tables.cells.sheet import (
+    DENSE_TALL,
+    Grid,
+    Sheet,
+    TableOptions,
+    pattern,
+    too_many_rows,
+)
 from exactfd.readers.tables.cells.values import read_values
 from exactfd.readers.tables.forms.answers import find_answers, possible_answers
 from exactfd.readers.tables.forms.columns import Column, Kind, matching, profile, with_given_roles
@@ -27,6 +35,8 @@ _NO_NUMBERS = "there are names, but no numbers; expected a row of numbers per ag
 
 
 def read_wide(sheet: Sheet, options: TableOptions) -> Grid:
+    if len(sheet.rows) >= DENSE_TALL and not options.transpose:
+        raise too_many_rows(MAX_DENSE_AGENTS)
     margins = Margins(sheet, options)
     _refuse_second_header(sheet, options)
     header, named = has_header(sheet, options), options.agent_column

@@ -8,7 +8,7 @@ from exactfd.model import limits
 from exactfd.model.float_mode import round_to_nearest
 from exactfd.model.text import quoted
 from exactfd.readers.tables.cells.numerals import is_number
-from exactfd.readers.tables.cells.sheet import TALL, Sheet, check_tall
+from exactfd.readers.tables.cells.sheet import DENSE_TALL, TALL, Row, Sheet, check_tall
 from exactfd.readers.tables.words import headings, scales
 from exactfd.readers.tables.workbooks import ods, xls, xlsx
 from exactfd.readers.tables.workbooks.source import Source, open_archive
@@ -33,9 +33,11 @@ def read_workbook(data: bytes, wanted: str | int | None, tall: bool) -> Sheet:
                 sources = xlsx.sources(archive, data)
             source = _choose(sources, wanted)
             filled = source.rows()
-            rows = dict(islice(filled, TALL))
-            if len(rows) == TALL and not tall:
-                check_tall(list(rows.values()))
+            rows: dict[int, Row] = {}
+            for height in () if tall else (DENSE_TALL, TALL):
+                rows.update(islice(filled, height - len(rows)))
+                if len(rows) == height:
+                    check_tall(list(rows.values()))
             rows.update(filled)
             hidden_rows, hidden_columns = map(set, source.review())
     except (InputError, InputWarning, MemoryError, TimeoutError):

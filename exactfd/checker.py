@@ -11,6 +11,9 @@ not, 2 if the file is malformed. docs/spec/certificate.md specifies what is chec
 
 A file with "among_envy_free" proves less in place of 3: that no envy-free lottery dominates this
 one, and how much any other could gain (`check_among_envy_free`). Then the exit code is 1.
+
+With ``--plain``, every agent values every lottery and every item in plain loops. The last section
+of this file, with the short cuts for large instances, is then never run, and need not be read.
 """
 
 import json
@@ -22,7 +25,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from decimal import MAX_EMAX, ROUND_CEILING, Context
 from fractions import Fraction
-from itertools import accumulate, compress, repeat
+from itertools import accumulate, combinations, compress, islice, product, repeat
 from math import gcd, lcm
 from operator import is_not
 from typing import Any, NamedTuple
@@ -44,6 +47,7 @@ MAX_JSON_CONTAINERS = 5_000_000
 MAX_NODES = 1_000_000
 MAX_WORK = 10**10  # nodes times the shares, or the allocations, that a leaf has to look at
 MAX_BITS = 10**10  # a multiplier's bits, with the common denominator's, times the shares
+INDEX_COST = 100  # packed chances that take as long to value as one lottery from the index
 
 KEYS = {
     "assignment": {"capacities", "demand"},
@@ -93,6 +97,7 @@ class Problem(NamedTuple):
     clashes: list[list[int]]
     slots: list[int]  # for each item, the first item of its clash, or else itself
     short: bool = False  # whether every seat must be filled
+    plain: bool = False  # whether to do without the short cuts
 
 
 class Share(NamedTuple):
@@ -308,11 +313,11 @@ def index_set(values: Any, place: str, size: int) -> list[int]:
     return list(values)
 
 
-def read_instance(instance: Any, version: int, cut: Any = None) -> Problem:
+def read_instance(instance: Any, version: int, cut: Any = None, plain: bool = False) -> Problem:
     kind = read_kind(instance, version)
     u, units, m = read_utilities(instance, kind == "partitions")
     if kind == "partitions":
-        return Problem(kind, u, units, m, [], [], [], [], [], [])
+        return Problem(kind, u, units, m, [], [], [], [], [], [], plain=plain)
     n = len(u)
     forbidden: list[set[int]] = [set() for _ in u]
     for pair in listed(instance.get("forbidden", []), "forbidden"):
@@ -330,14 +335,14 @@ def read_instance(instance: Any, version: int, cut: Any = None) -> Problem:
         raise Malformed("clashes: an item is in two of them")
     rules = [[j] for j in range(m)], forbidden, clashes, [first.get(j, j) for j in range(m)]
     if kind == "division":
-        return Problem(kind, u, units, m, [(0, m)] * n, [(1, 1)] * m, *rules)
+        return Problem(kind, u, units, m, [(0, m)] * n, [(1, 1)] * m, *rules, plain=plain)
     if isinstance(demand := instance.get("demand", 1), list):
         demands = counts(instance, "demand", 1, n)
     else:
         demands = [whole(demand, "demand", 1)] * n
     seats = [min(capacity, n) for capacity in counts(instance, "capacities", 1, m)]
     loads = list(zip(counts(instance, "minimums", 0, m), seats, strict=True))
-    problem = Problem(kind, u, units, m, [(0, d) for d in demands], loads, *rules)
+    problem = Problem(kind, u, units, m, [(0, d) for d in demands], loads, *rules, plain=plain)
     add_groups(problem, listed(instance.get("groups", []), "groups"))
     if type(optional := instance.get("optional", False)) is not bool:
         raise Malformed("optional: expected true or false")
@@ -372,7 +377,7 @@ def filled(problem: Problem, cut: Any) -> Problem:
     if cut is not None and listed(cut, "cut"):
         cut = [whole(price, "cut", -(10**15)) for price in cut]
         require(len(cut) == len(loads), "certificate", "the cut needs a price per item and group")
-        most = min(most, bound(problem, [dict.fromkeys(range(m), 1)] * len(hands), cut))
+        most = min(most, bound(problem, [{}] * len(hands), cut, base=1))
     if most == wanted:
         return problem._replace(hands=[(high, high) for _, high in hands])
     if most == seats:
@@ -382,12 +387,12 @@ def filled(problem: Problem, cut: Any) -> Problem:
     return problem._replace(loads=[*loads, (most, most)], loads_of=loads_of)
 
 
-def read_problem(document: Any) -> Problem:
+def read_problem(document: Any, plain: bool = False) -> Problem:
     if (version := whole(field(document, "version", "the file"), "version", 1)) > 3:
         raise Malformed("this checker reads versions 1 to 3; the file needs a newer one")
     certificate = document.get("certificate")
     cut = certificate.get("cut") if version > 1 and isinstance(certificate, dict) else None
-    return read_instance(field(document, "instance", "the file"), version, cut)
+    return read_instance(field(document, "instance", "the file"), version, cut, plain)
 
 
 def read_lottery(problem: Problem, entries: Any) -> list[Row]:
@@ -506,75 +511,21 @@ def value(problem: Problem, i: int, share: Share) -> int:
 
 
 def check_envy(problem: Problem, shares: list[Share], own: list[int]) -> None:
-    for i, h in suspects(problem, shares, own):
+    everybody = range(len(shares))
+    for i, h in product(everybody, everybody) if problem.plain else suspects(problem, shares, own):
         if shares[h] == shares[i]:
             continue
         if value(problem, i, shares[h]) * shares[i].one > own[i] * shares[h].one:
             raise Refuted("envy", f"agent {i} envies agent {h}")
 
 
-def suspects(problem: Problem, shares: list[Share], own: list[int]) -> Iterator[tuple[int, int]]:
-    """A short cut: all pairs (i, h) but those that plainly have no envy. Equal lotteries are one.
-
-    Many agents value a lottery at once: each has a field of 64 bits in one long integer, whose top
-    bit comes on if there may be envy. All is rounded in favour of envy: the chances to 29 bits,
-    which makes them one digit of Python's, and the utilities so that a sum has at most 61.
-    """
-    distinct = {share: h for h, share in enumerate(shares)}
-    rounded = {
-        h: [(o, (x << 29) // one, -((-x << 29) // one)) for o, x in chances]
-        for (one, chances), h in distinct.items()
-    }
-    held = {o for share in distinct for o, _ in share.chances}
-    bits = 32 - max(map(len, rounded.values())).bit_length()
-    step = max(1, min(4096, 2**22 // (len(held) + 1)))  # agents at once, in at most 64 MB
-    top_byte = 7 if sys.byteorder == "little" else 0
-    for start in range(0, len(shares), step):
-        agents = range(start, min(start + step, len(shares)))
-        base, gains, losses = packed(problem, shares, own, agents, held, bits)
-        for h, entries in rounded.items():
-            total = base
-            for o, down, up in entries:
-                total += gains.get(o, 0) * up - losses.get(o, 0) * down
-            tops = total.to_bytes(8 * len(agents), sys.byteorder)[top_byte::8]
-            yield from ((start + top.start(), h) for top in re.finditer(rb"[\x80-\xff]", tops))
-
-
-def packed(
-    problem: Problem, shares: list[Share], own: list[int], agents: range, held: set[int], bits: int
-) -> tuple[int, dict[int, int], dict[int, int]]:
-    """The fields 2^63 - 1 - (own - d t), and by object the fields max(u - t, 0) and max(-u, 0).
-
-    For any t >= 0, a lottery is worth at most d t + chances . (gains - losses) to an agent of
-    demand d. Each agent's numbers are scaled so that the utilities have `bits` bits.
-    """
-    base = array("Q", bytes(8 * len(agents)))
-    gains, losses = (defaultdict[int, Any](base[:].__copy__) for _ in range(2))
-    most = max((high for _, high in problem.hands), default=1)
-    for at, i in enumerate(agents):
-        u, (one, chances) = problem.utilities[i], shares[i]
-        d, best = problem.hands[i][1] if problem.hands else 1, max(u.values(), default=0)
-        t = max(0, min((u.get(o, 0) for o, _ in chances), default=0))
-        if own[i] < d * t * one or (d == most and t < best):
-            t = 0  # the closer bound, unless the agent is sated or others take more items
-        shift = max(best, -min(u.values(), default=0)).bit_length()
-        for o, worth in u.items():
-            if worth > t and o in held:
-                gains[o][at] = -(((t - worth) << bits) >> shift)
-            elif worth < 0 and o in held:
-                losses[o][at] = (-worth << bits) >> shift
-        base[at] = 2**63 - 1 - ((((own[i] - d * t * one) << (bits + 29)) // one) >> shift)
-    up, down = ({o: int.from_bytes(c[o], sys.byteorder) for o in c} for c in (gains, losses))
-    return int.from_bytes(base, sys.byteorder), up, down
-
-
 # ---- 3. It is Pareto-optimal ----
 
 
-def best_hand(problem: Problem, i: int, surplus: list[int]) -> int:
+def best_hand(problem: Problem, i: int, surplus: dict[int, int]) -> int:
     """The most surplus that agent i can get from allowed items, with at most one of each clash."""
     (low, high), hand = problem.hands[i], dict[int, int]()
-    for j in sorted(range(len(surplus)), key=surplus.__getitem__, reverse=True):
+    for j in sorted(surplus, key=surplus.__getitem__, reverse=True):
         if len(hand) >= (high if surplus[j] > 0 else low):
             break
         if j not in problem.forbidden[i]:
@@ -582,17 +533,26 @@ def best_hand(problem: Problem, i: int, surplus: list[int]) -> int:
     return sum(hand.values())
 
 
-def bound(problem: Problem, scores: Table, prices: list[int]) -> int:
-    """No allocation scores more: the loads' prices, and each agent's best surplus over them."""
+def items_to_try(problem: Problem, scores: Table, costs: list[int]) -> Iterable[Iterable[int]]:
+    """For each agent, the items among which their best hand is."""
+    every = range(problem.objects)
+    return [every] * len(scores) if problem.plain else scored_or_cheap(problem, scores, costs)
+
+
+def bound(problem: Problem, scores: Table, prices: list[int], base: int = 0) -> int:
+    """No allocation scores more: the loads' prices, and each agent's best surplus over them.
+
+    In an assignment, `base` is added to every score.
+    """
     if problem.kind == "division":  # an item goes to whoever scores it highest
         rows = list(zip(scores, problem.forbidden, strict=True))
         items = range(problem.objects)
         return sum(max(row.get(j, 0) for row, barred in rows if j not in barred) for j in items)
     priced = zip(prices, problem.loads, strict=True)
     total = sum(price * (high if price > 0 else low) for price, (low, high) in priced)
-    costs = [sum(prices[k] for k in around) for around in problem.loads_of]
-    for i, row in enumerate(scores):
-        total += best_hand(problem, i, [row.get(j, 0) - cost for j, cost in enumerate(costs)])
+    costs = [sum(prices[k] for k in around) - base for around in problem.loads_of]
+    for i, tried in enumerate(items_to_try(problem, scores, costs)):
+        total += best_hand(problem, i, {j: scores[i].get(j, 0) - costs[j] for j in tried})
     return total
 
 
@@ -609,10 +569,11 @@ def check_bound(
         prices = [w[i] * problem.utilities[i].get(j, 0) for j, i in sorted(holder.items())]
     scale, beta = in_integers(prices)
     costs = [sum(map(beta.__getitem__, around)) for around in problem.loads_of]
-    for i, (u, (one, chances)) in enumerate(zip(problem.utilities, shares, strict=True)):
+    for i, items in enumerate(items_to_try(problem, problem.utilities, costs)):
+        u, (one, chances) = problem.utilities[i], shares[i]
         shared = gcd(scale, w[i].denominator)
         above, below = w[i].numerator * (scale // shared), w[i].denominator // shared
-        surplus = [above * u.get(j, 0) - below * cost for j, cost in enumerate(costs)]
+        surplus = {j: above * u.get(j, 0) - below * costs[j] for j in [*items, *dict(chances)]}
         if sum([surplus[j] * x for j, x in chances]) < one * best_hand(problem, i, surplus):
             raise Refuted("certificate", f"{BELOW}: agent {i} has a better hand")
 
@@ -624,9 +585,9 @@ def check_prices(problem: Problem, prices: list[Fraction], common: int, taken: l
             raise Refuted("certificate", f"{BELOW}: {load_name(problem, k)}'s price is wrong")
 
 
-def partitions_bound(u: Table, w: list[int], prices: list[int]) -> int:
+def partitions_bound(problem: Problem, w: list[int], prices: list[int]) -> int:
     """The same bound, in the partition where it is largest."""
-    n, totals = len(u), []
+    u, n, totals = problem.utilities, len(w), []
     blocks: dict[tuple[int, int], dict[int, int]] = {}
     for i, row in enumerate(u):
         for o, worth in row.items():
@@ -636,8 +597,8 @@ def partitions_bound(u: Table, w: list[int], prices: list[int]) -> int:
         totals.append(sum(prices[o] for o in by_price))
         for i in range(n):  # of the bundles worth 0 to an agent, only the cheapest can be best
             gains = blocks.get((k, i), {})
-            cheapest = next(([-prices[o]] for o in by_price if o not in gains), [])
-            totals[k] += max([*gains.values(), *cheapest])
+            rest = (-prices[o] for o in by_price if o not in gains)
+            totals[k] += max([*gains.values(), *islice(rest, n if problem.plain else 1)])
     return max(totals)
 
 
@@ -808,14 +769,17 @@ def among_envy_free(document: Any) -> Any:
     return document.get("among_envy_free") if number(document["version"], "version") > 2 else None
 
 
-def check(document: Any, *, allow_envy: bool = False, allow_dominated: bool = False) -> Checked:
+def check(
+    document: Any, *, allow_envy: bool = False, allow_dominated: bool = False, plain: bool = False
+) -> Checked:
     """Return if the solution holds; raise Refuted if it does not, Malformed if it is none.
 
     The options accept a lottery with envy, or one with waste. Nothing accepts one with both.
+    `plain` gives the same verdict, in time that grows with the square of the agents.
     """
     if field(document, "format", "the file") != "exactfd-solution":
         raise Malformed('the format is not "exactfd-solution"')
-    problem, among = read_problem(document), among_envy_free(document)
+    problem, among = read_problem(document, plain), among_envy_free(document)
     lottery = read_lottery(problem, field(document, "lottery", "the file"))
     shares, common, taken = check_lottery(problem, lottery)
 
@@ -837,9 +801,7 @@ def check(document: Any, *, allow_envy: bool = False, allow_dominated: bool = Fa
     elif problem.kind == "partitions":
         both = in_integers(w + prices)[1]
         reached = total_of((both[i] * own[i], ones[i]) for i in range(n))
-        require(
-            reached >= partitions_bound(problem.utilities, both[:n], both[n:]), "certificate", BELOW
-        )
+        require(reached >= partitions_bound(problem, both[:n], both[n:]), "certificate", BELOW)
     else:
         if whole(document["version"], "version", 1) == 1 and not problem.short:
             signs = all(price.numerator >= 0 for price in prices)
@@ -893,23 +855,24 @@ def load(path: str) -> Any:
     )
 
 
-def holds_but_for_envy(document: Any) -> bool:
+def holds_but_for_envy(document: Any, plain: bool = False) -> bool:
     try:
-        check(document, allow_envy=True)
+        check(document, allow_envy=True, plain=plain)
     except (Refuted, Malformed):
         return False
     return True
 
 
 def main(arguments: list[str]) -> int:
+    plain, arguments = "--plain" in arguments, [word for word in arguments if word != "--plain"]
     if len(arguments) != 1:
-        print("usage: python checker.py SOLUTION.json", file=sys.stderr)
+        print("usage: python checker.py [--plain] SOLUTION.json", file=sys.stderr)
         return 2
     try:
-        check(document := load(arguments[0]))
+        check(document := load(arguments[0]), plain=plain)
     except Refuted as refuted:
         print(f"REFUTED ({refuted.part}): {refuted.reason}. Indices count from 0.")
-        if refuted.part == "envy" and holds_but_for_envy(document):
+        if refuted.part == "envy" and holds_but_for_envy(document, plain):
             print("What does hold: the lottery keeps the rules, and is Pareto-optimal.")
         return 1
     except (OSError, ValueError, MemoryError) as error:
@@ -919,6 +882,117 @@ def main(arguments: list[str]) -> int:
     if document.get("optimality") is not None:
         print("Its claim about maximum welfare was not checked here: `exactfd verify` does that.")
     return 0
+
+
+# ---- Short cuts. With --plain, nothing from here on is called ----
+
+
+def scored_or_cheap(problem: Problem, scores: Table, costs: list[int]) -> Iterator[list[int]]:
+    """Of the items that an agent scores 0, only the cheapest count, enough to fill the hand."""
+    by_cost = sorted(range(len(costs)), key=costs.__getitem__)
+    for row, (low, high), barred in zip(scores, problem.hands, problem.forbidden, strict=True):
+        cheapest: dict[int, int] = {}  # by slot
+        for j in by_cost if len(row) < len(costs) else ():
+            if len(cheapest) >= (high if costs[j] < 0 else low):
+                break
+            if j not in row and j not in barred:
+                cheapest.setdefault(problem.slots[j], j)
+        yield [*row, *cheapest.values()]
+
+
+def suspects(problem: Problem, shares: list[Share], own: list[int]) -> Iterator[tuple[int, int]]:
+    """All pairs (i, h) but those that plainly have no envy. Equal lotteries are one.
+
+    An agent whose own lottery is worth 0 or more can envy only a lottery with two of their goods,
+    or with one whose largest chance would alone be worth more. An index finds those. Where that
+    would take longer, as with long lists, the agent is left to `packed_suspects`.
+    """
+    distinct = {share: h for h, share in enumerate(shares)}
+    size = sum(len(chances) for _, chances in distinct)
+    compact = sum(len(chances) ** 2 for _, chances in distinct) <= 20 * size
+    holders, largest, left = defaultdict[Any, list[int]](list), dict[int, Ratio](), []
+    for (one, chances), h in distinct.items() if compact and size > INDEX_COST else ():
+        objects = [o for o, _ in chances]
+        for key in (*objects, *combinations(objects, 2)):
+            holders[key].append(h)
+        for o, x in chances:
+            if o not in largest or x * largest[o][1] > largest[o][0] * one:
+                largest[o] = x, one
+    for i, (u, (one, _)) in enumerate(zip(problem.utilities, shares, strict=True)):
+        if not holders or own[i] < 0 or INDEX_COST * len(u) ** 2 > 10 * size:
+            left.append(i)
+            continue
+        goods = sorted(o for o, worth in u.items() if worth > 0 and o in largest)
+        alone = [o for o in goods if u[o] * largest[o][0] * one > own[i] * largest[o][1]]
+        found = list(filter(None, map(holders.get, [*alone, *combinations(goods, 2)])))
+        if INDEX_COST * sum(map(len, found)) > size:
+            left.append(i)
+        else:
+            yield from ((i, h) for h in set().union(*found))
+    yield from packed_suspects(problem, shares, own, distinct, left) if left else ()
+
+
+def packed_suspects(
+    problem: Problem,
+    shares: list[Share],
+    own: list[int],
+    distinct: dict[Share, int],
+    who: list[int],
+) -> Iterator[tuple[int, int]]:
+    """Many agents value a lottery at once: each has a field of 64 bits in one long integer, whose
+    top bit comes on if there may be envy. All is rounded in favour of envy: the chances to 29 bits,
+    which makes them one digit of Python's, and the utilities so that a sum has at most 61.
+    """
+    rounded = {
+        h: [(o, (x << 29) // one, -((-x << 29) // one)) for o, x in chances]
+        for (one, chances), h in distinct.items()
+    }
+    held = {o for share in distinct for o, _ in share.chances}
+    bits = 32 - max(map(len, rounded.values())).bit_length()
+    step = max(1, min(4096, 2**22 // (len(held) + 1)))  # agents at once, in at most 64 MB
+    top_byte = 7 if sys.byteorder == "little" else 0
+    for start in range(0, len(who), step):
+        agents = who[start : start + step]
+        base, gains, losses = packed(problem, shares, own, agents, held, bits)
+        for h, entries in rounded.items():
+            total = base
+            for o, down, up in entries:
+                total += gains.get(o, 0) * up - losses.get(o, 0) * down
+            tops = total.to_bytes(8 * len(agents), sys.byteorder)[top_byte::8]
+            yield from ((agents[top.start()], h) for top in re.finditer(rb"[\x80-\xff]", tops))
+
+
+def packed(
+    problem: Problem,
+    shares: list[Share],
+    own: list[int],
+    agents: list[int],
+    held: set[int],
+    bits: int,
+) -> tuple[int, dict[int, int], dict[int, int]]:
+    """The fields 2^63 - 1 - (own - d t), and by object the fields max(u - t, 0) and max(-u, 0).
+
+    For any t >= 0, a lottery is worth at most d t + chances . (gains - losses) to an agent of
+    demand d. Each agent's numbers are scaled so that the utilities have `bits` bits.
+    """
+    base = array("Q", bytes(8 * len(agents)))
+    gains, losses = (defaultdict[int, Any](base[:].__copy__) for _ in range(2))
+    most = max((high for _, high in problem.hands), default=1)
+    for at, i in enumerate(agents):
+        u, (one, chances) = problem.utilities[i], shares[i]
+        d, best = problem.hands[i][1] if problem.hands else 1, max(u.values(), default=0)
+        t = max(0, min((u.get(o, 0) for o, _ in chances), default=0))
+        if own[i] < d * t * one or (d == most and t < best):
+            t = 0  # the closer bound, unless the agent is sated or others take more items
+        shift = max(best, -min(u.values(), default=0)).bit_length()
+        for o, worth in u.items():
+            if worth > t and o in held:
+                gains[o][at] = -(((t - worth) << bits) >> shift)
+            elif worth < 0 and o in held:
+                losses[o][at] = (-worth << bits) >> shift
+        base[at] = 2**63 - 1 - ((((own[i] - d * t * one) << (bits + 29)) // one) >> shift)
+    up, down = ({o: int.from_bytes(c[o], sys.byteorder) for o in c} for c in (gains, losses))
+    return int.from_bytes(base, sys.byteorder), up, down
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ import sys
 from collections import Counter
 from copy import deepcopy
 from fractions import Fraction as F
+from pathlib import Path
 from random import Random
 
 import naive
@@ -158,8 +159,14 @@ def tampered(name, change):
 
 
 def outcome(document):
+    """The verdict, which is the same with the short cuts and without."""
+    assert (found := one_outcome(document, plain=True)) == one_outcome(document, plain=False)
+    return found
+
+
+def one_outcome(document, plain):
     try:
-        checker.check(document)
+        checker.check(document, plain=plain)
     except checker.Refuted as refuted:
         return refuted.part
     except checker.Malformed:
@@ -205,6 +212,17 @@ def test_the_script_rejects_tampering(name, change, script):
     assert (code, output[: len(part) + 10]) == (
         (2, "") if part == "malformed" else (1, f"REFUTED ({part})")
     )
+
+
+def test_plain_loops_call_no_short_cut(tmp_path, monkeypatch):
+    for name in ("suspects", "scored_or_cheap"):
+        monkeypatch.delattr(checker, name)
+    for document in SOLUTIONS.values():
+        (path := tmp_path / "a.json").write_text(json.dumps(document))
+        assert checker.main(["--plain", str(path)]) == 0
+    stored = Path(__file__).parent / "stored"
+    for name, code in [("limits-v2", 0), ("envious-v2", 1), ("dominated-v3", 1), ("sparse-v3", 0)]:
+        assert checker.main([str(stored / f"{name}.json"), "--plain"]) == code
 
 
 def test_the_script_reads_decimals_exactly(script):

@@ -3,6 +3,7 @@
 Equal lotteries are valued once. An agent first values them all *roughly*, by the scan in floats,
 whose error is known, and then in full only those that the error leaves in doubt. Of a lottery with
 more items than the agent may take, only the best part counts (model/pieces.py).
+An agent with a short list needs no scan: model/envy_index.py names the lotteries that matter.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -11,6 +12,7 @@ from functools import cached_property
 from math import inf, lcm
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
+from exactfd.model.envy_index import MOST_PAIRS_PER_CHANCE, EnvyIndex, Lottery
 from exactfd.model.instances import Instance
 from exactfd.model.pieces import Piece, least_threshold
 
@@ -21,6 +23,8 @@ _LISTED_PER_AGENT = 10
 _ROWS_PER_AGENT_AND_ROUND = 3  # more rarely bind, and fewer take more rounds
 _WORTH_NUMPY = 100_000  # multiplications; fewer take less time than importing it
 _AGENTS_AT_ONCE = 64  # enough for a fast product, and little is lost if only one is asked for
+_PAIR_COST = 16  # chances that the scan values in the time of looking up one pair of objects
+_LOTTERY_COST = 30  # the same for valuing one lottery exactly
 
 
 class Tastes(Protocol):
@@ -50,14 +54,15 @@ class Comparisons:
         tick: Callable[[], None] = lambda: None,
     ) -> None:
         self._tastes, self._tick = tastes, tick
-        holders: dict[tuple[int, tuple[tuple[int, int], ...]], list[int]] = {}
+        holders: dict[Lottery, list[int]] = {}
         for h, row in enumerate(shares):
             one = lcm(*(x.denominator for x in row.values()))
             chances = sorted((o, x.numerator * (one // x.denominator)) for o, x in row.items())
             holders.setdefault((one, tuple(chances)), []).append(h)
         self._lotteries, self._holders = list(holders), list(holders.values())
         self._lottery_of = {h: k for k, agents in enumerate(self._holders) for h in agents}
-        self._small = len(shares) * sum(len(chances) for _, chances in holders) < _WORTH_NUMPY
+        self._chances = sum(len(chances) for _, chances in holders)
+        self._small = len(shares) * self._chances < _WORTH_NUMPY
         self._judges: dict[int, tuple[int, dict[int, int], int | None]] = {}
         self._rough_values: dict[int, Any] = {}
         """These two hold the agents that are being asked about, and no others."""
@@ -69,9 +74,15 @@ class Comparisons:
     def envied(self, agent: int, most: int | None = None) -> tuple[list[int], int]:
         """Those whom `agent` envies, worst first and at most `most`; and how many in all."""
         own = self._lottery_of[agent]
+        top, bottom = self._ratio(agent, own)
         doubtful: Sequence[int] = range(len(self._lotteries))
-        count = 0
-        if not self._small:
+        count, several = 0, None
+        if top >= 0 and (several := self._with_several(agent)) is not None:
+            assert self._index
+            unit, u, _ = self._utilities(agent)
+            count = self._index.heads_above(u, several, top, bottom // unit)
+            doubtful = [*several, *self._index.best_with_one(u, several, min(most or count, count))]
+        elif not self._small:
             rough, error = self._rough(agent)
             near = (rough > rough[own] - 2 * error).nonzero()[0]
             if most is not None and len(near) > most:  # plain envy, far from the worst, is counted
@@ -82,10 +93,9 @@ class Comparisons:
                 )
                 count, near = int(self._heads[near[plain]].sum()), near[~plain]
             doubtful = near.tolist()
-        top, bottom = self._ratio(agent, own)
         ratios = ((k, *self._ratio(agent, k)) for k in doubtful)
         better = [(-Fraction(a, b), k) for k, a, b in ratios if a * bottom > top * b]
-        count += sum(len(self._holders[k]) for _, k in better)
+        count += sum(len(self._holders[k]) for _, k in better if several is None or k in several)
         return [h for _, k in sorted(better) for h in self._holders[k][:most]][:most], count
 
     def rival(self, agent: int, *, envy_free: bool = False) -> int:
@@ -95,17 +105,22 @@ class Comparisons:
         near: Sequence[int] = range(len(self._lotteries))
         if envy_free and not alone:
             near = [own]
+        elif indexed := self._best_by_index(agent):
+            near = indexed
         elif not self._small:
             rough, error = self._rough(agent)
             rough = rough.copy()
             rough[own] = rough.min() if alone else rough[own]
             near = (rough >= rough.max() - 2 * error).nonzero()[0].tolist()
-        values, limit = {}, self.value(agent, agent)
+        best, (top, bottom) = None, self._ratio(agent, own)
         for h in (h for k in near for h in self._holders[k][: 1 + (k == own)] if h != agent):
-            values[h] = self.value(agent, h)
-            if envy_free and values[h] == limit:
-                break
-        return max(values, key=values.__getitem__)
+            a, b = self._ratio(agent, self._lottery_of[h])
+            if best is None or a * best[2] > best[1] * b:
+                best = h, a, b
+                if envy_free and a * bottom == top * b:
+                    break
+        assert best, "there is no other agent"
+        return best[0]
 
     def part(self, agent: int, other: int) -> dict[int, Fraction]:
         """The part of `other`'s lottery that counts for `agent`, the best objects first."""
@@ -121,6 +136,33 @@ class Comparisons:
                 one, chances = self._lotteries[self._lottery_of[other]]
                 theta = 0 if limit is None else least_threshold(u, chances, limit * one)
                 yield Piece(agent, other, theta)
+
+    @cached_property
+    def _index(self) -> EnvyIndex | None:
+        pairs = sum(len(chances) ** 2 for _, chances in self._lotteries) // 2
+        if pairs > MOST_PAIRS_PER_CHANCE * self._chances:
+            return None
+        return EnvyIndex(self._lotteries, [*map(len, self._holders)])
+
+    def _with_several(self, agent: int) -> set[int] | None:
+        """The lotteries with several of the agent's objects, if the index beats the scan."""
+        _, u, limit = self._utilities(agent)
+        is_short = _PAIR_COST * len(u) ** 2 // 2 < self._chances
+        if self._small or not is_short or limit == 0 or not self._index:
+            return None
+        several = self._index.with_several(u)
+        return several if _LOTTERY_COST * len(several) <= self._chances else None
+
+    def _best_by_index(self, agent: int) -> list[int]:
+        """The agent's rival holds one of these lotteries. Empty where the index cannot tell."""
+        if (several := self._with_several(agent)) is None:
+            return []
+        assert self._index
+        own, u = self._lottery_of[agent], self._utilities(agent)[1]
+        near = several.union(self._index.best_with_one(u, several | {own}, 1), [own])
+        near.update(range(len(self._lotteries))[:2])  # in case that all others are worth 0
+        beats_the_rest = any(self._ratio(agent, k)[0] >= 0 for k in near if k != own)
+        return sorted(near) if beats_the_rest else []
 
     def _utilities(self, agent: int) -> tuple[int, dict[int, int], int | None]:
         if agent not in self._judges:

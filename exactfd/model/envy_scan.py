@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from exactfd.model.envy_index import MOST_PAIRS_PER_CHANCE
 from exactfd.model.pieces import counted
 
 Array = NDArray[Any]
@@ -18,6 +19,8 @@ BLOCK = 2**20  # floats in a temporary table, so that memory does not grow with 
 NO_ITEM = -1  # the last column of a table of worths, which is 0 for everybody
 _ERROR_PER_CHANCE = 2.0**-30  # a float's rounding error, times the most items that there can be
 _GATHER_COST = 30  # multiplications in a dense product that take as long as one listed chance
+_WORTH_INDEX = 10**7  # multiplications; fewer take less time than building an index
+_PAIR_COST = 600  # multiplications to look up one pair of items, or to value a lottery with it
 
 
 class Envies(NamedTuple):
@@ -49,7 +52,8 @@ class Scan:
             self._table = np.zeros((count, size))
             self._table[owner, item] = x
         self.work = min(count * size, _GATHER_COST * len(x))
-        """For one agent, in multiplications of a dense product."""
+        """For one agent, in multiplications of a dense product. After `envies`, what that took."""
+        self._full_work = self.work
         self.block = max(1, BLOCK // max(count, size, len(x) if self._table is None else 0))
         """How many agents to take at once."""
 
@@ -87,25 +91,77 @@ class Scan:
 
     def envies(self, worth: Array, limit: Array, floor: Array, theta: Array | None) -> Envies:
         """Of the values above the agents' floors, each agent's largest and each lottery's."""
-        found = []
-        for start in range(0, len(worth), self.block):
-            some = slice(start, start + self.block)
+        short, looked_up = self._short_lists(worth, limit, floor)
+        found, rest = [], np.flatnonzero(~short)
+        for agent, other in self._contenders(worth, floor, np.flatnonzero(short)):
+            amount = self._pair_values(worth, limit, agent, other) - floor[agent]
+            found.append(self._worst(agent[amount > 0], other[amount > 0], amount[amount > 0]))
+            looked_up += len(agent)
+        for start in range(0, len(rest), self.block):
+            some = rest[start : start + self.block]
             guess = None if theta is None else theta[some]
             envy = self.values(worth[some], limit[some], floor[some], guess)
             envious = np.flatnonzero(envy.max(axis=1) > floor[some])
             if len(envious):
-                envy = envy[envious] - floor[start + envious, None]
+                envy = envy[envious] - floor[some[envious], None]
                 envied = np.flatnonzero(envy.max(axis=0) > 0)
                 row = np.append(np.arange(len(envious)), envy.argmax(axis=0)[envied])
                 other = np.append(envy.argmax(axis=1), envied)
-                found.append((start + envious[row], other, envy[row, other]))
+                found.append((some[envious[row]], other, envy[row, other]))
+        self.work = (len(rest) * self._full_work + _PAIR_COST * looked_up) // max(1, len(worth))
         if not found:
             return Envies(*np.zeros((4, 0), int))
-        agent, other, amount = map(np.concatenate, zip(*found, strict=True))
+        agent, other, amount = self._worst(*map(np.concatenate, zip(*found, strict=True)))
+        return Envies(agent, other, self.least_pieces(worth, limit, agent, other), amount)
+
+    def _worst(self, agent: Array, other: Array, amount: Array) -> tuple[Array, Array, Array]:
         worst = np.append(largest(agent, amount, 1), largest(other, amount, 1))
         worst = worst[np.unique((agent * self.count + other)[worst], return_index=True)[1]]
-        agent, other, amount = agent[worst], other[worst], amount[worst]
-        return Envies(agent, other, self.least_pieces(worth, limit, agent, other), amount)
+        return agent[worst], other[worst], amount[worst]
+
+    def _short_lists(self, worth: Array, limit: Array, floor: Array) -> tuple[Array, int]:
+        """Whom `_contenders` serves, and quicker than a full scan; and their pairs of items."""
+        pairs = int((self._lengths**2).sum()) // 2
+        if len(worth) * self._full_work < _WORTH_INDEX or pairs > MOST_PAIRS_PER_CHANCE * len(
+            self._x
+        ):
+            return np.zeros(len(worth), bool), 0
+        own_pairs = np.count_nonzero(worth, axis=1) ** 2 // 2
+        short = (_PAIR_COST * own_pairs < self._full_work) & (worth.min(axis=1) >= 0)
+        short &= (floor >= 0) & (limit >= 1)
+        return short, int(own_pairs[short].sum())
+
+    def _contenders(self, worth: Array, floor: Array, some: Array) -> Iterator[tuple[Array, Array]]:
+        """Pairs of an agent and a lottery, among which are the largest envies of `some` agents.
+
+        With no worth below 0, a lottery is worth at least what one item in it is, and no more
+        unless it has two of the agent's. So these suffice, as in model/envy_index.py: an item's
+        largest chance for each who values it, its keenest agents for each chance of it, and the
+        lotteries with two of an agent's items.
+        """
+        if not len(some) or not len(self._x):
+            return
+        agent, item = np.divmod(np.flatnonzero(worth != 0), size := worth.shape[1])
+        kept = np.isin(agent, some) & np.isin(item, self._item)
+        agent, item = agent[kept], item[kept]
+        top, tops = np.zeros(size, int), largest(self._item, self._x, 1)
+        top[self._item[tops]] = tops
+        keen = worth[agent, item] * self._x[top[item]] > floor[agent]
+        yield agent[keen], self._owner[top[item[keen]]]
+        who, what = agent[keen], item[keen]
+        front = _undominated(what, worth[who, what], floor[who])
+        for mine, theirs in _matches(what[front], self._item):
+            yield who[front[mine]], self._owner[theirs]
+        (asker, wanted), (holder, held) = _pairs(agent, item), _pairs(self._owner, self._item)
+        for mine, theirs in _matches(wanted, held):
+            yield asker[mine], holder[theirs]
+
+    def _pair_values(self, worth: Array, limit: Array, agent: Array, other: Array) -> Array:
+        pair, place = runs(self._starts[other], self._lengths[other])
+        terms = worth[agent[pair], self._item[place]] * self._x[place]
+        values, cut = np.bincount(pair, terms, len(agent)).astype(float), np.isfinite(limit[agent])
+        values[cut] = self._best_parts(worth, limit, agent[cut], other[cut])[0]
+        return values
 
     def least_pieces(self, worth: Array, limit: Array, agent: Array, other: Array) -> Array:
         """For each pair, the item at which the agent's limit is met, or NO_ITEM."""
@@ -137,6 +193,34 @@ class Scan:
             same, step = np.flatnonzero(lengths == length + 1), 1 + BLOCK // (length + 1)
             for start in range(0, len(same), step):
                 yield same[start : start + step], length + 1
+
+
+def _undominated(key: Array, worth: Array, floor: Array) -> Array:
+    """The positions, but for those that another of their key beats or ties in worth and floor."""
+    order = np.lexsort((floor, -worth, key))
+    # Each key's ranks lie below all earlier ones, so one running minimum serves every key.
+    rank = np.unique(floor, return_inverse=True)[1][order] - key[order] * len(key)
+    return np.asarray(order[np.unique(np.minimum.accumulate(rank), return_index=True)[1]])
+
+
+def _pairs(owner: Array, item: Array) -> tuple[Array, Array]:
+    """Each two items of one owner, as that owner and one number. The owners are in rising order."""
+    following = np.arange(1, len(owner) + 1)
+    first, second = runs(following, np.searchsorted(owner, owner, "right") - following)
+    a, b = item[first].astype(np.int64), item[second].astype(np.int64)
+    return owner[first], np.minimum(a, b) << 32 | np.maximum(a, b)
+
+
+def _matches(left: Array, right: Array) -> Iterator[tuple[Array, Array]]:
+    """The positions of every two equal entries, one of each, few enough at a time for memory."""
+    order = np.argsort(right, kind="stable")
+    keys, starts, counts = np.unique(right[order], return_index=True, return_counts=True)
+    mine = np.flatnonzero(np.isin(left, keys))
+    found = np.searchsorted(keys, left[mine])
+    block = np.cumsum(counts[found]) // BLOCK
+    for some in np.split(np.arange(len(mine)), np.flatnonzero(np.diff(block)) + 1):
+        which, place = runs(starts[found[some]], counts[found[some]])
+        yield mine[some[which]], order[place]
 
 
 def scaled_row(utilities: Mapping[int, int], place: Mapping[int, int]) -> Array:

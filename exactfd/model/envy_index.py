@@ -1,0 +1,62 @@
+"""For an agent with a short list, the few lotteries that are worth comparing, exactly.
+
+A lottery with none of the agent's objects is worth 0. Among those with one, more of a good is
+better, so only the first few of its holders matter. Few have two or more, and an index by pairs of
+objects finds them.
+"""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from itertools import accumulate, combinations, islice
+
+Lottery = tuple[int, tuple[tuple[int, int], ...]]
+"""A denominator, and each object in rising order with its chance times that."""
+
+MOST_PAIRS_PER_CHANCE = 10  # longer lotteries would make an index much larger than they are
+
+
+class EnvyIndex:
+    """Distinct `lotteries`, each held by so many `heads`. `u` has an agent's non-zero utilities."""
+
+    def __init__(self, lotteries: Sequence[Lottery], heads: Sequence[int]) -> None:
+        self._lotteries, self._heads = lotteries, heads
+        self._with_both = defaultdict[tuple[int, int], list[int]](list)
+        self._holders = defaultdict[int, list[tuple[int, int, int]]](list)
+        """By object: each chance's numerator, denominator and lottery, the largest chance first."""
+        for k, (one, chances) in enumerate(lotteries):
+            for o, x in chances:
+                self._holders[o].append((x, one, k))
+            for pair in combinations([o for o, _ in chances], 2):
+                self._with_both[pair].append(k)
+        self._heads_before = {}
+        for o, holders in self._holders.items():
+            holders.sort(key=lambda h: (h[0] / h[1], Fraction(h[0], h[1])), reverse=True)
+            self._heads_before[o] = [0, *accumulate(heads[k] for *_, k in holders)]
+
+    def with_several(self, u: Mapping[int, int]) -> set[int]:
+        """The lotteries that have more than one of the agent's objects."""
+        return set().union(*filter(None, map(self._with_both.get, combinations(sorted(u), 2))))
+
+    def best_with_one(self, u: Mapping[int, int], several: set[int], most: int) -> Iterator[int]:
+        """Of the lotteries outside `several`, the `most` best for each of the agent's goods."""
+        for o, worth in u.items():
+            if worth > 0 and o in self._holders:
+                yield from islice((k for _, _, k in self._holders[o] if k not in several), most)
+
+    def heads_above(self, u: Mapping[int, int], several: set[int], top: int, bottom: int) -> int:
+        """How many hold a lottery outside `several` that is worth more than top / bottom >= 0."""
+
+        def is_above(o: int, x: int, one: int) -> bool:
+            return u.get(o, 0) * x * bottom > top * one
+
+        def count(o: int) -> int:
+            end = bisect_left(self._holders[o], True, key=lambda h: not is_above(o, h[0], h[1]))
+            return self._heads_before[o][end]
+
+        total = sum(map(count, u.keys() & self._holders.keys()))
+        for k in several if total else ():
+            one, chances = self._lotteries[k]
+            total -= self._heads[k] * sum(is_above(o, x, one) for o, x in chances)
+        return total

@@ -1,6 +1,6 @@
 """One whole allocation, as a draw or a decomposition gives it. Writers are imported late."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -17,10 +17,20 @@ class Allocation(Mapping[str, tuple[str, ...]]):
     None for the other kinds. The constructor is internal, and checks nothing.
     """
 
-    def __init__(self, instance: Instance, bundles: Bundles, partition: int | None = None) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        bundles: Bundles | Callable[[], Bundles],
+        partition: int | None = None,
+    ) -> None:
         self.instance = instance
-        self.bundles = bundles
+        self._bundles = bundles
         self.partition = partition
+
+    @cached_property
+    def bundles(self) -> Bundles:
+        """Each agent's items. A long list of outcomes builds them only when they are asked for."""
+        return self._bundles() if callable(self._bundles) else self._bundles
 
     @property
     def partition_name(self) -> str | None:
@@ -49,7 +59,7 @@ class Allocation(Mapping[str, tuple[str, ...]]):
         return iter(self.instance.agents)
 
     def __len__(self) -> int:
-        return len(self.bundles)
+        return len(self.instance.agents)
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Allocation) and self.partition != other.partition:

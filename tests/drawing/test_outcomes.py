@@ -68,4 +68,4 @@ def test_the_final_check_catches_a_wrong_list(kind, timed, reason):
     instance = kind([[0, 0], [0, 0]])
     lottery = mixture(instance, [(1, ((0,), (1,))), (1, ((1,), (0,)))])
     with pytest.raises(AssertionError, match=reason):
-        check_outcomes(lottery, [(time, (None, hands)) for time, hands in timed])
+        check_outcomes(lottery, [(time, None, dict(enumerate(hands))) for time, hands in timed])

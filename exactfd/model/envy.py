@@ -94,9 +94,9 @@ class Comparisons:
                 count, near = int(self._heads[near[plain]].sum()), near[~plain]
             doubtful = near.tolist()
         ratios = ((k, *self._ratio(agent, k)) for k in doubtful)
-        better = [(-Fraction(a, b), k) for k, a, b in ratios if a * bottom > top * b]
-        count += sum(len(self._holders[k]) for _, k in better if several is None or k in several)
-        return [h for _, k in sorted(better) for h in self._holders[k][:most]][:most], count
+        better = [(k, a, b) for k, a, b in ratios if a * bottom > top * b]
+        count += sum(len(self._holders[k]) for k, *_ in better if several is None or k in several)
+        return [h for k in _best_first(better, most) for h in self._holders[k][:most]][:most], count
 
     def rival(self, agent: int, *, envy_free: bool = False) -> int:
         """Another agent, whose lottery `agent` likes best. Knowing of no envy spares the ties."""
@@ -214,6 +214,16 @@ class Comparisons:
             self._rough_values = dict(zip(some, values, strict=True))
         values_nothing = self._utilities(agent)[1].keys().isdisjoint(place)
         return self._rough_values[agent], 0 if values_nothing else scan.error
+
+
+def _best_first(ratios: list[tuple[int, int, int]], most: int | None) -> list[int]:
+    """The lotteries of (lottery, numerator, denominator); at least the `most` best of them."""
+    if most is not None and len(ratios) > most:  # whole numbers sort far quicker than fractions
+        scale = max(b for *_, b in ratios)
+        rounded = [a * scale // b for _, a, b in ratios]
+        least = sorted(rounded)[-most]
+        ratios = [ratio for ratio, value in zip(ratios, rounded, strict=True) if value >= least]
+    return [k for _, k in sorted((Fraction(-a, b), k) for k, a, b in ratios)]
 
 
 def _counted(

@@ -55,7 +55,8 @@ class EnvyIndex:
             end = bisect_left(self._holders[o], True, key=lambda h: not is_above(o, h[0], h[1]))
             return self._heads_before[o][end]
 
-        total = sum(map(count, u.keys() & self._holders.keys()))
+        held = u.keys() & self._holders.keys()
+        total = sum(count(o) for o in held if is_above(o, *self._holders[o][0][:2]))
         for k in several if total else ():
             one, chances = self._lotteries[k]
             total -= self._heads[k] * sum(is_above(o, x, one) for o, x in chances)

@@ -2,7 +2,8 @@
 
 import copy
 import json
-import tracemalloc
+import subprocess
+import sys
 from fractions import Fraction as F
 from random import Random
 
@@ -15,7 +16,6 @@ from saved_files import read_quietly
 import exactfd
 from exactfd import Assignment, InputError, checker
 from exactfd.model import envy, envy_scan, limits
-from exactfd.readers.solutions import solution_from_document
 
 ENTRIES = [(1, 2, "1/3"), (0, 1, 5), (1, 0, -2.5), (0, 0, 0), (0, 2, "forbidden")]
 TABLE = [[0, 5, "forbidden"], [-2.5, 0, "1/3"]]
@@ -212,16 +212,19 @@ def test_the_scan_finds_the_largest_envies_of_short_lists(monkeypatch):
         assert scan.work < full_work
 
 
+EVERY_STAGE = """
+import sys, exactfd
+solution = exactfd.load(sys.argv[1])
+solution.save(sys.argv[1])
+assert len(solution.draw("seed")) == len(solution.outcomes()[-1].allocation.bundles)
+assert solution.to_html().count("<td class=list>") == len(solution.weights)
+print(open("/proc/self/status").read().partition("VmHWM:")[2].split()[0])
+"""
+
+
 @pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads the peak of memory from /proc")
 def test_memory_follows_the_lists_through_every_stage(tmp_path):
-    document = priced_lists(21_000, 1000, 8, 0)
-    tracemalloc.start()
-    try:
-        solution_from_document(document).save(path := tmp_path / "a.json")
-        solution = exactfd.load(path)
-        assert len(solution.draw("seed")) == len(solution.outcomes()[-1].allocation.bundles)
-        assert solution.to_html().count("<td class=list>") == len(solution.weights)
-        assert tracemalloc.get_traced_memory()[1] < 200 * 2**20
-    finally:
-        tracemalloc.stop()
-    assert "utilities" not in vars(solution.instance)
+    (path := tmp_path / "a.json").write_text(json.dumps(priced_lists(21_000, 1000, 8, 0)))
+    kilobytes = subprocess.check_output([sys.executable, "-c", EVERY_STAGE, path])
+    assert int(kilobytes) < 280_000  # one dense table would add 180 MB

@@ -22,7 +22,7 @@ import re
 import sys
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from decimal import MAX_EMAX, ROUND_CEILING, Context
 from fractions import Fraction
 from itertools import accumulate, combinations, compress, islice, product, repeat
@@ -98,6 +98,7 @@ class Problem(NamedTuple):
     slots: list[int]  # for each item, the first item of its clash, or else itself
     short: bool = False  # whether every seat must be filled
     plain: bool = False  # whether to do without the short cuts
+    tick: Callable[[], object] = lambda: None  # called in the long loops, to show progress
 
 
 class Share(NamedTuple):
@@ -439,6 +440,7 @@ def check_lottery(problem: Problem, lottery: list[Row]) -> tuple[list[Share], in
     common = common_denominator([below for row in rows for _, _, below in row])
     shares, sums = [], dict[int, dict[int, int]]()  # the sums are by denominator and by object
     for i, row in enumerate(rows):
+        problem.tick()
         one = lcm(*[below for _, _, below in row])
         shares.append(Share(one, tuple([(o, a * (one // b)) for o, a, b in row if a])))
         by_object = sums.setdefault(one, {})
@@ -570,6 +572,7 @@ def check_bound(
     scale, beta = in_integers(prices)
     costs = [sum(map(beta.__getitem__, around)) for around in problem.loads_of]
     for i, items in enumerate(items_to_try(problem, problem.utilities, costs)):
+        problem.tick()
         u, (one, chances) = problem.utilities[i], shares[i]
         shared = gcd(scale, w[i].denominator)
         above, below = w[i].numerator * (scale // shared), w[i].denominator // shared
@@ -770,7 +773,12 @@ def among_envy_free(document: Any) -> Any:
 
 
 def check(
-    document: Any, *, allow_envy: bool = False, allow_dominated: bool = False, plain: bool = False
+    document: Any,
+    *,
+    allow_envy: bool = False,
+    allow_dominated: bool = False,
+    plain: bool = False,
+    tick: Callable[[], object] = lambda: None,
 ) -> Checked:
     """Return if the solution holds; raise Refuted if it does not, Malformed if it is none.
 
@@ -779,7 +787,7 @@ def check(
     """
     if field(document, "format", "the file") != "exactfd-solution":
         raise Malformed('the format is not "exactfd-solution"')
-    problem, among = read_problem(document, plain), among_envy_free(document)
+    problem, among = read_problem(document, plain)._replace(tick=tick), among_envy_free(document)
     lottery = read_lottery(problem, field(document, "lottery", "the file"))
     shares, common, taken = check_lottery(problem, lottery)
 
@@ -919,6 +927,7 @@ def suspects(problem: Problem, shares: list[Share], own: list[int]) -> Iterator[
             if o not in largest or x * largest[o][1] > largest[o][0] * one:
                 largest[o] = x, one
     for i, (u, (one, _)) in enumerate(zip(problem.utilities, shares, strict=True)):
+        problem.tick()
         if not holders or own[i] < 0 or INDEX_COST * len(u) ** 2 > 10 * size:
             left.append(i)
             continue
@@ -955,6 +964,7 @@ def packed_suspects(
         agents = who[start : start + step]
         base, gains, losses = packed(problem, shares, own, agents, held, bits)
         for h, entries in rounded.items():
+            problem.tick()
             total = base
             for o, down, up in entries:
                 total += gains.get(o, 0) * up - losses.get(o, 0) * down

@@ -68,6 +68,15 @@ class Budget:
         now = time.monotonic()
         if self._seconds is not None and now - self._start >= self._seconds:
             raise TimeLimitError(f"the time limit of {self._seconds:g} s ran out")
-        if status and self._progress and now - self._reported >= _SECONDS_BETWEEN_REPORTS:
+        if status:
+            self._report(status, now)
+
+    def checking(self) -> None:
+        """A sign of life from the checker, which no time limit cuts short."""
+        if self._progress:
+            self._report("checking the certificate", time.monotonic())
+
+    def _report(self, status: str | Callable[[], str], now: float) -> None:
+        if self._progress and now - self._reported >= _SECONDS_BETWEEN_REPORTS:
             self._reported = now
             self._progress(status if isinstance(status, str) else status())

@@ -1,6 +1,6 @@
 """A certified lottery. None exists that has not passed the checker."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Self
@@ -39,6 +39,7 @@ class Certified:
         allow_envy: bool = False,
         among_envy_free: dict[str, Any] | None = None,
         checked: checker.Checked | None = None,
+        tick: Callable[[], None] = lambda: None,
     ) -> None:
         if checked is not None and among_envy_free is None:
             prices = _fit_for_saving(lottery.instance, prices)
@@ -62,7 +63,9 @@ class Certified:
         if checked is None:
             document = unproved(lottery, method) | {"certificate": self._certificate()}
             document = with_among_envy_free(document, among_envy_free)
-            checked = checker.check(document, allow_envy=allow_envy, allow_dominated=True)
+            checked = checker.check(
+                document, allow_envy=allow_envy, allow_dominated=True, tick=tick
+            )
         self.envy_free, self._welfare = checked.envy_free, checked.welfare
         self.waste = checked.waste
         """No lottery that leaves nobody worse off gains more than this in total."""

@@ -89,7 +89,7 @@ def _judge(claim: Claim, budget: Budget, *, pareto: bool = True) -> Verdict:
     if defects := claim.defects or find_defects(lottery.instance, lottery.shares):
         return replace(verdict, defects=tuple(sorted(defects, key=lambda d: -abs(d.excess))))
     budget.check("checking the certificate")
-    own, faults = _own_certificate(claim)
+    own, faults = _own_certificate(claim, budget)
     # A certificate with waste holds, but leaves Pareto optimality open.
     found: Checked | Improvement | None = None if own is None or own.waste else own
     if found is None and pareto:
@@ -124,7 +124,7 @@ def _judge(claim: Claim, budget: Budget, *, pareto: bool = True) -> Verdict:
     return verdict if envy else _with_solution(verdict, claim, found)
 
 
-def _own_certificate(claim: Claim) -> tuple[Checked | None, list[Fault]]:
+def _own_certificate(claim: Claim, budget: Budget) -> tuple[Checked | None, list[Fault]]:
     """The checker's answer to the claim's own certificate, or why it does not hold."""
     if (given := claim.stated.get("certificate")) is None:
         return None, []
@@ -137,7 +137,7 @@ def _own_certificate(claim: Claim) -> tuple[Checked | None, list[Fault]]:
         document["version"] = 3  # which takes prices as version 2 does, with rules or none
     document = with_among_envy_free(document, claim.stated.get("among_envy_free"))
     try:
-        return check(document, allow_envy=True, allow_dominated=True), []
+        return check(document, allow_envy=True, allow_dominated=True, tick=budget.checking), []
     except Refuted as refuted:  # the lottery has no defect, so "lottery" means another total
         cut = "its cut does not show that no more places can be filled"
         return None, [Fault("certificate", cut if refuted.part == "lottery" else refuted.reason)]
@@ -158,7 +158,7 @@ def _fresh_certificate(lottery: Lottery, budget: Budget) -> Checked | Improvemen
         return checked_improvement(lottery, found, largest=is_small(lottery.instance))
     budget.check("checking the certificate")
     try:
-        solution = Solution(lottery, *found, "verify", allow_envy=True)
+        solution = Solution(lottery, *found, "verify", allow_envy=True, tick=budget.checking)
     except Refuted:
         raise RuntimeError("internal error: the weights and prices failed their check") from None
     return Checked(list(lottery.shares), *found, solution.welfare, solution.envy_free)

@@ -1,7 +1,7 @@
 """The one shape of a presolve step."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -19,9 +19,11 @@ class Answer(NamedTuple):
     prices: Sequence[Fraction]
     method: str
 
-    def checked(self, instance: Instance, allow_envy: bool = False) -> Solution:
-        lottery = Lottery(instance, self.shares)
-        return Solution(lottery, self.weights, self.prices, self.method, allow_envy=allow_envy)
+    def checked(
+        self, instance: Instance, allow_envy: bool = False, tick: Callable[[], None] = lambda: None
+    ) -> Solution:
+        parts = Lottery(instance, self.shares), self.weights, self.prices, self.method
+        return Solution(*parts, allow_envy=allow_envy, tick=tick)
 
 
 class Reduction(ABC):

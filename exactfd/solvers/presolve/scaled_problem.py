@@ -108,7 +108,7 @@ class ScaledProblem:
         for step in reversed(self._steps):
             answer = step.invert(answer) or answer
         try:
-            return answer.checked(self.instance, allow_envy)
+            return answer.checked(self.instance, allow_envy, self.budget.checking)
         except Refuted:
             return None
 

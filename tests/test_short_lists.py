@@ -15,7 +15,10 @@ from saved_files import read_quietly
 
 import exactfd
 from exactfd import Assignment, InputError, checker
+from exactfd.engine import budget
 from exactfd.model import envy, envy_scan, limits
+from exactfd.solvers.envy_free import program
+from exactfd.solvers.market import economy
 
 ENTRIES = [(1, 2, "1/3"), (0, 1, 5), (1, 0, -2.5), (0, 0, 0), (0, 2, "forbidden")]
 TABLE = [[0, 5, "forbidden"], [-2.5, 0, "1/3"]]
@@ -228,3 +231,31 @@ def test_memory_follows_the_lists_through_every_stage(tmp_path):
     (path := tmp_path / "a.json").write_text(json.dumps(priced_lists(21_000, 1000, 8, 0)))
     kilobytes = subprocess.check_output([sys.executable, "-c", EVERY_STAGE, path])
     assert int(kilobytes) < 280_000  # one dense table would add 180 MB
+
+
+def popular_lists(seed, n=60, m=12):
+    rng, odds = Random(seed), [2.0**-j for j in range(m)]
+    lists = (dict.fromkeys(rng.choices(range(m), odds, k=rng.randrange(4))) for _ in range(n))
+    entries = [(i, j, 3 - k) for i, each in enumerate(lists) for k, j in enumerate(each)]
+    return Assignment.from_sparse((n, m), entries, n // m + seed % 2)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_crowd_with_pooled_lists_is_seated_fairly(monkeypatch, seed):
+    monkeypatch.setattr(economy, "_MANY_CELLS", 0)
+    monkeypatch.setattr(program, "_CROWD", 10)
+    instance = popular_lists(seed)
+    solution = exactfd.solve(instance, method="market", quick=True)
+    shares = solution.lottery.shares
+    assert any(not instance.utility(i, j) for i, row in enumerate(shares) for j in row)
+    for i, own in enumerate(shares):
+        assert sum(own.values()) == 1
+        assert rule_value(instance, i, own) == max(rule_value(instance, i, row) for row in shares)
+    assert checker.check(solution.to_dict(), plain=True).envy_free
+
+
+def test_progress_goes_on_during_the_check(monkeypatch):
+    monkeypatch.setattr(budget, "_SECONDS_BETWEEN_REPORTS", 0)
+    said = []
+    exactfd.solve(popular_lists(0), quick=True, progress=said.append)
+    assert said[-1] == "checking the certificate"

@@ -22,6 +22,8 @@ from exactfd.model.chances import Chances
 from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.quotas import NONE, Bounds, Bundles, Quotas
 
+_FEW_NODES = 2000  # up to here one search is quick, and gives the lists of earlier releases
+
 Hand = tuple[int, ...]
 Step = tuple[int, int | None, dict[int, Hand]]
 """A duration, a partition, and by agent the hands that are new. A partition starts with all."""
@@ -132,7 +134,10 @@ class _Schedule:
         goal, start = self._residual(arc)
         ahead: Tree = {start: None}
         behind: Tree = {goal: None}
-        searches = _search(self.arcs, ahead), _search(self.arcs_into, behind)
+        searches = [_search(self.arcs, ahead), _search(self.arcs_into, behind)]
+        if self.graph.nodes <= _FEW_NODES:
+            behind |= {node: (goal, last) for node, last in self.arcs_into[goal].items()}
+            del searches[1]
         for search in cycle(searches):
             if (node := next(search, None)) is None:
                 break

@@ -87,7 +87,7 @@ def differences(
 def _stated(instance: Instance, agent: int) -> Iterable[tuple[int, Fraction]]:
     """The utilities as they were given, whatever is forbidden."""
     if isinstance(instance, ItemInstance):
-        return enumerate(instance.utilities[agent])
+        return instance.stated(agent).items()
     return instance.nonzero(agent).items()
 
 

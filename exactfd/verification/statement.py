@@ -55,8 +55,8 @@ class Statement:
         self.scores: Mapping[int, Fraction] = instance.nonzero(agent)
         self.forbidden: set[int] = set()
         if isinstance(instance, ItemInstance):
-            self.scores = dict(enumerate(instance.utilities[agent]))
-            self.forbidden = {j for i, j in instance.forbidden if i == agent}
+            self.scores = dict.fromkeys(range(len(instance.items)), ZERO) | instance.stated(agent)
+            self.forbidden = set(instance.barred(agent))
 
     def to_dict(self) -> dict[str, Any]:
         def by_name(values: Mapping[int, Fraction]) -> dict[str, Fraction]:

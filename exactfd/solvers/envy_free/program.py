@@ -15,7 +15,7 @@ from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fraction
 from exactfd.engine.simplex.basis import AT_LOWER, AT_UPPER, BASIC, Basis
 from exactfd.engine.simplex.solver import Solver
-from exactfd.model.envy_scan import Array, Envies, Scan, largest
+from exactfd.model.envy_scan import NO_ITEM, Array, Envies, Scan, largest
 from exactfd.model.pieces import Piece, counted
 from exactfd.solvers.envy_free.space import Rows, Space
 from exactfd.solvers.presolve.scaled_problem import Steps
@@ -25,6 +25,7 @@ _MOST_ROUNDS = 200  # about five times the usual on the largest programs
 _ROWS_PER_ENVIED = 5  # in a round; the other agents' envy mostly goes with theirs
 _IDLE_ROUNDS = 2  # a row that is dropped sooner often has to come back
 _FEW_ROWS = 300  # up to here, dropping rows saves nothing
+_CROWD = 2000  # lotteries
 _VISIBLE = 1e-8  # less envy or slack than this may be the float solver's tolerance
 _PIVOTS_AT_ONCE = 2000  # after which the effort is counted
 _OPTIMAL, _INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
@@ -139,6 +140,8 @@ class EnvyProgram:
             if cost > before + _VISIBLE:  # dropping could cycle while the objective stands still
                 self._drop_idle_rows()
             pieces = self._chosen(envies)
+            if cost <= before + _VISIBLE and len(self.space.heads) > _CROWD:
+                pieces = np.unique(np.vstack([pieces, self._next_in_line(envies)]), axis=0)
         return False
 
     def _optimise(self) -> Steps[bool]:
@@ -184,6 +187,22 @@ class EnvyProgram:
             chosen = chosen[largest(other[chosen], money[chosen], _ROWS_PER_ENVIED)]
         pieces: Array = np.c_[agent, other, item][chosen]
         return pieces if self._anchor is None else self._spared(pieces, self._anchor)
+
+    def _next_in_line(self, envies: Envies) -> Array:
+        """Rows for those who are just short of envying the most envied lottery.
+
+        In a crowd, the program otherwise hands the same loss to one of them after the other.
+        """
+        space, worth = self.space, self.space.judges.worth
+        other = envies.other[envies.amount.argmax()]
+        scan, everybody = space.scan(self.x), np.full(len(worth), other)
+        value, own = scan.own(worth, everybody), scan.own(worth, space.lottery_of)
+        tight = (
+            (abs(value - own - self.envy) < _VISIBLE) & (value != 0) & (space.lottery_of != other)
+        )
+        agent = np.flatnonzero(tight & np.isinf(space.judges.limit))
+        agent = agent[np.unique(space.lottery_of[agent], return_index=True)[1]][:_CROWD]
+        return np.asarray(np.c_[agent, everybody[agent], np.full(len(agent), NO_ITEM)])
 
     def _drop_idle_rows(self) -> None:
         if len(self.pieces) > _FEW_ROWS and not self._slack:

@@ -12,6 +12,9 @@ from exactfd.model.envy_scan import runs
 from exactfd.solvers.envy_free.space import Chances, Hints, Rows, Space
 from exactfd.solvers.market.face import Face
 
+_SLIVER = 1e-6  # of a seat, so that no free item has none
+_GOLDEN = 0.618034  # its multiples spread evenly, and neighbours fall far apart
+
 
 class Classes:
     """`holder`, `item`, `slot`, `full` and `x` list each class's cells, and the cold point."""
@@ -33,11 +36,39 @@ class Classes:
         self.holder, self.item = self.class_of[face.agent[own]], face.item[own]
         self.slot, self.full = np.where(face.slot < face.slots, face.slot, -1)[own], full[own]
         self._hints = Hints.at(face.point.weights, face.costs, face.point.hand_price)
-        self.level = self._hints.level[self.item]
-        """The rank of a cell's price."""
         offset = np.searchsorted(self.holder, self.class_of) - starts
         place = np.arange(len(codes)) + offset[face.agent]
         self.x = np.bincount(place, face.x * economy.heads[face.agent]) / self.heads[self.holder]
+        if economy.pooled:
+            self._seat_the_rest()
+        self.level = self._hints.level[self.item]
+        """The rank of a cell's price."""
+
+    def _seat_the_rest(self) -> None:
+        """In place of the empty place, each class gets a few items that have seats to spare.
+
+        The classes and the spare seats are laid side by side, which shows a way to seat them all.
+        One more item for each, far from there, lets the program move them.
+        """
+        empty, places = self.economy.empty, self.x * self.heads[self.holder]
+        if not len(unseated := np.flatnonzero(self.item == empty)):
+            return
+        taken = np.bincount(self.item, places, empty + 1)[:-1]
+        free = np.flatnonzero(self.face.low < self.face.high)
+        seats = np.cumsum((self.face.high - taken)[free].clip(_SLIVER))
+        marks = np.append(0, np.cumsum(places[unseated])) / places[unseated].sum() * seats[-1]
+        ends = np.searchsorted(seats[:-1], marks)
+        who, what = runs(ends[:-1], np.diff(ends) + 1)
+        far = np.searchsorted(seats[:-1], np.arange(len(unseated)) * _GOLDEN % 1 * seats[-1])
+        pairs = np.append(who, np.arange(len(far))) * len(free) + np.append(what, far)
+        who, what = np.divmod(np.unique(pairs), len(free))
+        copies = np.ones(len(self.x), int)
+        copies[unseated] = np.bincount(who)
+        self.holder, self.item, self.slot, self.full, self.x = (
+            each.repeat(copies)
+            for each in (self.holder, self.item, self.slot, self.full, self.x / copies)
+        )
+        self.item[self.item == empty] = free[what]
 
     def space(self, cells: Array) -> Space:
         """The lotteries that use only these cells, which are its variables."""

@@ -1,5 +1,7 @@
 """An assignment's quotas and utilities as arrays of floats."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 
 from exactfd.engine.algebra.inverse import Array
@@ -10,12 +12,17 @@ from exactfd.solvers.envy_free.space import Judges
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 from exactfd.solvers.presolve.unwanted import wanted_cells
 
+_MANY_CELLS, _SHORT = 50_000, 1 / 4  # lists are pooled among so many, if they fill no more of them
+
 
 class Economy(Judges):
     """Tables are ``[agent, item]``, where an agent stands for `heads` twins.
 
     A last item, `empty`, is a place left empty: it is worth 0, is in no load, and can be taken many
     times. With it, every hand holds exactly `demand`. Each agent's `worth` has a spread of 1.
+
+    With short lists, nearly all cells are worth 0, and only the cheapest of them matter. Those cost
+    nothing, so if the economy is `pooled`, the empty place stands for them all until the finish.
     """
 
     def __init__(self, problem: ScaledProblem) -> None:
@@ -31,6 +38,7 @@ class Economy(Judges):
         least, most = np.array([quotas.hands[i] for i in firsts]).T
         self.demand = np.maximum(most, 1)
         self.low, self.high = np.array(quotas.loads, float).T
+        self.pooled = _has_short_lists(instance, self.rows)
         self.unit_price = self.heads.sum() / max(
             1, min(self.heads @ most, self.high[: self.empty].sum())
         )
@@ -40,19 +48,21 @@ class Economy(Judges):
         """With `item_of`, the pairs of a load and an item that counts towards it."""
         self.item_of = np.repeat(np.arange(self.empty), [*map(len, chains)])
 
-        steps = np.diff(np.sort(self.worth, axis=1), axis=1)
-        self.gap = np.where(steps > 0, steps, 1).min(axis=1)
+        blocks = 1 + self.worth.size // BLOCK
+        self.gap = np.concatenate([*map(_least_gaps, np.array_split(self.worth, blocks))])
         """Each agent's least difference between two worths."""
         self.allowed = np.ones(self.worth.shape, bool)
         for line, i in zip(self.allowed, firsts, strict=True):
             line[list(quotas.forbidden[i])] = False
         self.barred = np.nonzero(~self.allowed & (instance.guarantee == "mixed"))
         """The forbidden cells, where places must be filled all the same."""
-        if (wanted := wanted_cells(instance, self.rows)) is not None:
+        if self.pooled:
+            self.allowed = self.worth > 0
+        elif (wanted := wanted_cells(instance, self.rows)) is not None:
             self.allowed[:, :-1] &= wanted
         self.allowed[most == 0] = False
         self.allowed[:, self.costs(self.high == 0) > 0] = False
-        self.allowed[:, -1] = least < self.demand
+        self.allowed[:, -1] = (least < self.demand) | self.pooled
 
         clash = np.array([*quotas.clash_of, NONE])
         self.slot = np.where(clash == NONE, len(quotas.clashes) + np.arange(len(clash)), clash)
@@ -75,3 +85,16 @@ class Economy(Judges):
         groups = groups[self.empty :]
         matrix = np.vstack([matrix[:-1], groups @ matrix])
         return np.hstack([matrix[:, :-1], matrix @ groups.T])
+
+
+def _least_gaps(worth: Array) -> Array:
+    steps = np.diff(np.sort(worth, axis=1), axis=1)
+    return np.asarray(np.where(steps > 0, steps, 1).min(axis=1))
+
+
+def _has_short_lists(instance: Assignment, rows: Sequence[Mapping[int, int]]) -> bool:
+    """And one item each, of which any will do for anybody who is left without."""
+    if instance.has_rules or instance.demand > 1 or instance.short:
+        return False
+    cells = len(rows) * len(instance.items)
+    return cells > _MANY_CELLS and sum(map(len, rows)) < _SHORT * cells

@@ -7,7 +7,6 @@ work on the one representative in coprime integers, so their answers cannot depe
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cache
 from math import gcd, lcm
 from operator import mul
 
@@ -47,9 +46,7 @@ class Units(Reduction):
         self.spreads = [max([0, *row.values()]) - min([0, *row.values()]) or 1 for row in self.rows]
 
     def apply(self) -> Instance:
-        fraction = cache(Fraction)
-        rows = [{o: fraction(value) for o, value in row.items()} for row in self.rows]
-        return self.original.with_utilities(rows)
+        return self.original.with_utilities(self.rows)
 
     def invert(self, answer: Answer) -> Answer:
         """The same certificate for the original utilities, in small integers if there are any."""

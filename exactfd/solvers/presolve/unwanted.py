@@ -64,7 +64,7 @@ class _Trimming:
         self._instance, self._shares = instance, shares
         alike: dict[Any, list[int]] = {}
         for i, row in enumerate(shares):
-            if idle := frozenset(j for j in row if not instance.utilities[i][j]):
+            if idle := frozenset(j for j in row if not instance.utility(i, j)):
                 alike.setdefault((idle, frozenset(row.items())), []).append(i)
         self._classes = list(alike.values())
         self._held: Cuts = {

@@ -11,7 +11,7 @@ import common
 import floats_report as report
 
 from exactfd import Assignment
-from exactfd.comparison.solvers import BASELINES, OURS
+from exactfd.comparison.solvers import BASELINES, OWN
 from exactfd.comparison.trials import Referee, Trial
 from exactfd.model.families import FAMILIES, family_utilities
 
@@ -58,14 +58,14 @@ def plan(args):
 
 def measure(args):
     steps = list(plan(args))
-    with Referee([OURS, *args.baselines]) as referee:
+    with Referee([*OWN, *args.baselines]) as referee:
         for step, (n, family, seed, baselines, limit) in enumerate(steps, 1):
             common.note(f"{step}/{len(steps)}: {family}, n = {n}, seed {seed}")
             utilities = family_utilities(family, n, seed=seed)
             instance, largest = Assignment(utilities), max(map(max, utilities))
             trials = [
                 referee.trial(solver, instance, limit, args.judging_limit)
-                for solver in (OURS, *baselines)
+                for solver in (*OWN, *baselines)
             ]
             yield from (Run(n, family, seed, largest, trial) for trial in trials)
 
@@ -91,7 +91,7 @@ def main():
     print(common.save(args.out, "floats", [*paragraphs, *report.paragraphs(runs)], document))
     common.plot(args.out / "floats-times.png", len(report.sizes(runs)), report.draw_times, runs)
     common.plot(args.out / "floats-defects.png", 2, report.draw_defects, runs)
-    ours = [run.trial for run in runs if run.trial.solver == OURS]
+    ours = [run.trial for run in runs if run.trial.solver in OWN]
     wrong = any(t.outcome == "failed" or (t.as_returned and t.as_returned.defects) for t in ours)
     return 130 if not complete else int(wrong)
 

@@ -1,19 +1,19 @@
 """The tables and plots of floats.py."""
 
 from collections import Counter
-from statistics import geometric_mean, median
+from statistics import geometric_mean, mean, median
 from typing import NamedTuple
 
 from common import COLOURS, digits, markdown
 
-from exactfd.comparison.solvers import BASELINES, OURS, title
+from exactfd.comparison.solvers import BASELINES, OURS, OWN, title
 from exactfd.model.families import FAMILIES
 
 MILP_SIZE = 10
 
 STAGES = {"as_returned": "as returned", "rounded": "rounded"}
 DEFECTS = ("no lottery", "envious", "dominated")
-COLOUR = dict(zip((OURS, *BASELINES), COLOURS, strict=True))
+COLOUR = dict(zip((*OWN, *BASELINES), COLOURS, strict=True))
 
 
 class Ratio(NamedTuple):
@@ -57,11 +57,11 @@ def median_time(runs):
     return at_limit, median(endless) > at_limit
 
 
-def ratios(runs, n, solver):
+def ratios(runs, n, solver, own=OURS):
     """By family, the ratio of the median times on the same seeds; then their geometric mean."""
     found = {}
     for family in FAMILIES:
-        both = [timed(select(runs, name, n, family)) for name in (solver, OURS)]
+        both = [timed(select(runs, name, n, family)) for name in (solver, own)]
         if seeds := {run.seed for run in both[0]} & {run.seed for run in both[1]}:
             theirs, ours = (median_time([r for r in side if r.seed in seeds]) for side in both)
             found[family] = Ratio(theirs[0] / ours[0], theirs[1], ours[1])
@@ -73,10 +73,11 @@ def ratios(runs, n, solver):
 
 def ratio_documents(runs):
     return [
-        {"n": n, "baseline": solver, "family": family, **ratio._asdict()}
+        {"n": n, "baseline": solver, "over": own, "family": family, **ratio._asdict()}
         for n in sizes(runs)
         for solver in BASELINES
-        for family, ratio in ratios(runs, n, solver).items()
+        for own in OWN
+        for family, ratio in ratios(runs, n, solver, own).items()
     ]
 
 
@@ -102,9 +103,30 @@ def ratios_table(runs):
     columns, rows = [*FAMILIES, "geometric mean"], []
     for n in sizes(runs):
         for solver in BASELINES:
-            if found := ratios(runs, n, solver):
-                rows.append([n, title(solver), *(found.get(c, "") for c in columns)])
-    return markdown(["n", "baseline", *columns], rows)
+            for own in OWN:
+                if found := ratios(runs, n, solver, own):
+                    rows.append([n, title(solver), own, *(found.get(c, "") for c in columns)])
+    return markdown(["n", "baseline", "over", *columns], rows)
+
+
+def welfare_cell(runs, ours):
+    """The mean ratio, over the instances on which both have a lottery."""
+    shares = [
+        float(found.welfare / ours[run.family, run.seed])
+        for run in runs
+        if (found := run.trial.rounded or run.trial.as_returned) and found.welfare
+        if ours.get((run.family, run.seed))
+    ]
+    return f"{mean(shares):.2%}" if shares else ""
+
+
+def welfare_table(runs):
+    rows = []
+    for n in sizes(runs):
+        answers = judged(select(runs, OURS, n), "as_returned")
+        ours = {(run.family, run.seed): found.welfare for run, found in answers}
+        rows.append([n, *(welfare_cell(select(runs, name, n), ours) for name in solvers(runs))])
+    return markdown(["n", *map(title, solvers(runs))], rows)
 
 
 def judged(runs, stage):
@@ -160,6 +182,9 @@ def paragraphs(runs):
         "## The baseline's time over exactfd's",
         "Above 1, exactfd is faster. Each is a ratio of medians over the same seeds.",
         ratios_table(runs),
+        "## Welfare",
+        "As a share of exactfd's, after rounding, whatever the verdict.",
+        welfare_table(runs),
         "## Exact verdicts",
         "Counts of runs, with the median and the largest amount in brackets. An answer can be both "
         "envious and dominated; one that is no lottery is judged no further. Envy, and the welfare "

@@ -4,6 +4,8 @@ Only ``random.random`` is used, as in the four families: its stream is the same 
 """
 
 import math
+from bisect import bisect
+from itertools import accumulate
 from random import Random
 
 from exactfd.model.families import family_utilities
@@ -120,6 +122,20 @@ def lists(n, m, listed, seats, seed, own_only=False, skew=1):
         for rank, j in enumerate(_sample(rng, appeal, listed)):
             row[j] = listed - rank
     return {"kind": "assignment", "utilities": rows, "capacities": [seats] * m}
+
+
+def city(n, m, seed, listed=8, skew=1):
+    """Lists as above, with 5% spare seats, and only the listed utilities in the file."""
+    rng = Random(seed)
+    rates = list(accumulate(math.exp(skew * _normal(rng)) for _ in range(m)))
+    entries = []
+    for i in range(n):
+        chosen = {}
+        while len(chosen) < listed:
+            chosen.setdefault(bisect(rates, rng.random() * rates[-1]), listed - len(chosen))
+        entries += [[i, j, utility] for j, utility in chosen.items()]
+    seats = [math.ceil(1.05 * n / m)] * m
+    return {"kind": "assignment", "shape": [n, m], "sparse_utilities": entries, "capacities": seats}
 
 
 def mixed(seed):

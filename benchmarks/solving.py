@@ -1,7 +1,7 @@
-"""The speed of solving: each case as a whole `exactfd` command, in a fresh process.
+"""The speed of `solve --quick`: each case as a whole `exactfd` command, in a fresh process.
 
 A time covers start-up, reading, solving, the check of the certificate, and writing the solution.
-With --baseline, another checkout runs the cases that release 0.1.0 can finish, in turn with this.
+With --baseline, another checkout runs the same cases without that option, in turn with this.
 Writes solving.md, solving.json and solving-growth.png. Exits with 1 if a command fails.
 """
 
@@ -102,8 +102,9 @@ def measure(case, folder, limit, seeds=1, baseline=None):
         if case.make:
             aside(prepare, case.make, seed, folder)
         settled = sum(run["outcome"] == "time-out" for run in theirs) > seeds / 2
-        if baseline and case.compared and not settled:
-            theirs.append(run_command(case.arguments, folder, limit, baseline))
+        if baseline and not settled:
+            plain = [argument for argument in case.arguments if argument != "--quick"]
+            theirs.append(run_command(plain, folder, limit, baseline))
         runs.append(run := run_command(case.arguments, folder, limit, common.CHECKOUT))
         if solves and run["outcome"] == "done":
             run |= aside(summary, folder)

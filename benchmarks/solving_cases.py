@@ -52,7 +52,7 @@ def summary(folder):
 
 
 def solving(*arguments):
-    return ["solve", *map(str, arguments), "-o", SOLUTION]
+    return ["solve", *map(str, arguments), "--quick", "-o", SOLUTION]
 
 
 def generated(name, make, *options, **more):
@@ -137,6 +137,14 @@ def tables(args):
     yield from afterwards(name, "verify", "draw", "report")
 
 
+def cities(args):
+    for n, m in ((2000, 200), (20_000, 200), (10_000, 500), (100_000, 500))[
+        : 1 if args.quick else 4
+    ]:
+        yield generated(name := f"{n:,} list 8 of {m}", partial(generators.city, n, m))
+        yield from afterwards(name, "verify", "draw", "report")
+
+
 def division(args):
     for sign, shift in SIGNS.items():
         make = partial(generators.division, "correlated", 50, 200, shift)
@@ -169,7 +177,7 @@ GROUPS = {
     "partitions": partitions,
     "families": families,
     "lemke": partial(families, method="lemke"),
-    **{group.__name__: group for group in (thousand, wpi, rules, bans, tables, division)},
+    **{group.__name__: group for group in (thousand, wpi, rules, bans, tables, cities, division)},
     "courses": courses,
     "surveys": surveys,
 }

@@ -11,7 +11,7 @@ from exactfd.model.assignment import Assignment
 from exactfd.model.families import family_utilities
 from exactfd.model.instances import Instance
 
-OURS = "exactfd"
+OURS, OURS_QUICK = OWN = "exactfd", "exactfd --quick"
 
 
 class Baseline(NamedTuple):
@@ -33,11 +33,11 @@ BASELINES = {
 
 
 def title(solver: str) -> str:
-    return solver if solver == OURS else BASELINES[solver].title
+    return solver if solver in OWN else BASELINES[solver].title
 
 
 def missing_packages(solver: str) -> list[str]:
-    return [] if solver == OURS else [p for p in BASELINES[solver].packages if not find_spec(p)]
+    return [] if solver in OWN else [p for p in BASELINES[solver].packages if not find_spec(p)]
 
 
 def timed_answer(solver: str, instance: Instance, limit: float) -> tuple[Any, float, float]:
@@ -46,10 +46,10 @@ def timed_answer(solver: str, instance: Instance, limit: float) -> tuple[Any, fl
     Our time includes the certificate and its check. A baseline's includes building its matrices,
     but not turning the instance into floats, nor its answer into a table.
     """
-    if solver == OURS:
+    if solver in OWN:
         from exactfd.solvers.solve import solve
 
-        return _timed(lambda: solve(instance, time_limit=limit))
+        return _timed(lambda: solve(instance, quick=solver == OURS_QUICK, time_limit=limit))
     from exactfd.comparison.model import Model
 
     baseline, model = BASELINES[solver], Model(instance)
@@ -69,7 +69,7 @@ def warm_up(solvers: Iterable[str]) -> None:
     from exactfd.solvers.solve import solve
 
     instance = Assignment(family_utilities("correlated", 3))
-    for name in ("highspy", "exactfd.solvers.finish"):
+    for name in ("highspy", "exactfd.solvers.finish", "exactfd.solvers.improve.walker"):
         import_module(name)
     solve(instance, "market")
     for solver in solvers:

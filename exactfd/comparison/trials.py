@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 
 from exactfd.comparison.judging import Judgement, judge
 from exactfd.comparison.model import NoAnswer, Unsuited
-from exactfd.comparison.solvers import OURS, missing_packages, timed_answer, title, warm_up
+from exactfd.comparison.solvers import OWN, missing_packages, timed_answer, title, warm_up
 from exactfd.comparison.worker import Worker
 from exactfd.errors import NoSolution, TimeLimitError
 from exactfd.model.instances import Instance
@@ -71,7 +71,7 @@ class Referee:
             return Trial(solver, "time-out", limit)
         self._status = f"{title(solver)}: verifying"
         as_returned, rounded = self._judge(instance, claim, False, judging_limit), None
-        if solver != OURS:
+        if solver not in OWN:
             self._status = f"{title(solver)}: rounding and verifying"
             rounded = self._judge(instance, claim, True, judging_limit)
         return Trial(solver, "answered", wall, cpu, None, as_returned, rounded)

@@ -26,6 +26,7 @@ _CROWDING = 1.5  # the more agents an item has, the more alike their lotteries, 
 _PATIENCE = 5  # rounds in which envy may fail to halve; more once no nearer face is to be had
 _THERE, _FAR = 1e-6, 0.2  # nearer than one, the face no longer changes; the other shows none yet
 _SLOW, _STUCK = 3, 20  # steps in which the distance has not halved
+_CITY = 30_000  # with more agents a failed finish is dear, so it starts later and persists
 
 
 def attempts(problem: ScaledProblem) -> Steps[Solution | None]:
@@ -60,15 +61,15 @@ def _steps(problem: ScaledProblem, market: Market, *, eager: bool = True) -> Ite
     """Take steps, and say after each whether a finish is due."""
     agents, items = market.economy.worth.shape
     goal, best, idle = eager * _NEAR * min(1, items / agents) ** _CROWDING, np.inf, 0
+    stuck = _STUCK * (2 if agents > _CITY else 1)
     for _ in range(_MOST_STEPS):
         problem.budget.check(f"market: budgets are within {market.distance:.0e}")
         problem.budget.steps["market steps"] += 1
         market.step()
         distance = market.distance
         best, idle = (distance, 0) if distance < best / 2 else (best, idle + 1)
-        due = distance < _THERE or (
-            distance < _FAR and idle >= (_SLOW if distance < goal else _STUCK)
-        )
+        waited = idle >= (_SLOW if distance < goal else stuck)
+        due = distance < _THERE or (distance < _FAR and waited)
         yield due
         if distance < _THERE:
             return
@@ -91,7 +92,7 @@ def _finish(problem: ScaledProblem, market: Market) -> Steps[Solution | None]:
         return None
     face, (weights, prices) = found
     seed = problem.seed + budget.steps["market steps"]
-    patience = _PATIENCE * (1 if market.distance > _THERE else 4)
+    patience = _PATIENCE * (1 if market.distance > _THERE and len(weights) <= _CITY else 4)
     if (lotteries := (yield from lotteries_on(Classes(face), seed, budget, patience))) is None:
         return None
     shares = problem.by_agent(lotteries)

@@ -70,10 +70,10 @@ class Changes:
         self._catch_up()
 
     def _catch_up(self) -> None:
-        """Add the polytope's new rows and columns, but of many cells none yet."""
+        """Add the polytope's new rows and columns, but of many cells at the start none yet."""
         polytope, known = self.polytope, len(self._absent)
-        lazy = not polytope.wide and polytope.size > _MOST_COLUMNS_AT_ONCE
-        wanted = (polytope.held == NOBODY) | (not lazy)
+        lazy = not known and polytope.size > _MOST_COLUMNS_AT_ONCE
+        wanted = (polytope.held == NOBODY) | (polytope.holder >= len(self.units)) | (not lazy)
         if lazy:
             owner, label = polytope.personal
             in_clash = np.append((owner != NOBODY) & (label != NONE), False)[polytope.first]
@@ -168,11 +168,11 @@ class Changes:
                 return
 
     def _bring_in(self) -> bool:
-        if self.polytope.wide:
-            self.include(better := self._better_partitions())
-            return bool(better)
         for c in (cells := self._gaining_cells()):
             self._add(c)
+        if self.polytope.wide and not cells:
+            self.include(better := self._better_partitions())
+            return bool(better)
         return bool(cells)
 
     def duals(self) -> tuple[list[fmpq], list[fmpq]]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import generators
 
 from exactfd.model.families import FAMILIES
+from exactfd.model.text import counted
 
 INSTANCE, SOLUTION = "instance.json", "solution.json"
 TASTES = {"independent": "uniform", "correlated": "correlated"}
@@ -80,6 +81,11 @@ def preflib(args):
 
 def partitions(args):
     yield generated("10 agents, 1,000 partitions", generators.partitions, compared=True)
+    for n, count in () if args.quick else ((100, 1), (100, 20), (50, 100), (200, 5)):
+        name = f"{n} agents, {counted(count, 'partition')}, common values"
+        make = partial(generators.common_partitions, n, count)
+        yield generated(f"{name}, `--quick`", make, "--quick")
+        yield generated(name, make)
 
 
 def families(args, method="auto"):

@@ -48,7 +48,7 @@ def assert_bad_entries_lose_nothing(executor):
     assert isinstance(results[6], InputError) and "found list" in str(results[6])
     assert results[7].instance == exactfd.read(ROOMS)
     refused, solved = solve_many(
-        [exactfd.Partitions([[[1]]]), Assignment([[1]])], executor, method="market"
+        [exactfd.Division([[-1]]), Assignment([[1]])], executor, method="market"
     )
     assert isinstance(refused, InputError) and solved.welfare == 1
     assert [type(r) for r in solve_many(GOOD[:2], executor, time_limit=0)] == [TimeLimitError] * 2

@@ -36,6 +36,8 @@ def first_lottery(instance: Instance, method: Method, seed: int, budget: Budget)
         problem = ScaledProblem(part.apply(), seed, budget, average_twins=False)
         few = _race(problem, method, part.weights)
         answer = part.invert(Answer(few.lottery.shares, few.weights, few.object_prices, few.method))
+        if few.method == "market":  # the path would need its head start in vain once more
+            method = method._replace(market="first")
     return units.invert(twins.invert(answer)).checked(instance)
 
 

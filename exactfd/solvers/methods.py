@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from exactfd.errors import InputError
-from exactfd.model.assignment import Assignment
 from exactfd.model.instances import Division, Instance
 
 
@@ -29,10 +28,9 @@ def _require_hull(instance: Instance) -> None:
 
 
 def _require_market(instance: Instance) -> None:
-    of_goods = isinstance(instance, Division) and instance.is_of_goods
-    if not (of_goods or isinstance(instance, Assignment)):
+    if isinstance(instance, Division) and not instance.is_of_goods:
         raise InputError(
-            'the method "market" is for assignments and divisions of goods; use "auto"'
+            'the method "market" is for assignments, partitions and divisions of goods; use "auto"'
         )
 
 

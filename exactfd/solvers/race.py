@@ -10,6 +10,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from exactfd.model.assignment import Assignment
+from exactfd.model.partitions import Partitions
 from exactfd.results.solution import Solution
 from exactfd.solvers.methods import Method
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps
@@ -18,6 +19,7 @@ T = TypeVar("T")
 
 _HEAD_START = 20_000  # for each search over the next
 _MARKET_START = 50_000  # what loading it and its least work cost; a small envy path ends sooner
+_PARTITIONS_START = 15  # times the bundles squared: about what the path needs on independent tastes
 _MOST_DENSE_ROWS = 5000  # the dense matrices of more rows would pass 1 GB
 _LAST = 1e15  # the turn of a search that waits for the market to give up
 
@@ -39,8 +41,11 @@ class Race(Generic[T]):
         self._turns: dict[Steps[T | Solution | None], float]
         self._turns = {search: k * _HEAD_START for k, search in enumerate(searches)}
         self._spent, start = 0.0, (len(searches) - 1) * _HEAD_START + _MARKET_START
-        if method.market != "never" and suits_market(problem):
-            rows = path_rows(problem)
+        instance = problem.instance
+        if partitions := isinstance(instance, Partitions):
+            start += _PARTITIONS_START * instance.object_count**2
+        if method.market != "never" and (partitions or suits_market(problem)):
+            rows = 0 if partitions else path_rows(problem)
             wait = _LAST if method.market == "first" or rows > _MOST_DENSE_ROWS else rows**2
             self._turns = {search: turn + wait for search, turn in self._turns.items()}
             self._turns[_market(problem)] = start
@@ -79,6 +84,9 @@ def path_rows(problem: ScaledProblem) -> int:
 
 def _market(problem: ScaledProblem) -> Steps[Solution | None]:
     """It is loaded when it first has a turn."""
-    from exactfd.solvers.market.method import attempts
+    if isinstance(problem.instance, Partitions):
+        from exactfd.solvers.partition_market import attempts
+    else:
+        from exactfd.solvers.market.method import attempts
 
     return (yield from attempts(problem))

@@ -40,7 +40,8 @@ def attempts(problem: ScaledProblem) -> Steps[Solution | None]:
     pricer, chances, least = PartitionPricer(instance), _Chances(len(instance.partitions)), np.inf
     for _ in range(_MOST_ROUNDS):
         yield _EFFORT_PER_CELL * len(instance.agents) * instance.object_count
-        if (found := (yield from _equilibrium(problem, instance, chances.parts()))) is None:
+        parts = chances.parts()
+        if (found := (yield from _equilibrium(problem, instance, parts))) is None:
             return None
         lottery, weights = found
         best, prices = pricer.price(weights, problem.budget)
@@ -49,8 +50,10 @@ def attempts(problem: ScaledProblem) -> Steps[Solution | None]:
             return problem.checked(Answer(lottery.shares, weights, prices, "market"))
         unit = sum(map(mul, weights, problem.spreads))
         gains = np.array([float((welfare - reached) / unit) for welfare in best])
-        due = gains.max() < _NEAR or gains.max() >= least
-        if due and (solution := (yield from _finish(problem, lottery))):
+        # The finish is slow if it has to find a whole partition's lottery by itself.
+        near = gains.max() < _NEAR and set(np.flatnonzero(gains > 0).tolist()) <= parts.keys()
+        stalled = gains.max() >= least
+        if (near or stalled) and (solution := (yield from _finish(problem, lottery))):
             return solution
         least = min(least, gains.max())
         chances.move(gains)

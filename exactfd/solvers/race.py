@@ -19,7 +19,7 @@ T = TypeVar("T")
 
 _HEAD_START = 20_000  # for each search over the next
 _MARKET_START = 50_000  # what loading it and its least work cost; a small envy path ends sooner
-_PARTITIONS_START = 15  # times the bundles squared: about what the path needs on independent tastes
+_PARTITIONS_START = 5  # by partitions and bundles squared: the path on independent tastes
 _MOST_DENSE_ROWS = 5000  # the dense matrices of more rows would pass 1 GB
 _LAST = 1e15  # the turn of a search that waits for the market to give up
 
@@ -41,9 +41,8 @@ class Race(Generic[T]):
         self._turns: dict[Steps[T | Solution | None], float]
         self._turns = {search: k * _HEAD_START for k, search in enumerate(searches)}
         self._spent, start = 0.0, (len(searches) - 1) * _HEAD_START + _MARKET_START
-        instance = problem.instance
-        if partitions := isinstance(instance, Partitions):
-            start += _PARTITIONS_START * instance.object_count**2
+        if partitions := isinstance(instance := problem.instance, Partitions):
+            start += _PARTITIONS_START * len(instance.partitions) * instance.object_count**2
         if method.market != "never" and (partitions or suits_market(problem)):
             rows = 0 if partitions else path_rows(problem)
             wait = _LAST if method.market == "first" or rows > _MOST_DENSE_ROWS else rows**2

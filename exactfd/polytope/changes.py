@@ -70,9 +70,9 @@ class Changes:
         self._catch_up()
 
     def _catch_up(self) -> None:
-        """Add the polytope's new rows and columns, but of many cells at the start none yet."""
+        """Add the polytope's new rows and columns, but of many cells none yet."""
         polytope, known = self.polytope, len(self._absent)
-        lazy = not known and polytope.size > _MOST_COLUMNS_AT_ONCE
+        lazy = polytope.size - known > _MOST_COLUMNS_AT_ONCE
         wanted = (polytope.held == NOBODY) | (polytope.holder >= len(self.units)) | (not lazy)
         if lazy:
             owner, label = polytope.personal

@@ -6,9 +6,12 @@ import pytest
 from small_instances import STYLES, random_instance
 from test_solve import assert_envy_free, assert_no_allocation_has_more_weighted_welfare
 
-from exactfd import Partitions, solve, verify
+from exactfd import Lottery, Partitions, solve, verify
+from exactfd.engine.budget import Budget
 from exactfd.model.families import family_utilities
+from exactfd.polytope import changes
 from exactfd.solvers import partition_market
+from exactfd.verification.pareto import waste_of
 
 
 def common_values(n, count, seed):
@@ -70,6 +73,15 @@ def test_the_path_takes_over_when_the_market_gives_up(limit, value, monkeypatch)
     solution = solve(common_values(12, 30, 9), "market", quick=True)
     assert solution.method == "lemke"
     assert_envy_free(solution)
+
+
+@pytest.mark.parametrize("style", ["plain", "ties", "mixed", "zeros"])
+def test_the_least_gap_is_the_same_when_cells_come_in_as_they_are_wanted(style, monkeypatch):
+    instances = [random_instance(seed, 6, "partitions", style) for seed in range(10)]
+    lotteries = [Lottery(each, [{i: 1} for i in range(len(each.agents))]) for each in instances]
+    at_once = [waste_of(lottery, Budget())[0] for lottery in lotteries]
+    monkeypatch.setattr(changes, "_MOST_COLUMNS_AT_ONCE", 0)
+    assert any(at_once) and [waste_of(lottery, Budget())[0] for lottery in lotteries] == at_once
 
 
 def test_auto_leaves_short_paths_alone():

@@ -30,8 +30,6 @@ class Case(NamedTuple):
     arguments: list[str]
     make: Callable | None = None
     """From a seed to the content of INSTANCE."""
-    compared: bool = False
-    """Whether the baseline runs it too."""
     absent: bool = False
     curve: tuple[str, str, int] | None = None
     """The method, the family and n, for the plot of the growth."""
@@ -74,18 +72,16 @@ def afterwards(name, *commands):
 def preflib(args):
     folder = args.data / "preflib"
     for year in (1, 2, 3, 4, 8)[: 1 if args.quick else None]:
-        yield real(f"Glasgow, year {year}", folder / f"00038-0000000{year}.soi", compared=True)
+        yield real(f"Glasgow, year {year}", folder / f"00038-0000000{year}.soi")
     agh = folder / "00009-00000001.soc"
-    yield real("AGH, 146 × 9, 17 seats each", agh, "--capacity", 17, compared=True)
+    yield real("AGH, 146 × 9, 17 seats each", agh, "--capacity", 17)
 
 
 def partitions(args):
-    yield generated("10 agents, 1,000 partitions", generators.partitions, compared=True)
+    yield generated("10 agents, 1,000 partitions", generators.partitions)
     for n, count in () if args.quick else ((100, 1), (100, 20), (50, 100), (200, 5)):
         name = f"{n} agents, {counted(count, 'partition')}, common values"
-        make = partial(generators.common_partitions, n, count)
-        yield generated(f"{name}, `--quick`", make, "--quick")
-        yield generated(name, make)
+        yield generated(name, partial(generators.common_partitions, n, count))
 
 
 def families(args, method="auto"):
@@ -93,7 +89,7 @@ def families(args, method="auto"):
         for family in FAMILIES:
             name = f"{family}, n = {n}" + f", `--method {method}`" * (method != "auto")
             make, curve = partial(generators.assignment, family, n, n), (method, family, n)
-            yield generated(name, make, "--method", method, compared=True, curve=curve)
+            yield generated(name, make, "--method", method, curve=curve)
 
 
 def thousand(args):
@@ -104,7 +100,7 @@ def wpi(args):
     for year in ("IQP2017-2018", "IQP2018-2019"):
         table, name = args.data / "wpi" / year / "student_preference.csv", f"WPI {year[3:]}"
         seats = table.with_name("project_capacity.csv")
-        yield (case := real(name, table, "--capacities", seats, compared=True))
+        yield (case := real(name, table, "--capacities", seats))
         yield from () if case.absent else afterwards(name, "draw")
 
 
@@ -139,14 +135,13 @@ def tables(args):
     for n in (200,) if args.quick else (200, 2000, 5000, 20_000):
         for tastes, family in TASTES.items():
             name = f"{n:,} × 50, values 0–100, {tastes}"
-            yield generated(name, partial(generators.table, family, n), compared=n in (200, 5000))
+            yield generated(name, partial(generators.table, family, n))
     yield from afterwards(name, "verify", "draw", "report")
 
 
 def cities(args):
-    for n, m in ((2000, 200), (20_000, 200), (10_000, 500), (100_000, 500))[
-        : 1 if args.quick else 4
-    ]:
+    sizes = (2000, 200), (20_000, 200), (10_000, 500), (100_000, 500)
+    for n, m in sizes[: 1 if args.quick else None]:
         yield generated(name := f"{n:,} list 8 of {m}", partial(generators.city, n, m))
         yield from afterwards(name, "verify", "draw", "report")
 
@@ -154,7 +149,7 @@ def cities(args):
 def division(args):
     for sign, shift in SIGNS.items():
         make = partial(generators.division, "correlated", 50, 200, shift)
-        yield generated(f"division, 50 × 200, {sign}", make, compared=True)
+        yield generated(f"division, 50 × 200, {sign}", make)
     for tastes, family in TASTES.items():
         make = partial(generators.division, family, 200, 2000, 0)
         yield generated(f"division, 200 × 2,000, goods, {tastes}", make)
@@ -165,7 +160,7 @@ def courses(args):
         for family in some:
             make = partial(generators.assignment, family, n, 30, capacities=[seats] * 30, demand=3)
             name = f"{n} take 3 of 30 courses, {seats} seats each, {family}"
-            yield generated(name, make, compared=n == 100)
+            yield generated(name, make)
     for n in (1700, 5000):
         yield generated(f"school, {n:,} take 3–5 of 350", partial(generators.school, n))
 

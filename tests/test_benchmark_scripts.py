@@ -111,3 +111,13 @@ def test_solving_without_the_real_data(tmp_path):
 def test_a_row_for_each_family(tmp_path, name, options, column, expected):
     (table,) = run_script(name, tmp_path, options, plots=False)["tables"]
     assert [row[column] for row in table["rows"]] == [expected] * len(FAMILIES)
+
+
+@pytest.mark.slow
+def test_quality(tmp_path):
+    options = ["--only", "improvement", "gap", "mixed"]
+    improvement, gap, mixed = run_script("quality", tmp_path, options, plots=False)["tables"]
+    (row,) = improvement["rows"]
+    assert float(row["welfare, default"]) >= float(row["welfare, `--quick`"])
+    assert all(float(row["proved bound"]) >= float(row["welfare"]) for row in gap["rows"])
+    assert sum(row["instances"] for row in mixed["rows"]) == 8

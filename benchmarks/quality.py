@@ -24,6 +24,7 @@ from exactfd.readers.json_instance import instance_from_document
 from exactfd.writers.terminal import total_envy
 
 OWN_LISTS = "--unlisted", "forbidden"
+MIXED_LIMIT = 120
 
 
 def parse_options():
@@ -165,13 +166,26 @@ def ways_out(args, report):
             report.row(name, " ".join(options), *figures, common.digits(run["seconds"]))
 
 
+class Overrun(Exception):
+    pass
+
+
+def watch(start, _status):
+    """A time limit would not do: it also makes the search go on."""
+    if time.perf_counter() - start > MIXED_LIMIT:
+        raise Overrun
+
+
 def mixed(args, report):
     """The JSON has the seeds of each outcome."""
     outcomes, seconds = {}, {}
     for seed in range(args.mixed):
         instance, start = instance_from_document(generators.mixed(seed)), time.perf_counter()
         try:
-            outcomes[seed] = exactfd.solve(instance, quick=True) and "a solution"
+            exactfd.solve(instance, quick=True, progress=partial(watch, start))
+            outcomes[seed] = "a solution"
+        except Overrun:
+            outcomes[seed] = f"stopped after {MIXED_LIMIT} s"
         except exactfd.NoSolution:
             outcomes[seed] = "proved to have none"
         except exactfd.TimeLimitError:

@@ -30,6 +30,7 @@ _RIDGE = 1e-14  # above the rounding error of the matrix, whose entries grow as 
 # of their value, and the next step mends the error. The others are how far below it may aim.
 _LEAST_LEFT, _USUAL_FALL, _LIMITS_FALL = 0.1, 2, 2
 _WEIGHT_FALL = 2 / 3  # the most that a weight loses in one step
+_HEAVY = 1e3  # the rounding error in a larger weight's mean gain, times a cold D, upsets a hand
 _SHORTER = 0.6  # a new shortlist must be this much shorter to repay its set-up
 _NEW_CHANCE = 0.01  # the most that a cell starts with, so that listing it upsets no quota
 
@@ -208,6 +209,8 @@ class Interior:
         gain, h1 = spread(self.weights) * cells.worth, by_agent(S1)
         mean = by_agent(S1 * gain) / h1
         k = gain - spread(mean)
+        if self.weights.max() > _HEAVY:
+            k -= spread(by_agent(S1 * k) / h1)
         Sk = times_S(k)
         hk = np.maximum(by_agent(Sk * k), 0) + stiffness
         dmu0, dw0 = (by_agent(x + g) - economy.demand) / h1, (wish - by_agent(k * g)) / hk

@@ -24,6 +24,7 @@ from exactfd.polytope.items import ItemPolytope
 from exactfd.polytope.partitions import PartitionPolytope
 from exactfd.polytope.pricing import PartitionPricer
 from exactfd.results.solution import Solution
+from exactfd.solvers.envy_free.exact import exact_optimum
 from exactfd.solvers.envy_free.face import PolytopeFace
 from exactfd.solvers.envy_free.optimum import Optimum
 from exactfd.solvers.envy_free.program import DUST, EnvyProgram
@@ -103,7 +104,7 @@ class Landscape:
         cells = len(instance.agents) * instance.object_count
         return _EFFORT_PER_CELL * cells + _EFFORT_PER_CHECKED_AGENT * len(instance.agents)
 
-    def start_at(self, lotteries: Sequence[Mapping[int, Fraction]]) -> None:
+    def start_at(self, lotteries: Sequence[Mapping[int, Fraction | float]]) -> None:
         """The groups' lotteries at the point that is to be bettered, and not to be cut off."""
         rows = zip(self.problem.rows, self.problem.spreads, lotteries, strict=True)
         worths = [
@@ -254,8 +255,13 @@ class Landscape:
 
     def nearest_face(self, point: Point) -> Steps[tuple[Face, float] | None]:
         """The face whose weights leave the point the least gap, and that gap on some scale."""
-        where = point.where
-        x, cap = where.columns(point.program.x), where.cap
+        return self.face_near(point.where, point.where.columns(point.program.x), fmpq(0))
+
+    def face_near(
+        self, where: PolytopeFace, x: Array, toll: fmpq
+    ) -> Steps[tuple[Face, float] | None]:
+        """The same for what one head has of each column, if each agent may lose a `toll`."""
+        cap = where.cap
         used = np.flatnonzero(x > DUST)
         falls = _short(x[used] * where.parts[used])
         left = (cap - x)[used] * where.parts[used]
@@ -264,7 +270,7 @@ class Landscape:
             c: (-fall, rise if np.isfinite(cap[c]) else None)
             for c, fall, rise in zip(used.tolist(), falls, rises, strict=True)
         }
-        return (yield from self._reweighed(room, toll=fmpq(0), capped=True))
+        return (yield from self._reweighed(room, toll=toll, capped=True))
 
     @cached_property
     def _changes(self) -> Changes:
@@ -296,7 +302,6 @@ class Landscape:
         self, point: Point, method: str, *, rounded: bool = True
     ) -> Steps[Solution | None]:
         """The point in rationals, as easy to read as envy allows, if the checker accepts it."""
-        assert point.face is not None
         yield self.effort(self.problem)
         x = None
         if not rounded or len(self.base) <= _MANY_AGENTS:
@@ -305,8 +310,19 @@ class Landscape:
             affordable = _FOR_ROUNDNESS * (point.welfare - self._first_welfare)
             other = yield from readable((yield from eased(point.program, affordable)))
             x = min(filter(None, [x, other]), key=denominator, default=None)
-        if x is None:
+        return None if x is None else self._checked(point, x, method)
+
+    def certified_in_rationals(self, point: Point, method: str) -> Steps[Solution | None]:
+        """Exact pivots from a point found without an envy cost, for envy that floats miss."""
+        space, program = point.where.space, point.program
+        yield self.effort(self.problem) + self._reweighing_effort(len(space.lower))
+        result, _ = exact_optimum(space, {}, self.budget, program.exact_pieces(), program.basis())
+        if result.status != "optimal":
             return None
+        return self._checked(point, [*map(to_fraction, result.x)], method)
+
+    def _checked(self, point: Point, x: Sequence[Fraction], method: str) -> Solution | None:
+        assert point.face is not None
         shares = point.where.polytope.lottery(point.where.exact_columns(x)).shares
         weights, prices = self.problem.by_agent(point.face.weights), point.face.prices()
         return self.problem.checked(Answer(shares, weights, prices, method), point.envy > 0)

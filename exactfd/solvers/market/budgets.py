@@ -81,13 +81,14 @@ class Market:
         self._length = point.step(temperature, self._wish + freed, self._stiffness, _WORST_FALL)
         self._take_stock()
 
-    def frozen(self, budget: Budget) -> Steps[Interior]:
+    def frozen(self, budget: Budget, *, coldest: bool = False) -> Steps[Interior]:
         """A cold point at which everybody has about the utility that a budget buys now.
 
         With those targets fixed, the equations  w0 (u·x - target) + stiffness log(w / w0) = 0  are
-        those of a convex program, so cooling it needs no luck.
+        those of a convex program, so cooling it needs no luck. It stops once its face seems plain,
+        unless the `coldest` is asked for, or where floats give out.
         """
-        point, clear = copy(self.point), self._clear
+        point, clear = copy(self.point), np.inf if coldest else self._clear
         self._clear *= _CLEAR  # if this face is wrong, tiny gaps in utility may have hidden in it
         cells, start, length, lingered = point.cells, point.weights, 1.0, 0
         mean = cells.by_agent(cells.worth * point.x) / cells.by_agent(point.x)
@@ -108,7 +109,10 @@ class Market:
             cooling = _FROZEN_COOLING[(length > _SHORT_STEP) + (length > _FULL_STEP)]
             temperature = max(cooling * t, _COLDEST / 2)
             stiffness = _FROZEN_STIFFNESS * grown
-            length = point.step(temperature, wish * grown, stiffness, _WORST_FROZEN_FALL)
+            try:
+                length = point.step(temperature, wish * grown, stiffness, _WORST_FROZEN_FALL)
+            except Lost:
+                break
             yield point.effort
         return point
 

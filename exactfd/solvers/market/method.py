@@ -13,6 +13,7 @@ from exactfd.solvers.market.classes import Classes
 from exactfd.solvers.market.economy import Economy
 from exactfd.solvers.market.face import Certificate, Face
 from exactfd.solvers.market.finish import lotteries_on
+from exactfd.solvers.market.repair import repaired
 from exactfd.solvers.presolve.reduction import Answer
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps
 
@@ -25,6 +26,7 @@ _CAUTIONS = (1, 100, 10_000)  # a cell that misses a tie by 10^-7 still looks he
 _CROWDING = 1.5  # the more agents an item has, the more alike their lotteries, and the less slack
 _PATIENCE = 5  # rounds in which envy may fail to halve; more once no nearer face is to be had
 _THERE, _FAR = 1e-6, 0.2  # nearer than one, the face no longer changes; the other shows none yet
+_REPAIRABLE = 1e-2  # a start that ends further away is stuck, and its face is not to blame
 _SLOW, _STUCK = 3, 20  # steps in which the distance has not halved
 _CITY = 30_000  # with more agents a failed finish is dear, so it starts later and persists
 
@@ -34,6 +36,7 @@ def attempts(problem: ScaledProblem) -> Steps[Solution | None]:
     economy = Economy(problem)
     opening = _MIXED_OPENING if problem.instance.guarantee == "mixed" else _OPENING
     for start in range(_STARTS):
+        market = None
         with suppress(Lost):
             market = Market(economy, problem.seed + start if start else None)
             yield 0 if start else -opening * market.effort
@@ -41,6 +44,10 @@ def attempts(problem: ScaledProblem) -> Steps[Solution | None]:
                 yield market.effort
                 if due and (solution := (yield from _finish(problem, market))):
                     return solution
+        if market and market.distance < _REPAIRABLE:
+            point = yield from market.frozen(problem.budget, coldest=True)
+            if solution := (yield from repaired(problem, Face(point, 1))):
+                return solution
     return None
 
 
@@ -78,11 +85,10 @@ def _steps(problem: ScaledProblem, market: Market, *, eager: bool = True) -> Ite
 
 
 def _certified_face(market: Market, budget: Budget) -> Steps[tuple[Face, Certificate] | None]:
-    with suppress(Lost):
-        point = yield from market.frozen(budget)
-        for caution in _CAUTIONS:
-            if certificate := (face := Face(point, caution)).certificate(budget):
-                return face, certificate
+    point = yield from market.frozen(budget)
+    for caution in _CAUTIONS:
+        if certificate := (face := Face(point, caution)).certificate(budget):
+            return face, certificate
     return None
 
 

@@ -183,6 +183,7 @@ def test_the_envy_path_is_the_guarantee(monkeypatch, method, failure):
     else:
         monkeypatch.setattr(market, "_STARTS", 1)
         monkeypatch.setattr(Face, "_equations", lambda face: ([], {}))
+        monkeypatch.setattr(market, "_REPAIRABLE", 0)
     solution = solve(Assignment(family_utilities("correlated", 30)), method)
     assert solution.method == "lemke"
     assert_envy_free(solution)

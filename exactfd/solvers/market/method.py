@@ -13,7 +13,6 @@ from exactfd.solvers.market.classes import Classes
 from exactfd.solvers.market.economy import Economy
 from exactfd.solvers.market.face import Certificate, Face
 from exactfd.solvers.market.finish import lotteries_on
-from exactfd.solvers.market.repair import repaired
 from exactfd.solvers.presolve.reduction import Answer
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps
 
@@ -44,10 +43,8 @@ def attempts(problem: ScaledProblem) -> Steps[Solution | None]:
                 yield market.effort
                 if due and (solution := (yield from _finish(problem, market))):
                     return solution
-        if market and market.distance < _REPAIRABLE:
-            point = yield from market.frozen(problem.budget, coldest=True)
-            if solution := (yield from repaired(problem, Face(point, 1))):
-                return solution
+        if market and (solution := (yield from _repair(problem, market))):
+            return solution
     return None
 
 
@@ -103,3 +100,13 @@ def _finish(problem: ScaledProblem, market: Market) -> Steps[Solution | None]:
         return None
     shares = problem.by_agent(lotteries)
     return problem.checked(Answer(shares, problem.by_agent(weights), prices, "market"))
+
+
+def _repair(problem: ScaledProblem, market: Market) -> Steps[Solution | None]:
+    """It is loaded when it is first needed."""
+    if not market.distance < _REPAIRABLE:
+        return None
+    from exactfd.solvers.market.repair import repaired
+
+    point = yield from market.frozen(problem.budget, coldest=True)
+    return (yield from repaired(problem, Face(point, caution=1)))

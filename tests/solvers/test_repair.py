@@ -9,6 +9,7 @@ from test_rule_paths import assert_pareto_optimal
 from exactfd import Assignment
 from exactfd.engine.budget import Budget
 from exactfd.solvers.improve.landscape import Landscape
+from exactfd.solvers.market import economy
 from exactfd.solvers.market import method as market
 from exactfd.solvers.market.budgets import Market
 from exactfd.solvers.market.economy import Economy
@@ -51,6 +52,14 @@ def test_a_repair_with_twins_clashes_and_nested_groups(misread):
     groups = [{"items": [0, 1, 2, 3], "capacity": 13}, {"items": [0, 1], "capacity": 5}]
     rows = ranked([1, 2, 4, 9, 20, 30], 8, 0) * 2
     instance = Assignment(rows, 7, 2, groups=groups, clashes=[[1, 4]])
+    assert not rule_envy(instance, by_market(instance).lottery.shares)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_repair_of_pooled_lists(misread, monkeypatch, seed):
+    monkeypatch.setattr(economy, "_MANY_CELLS", 0)
+    rows = ranked([3, 2], 30, seed)
+    instance = Assignment([[*row, i % 3, *[0] * 11] for i, row in enumerate(rows)], 3)
     assert not rule_envy(instance, by_market(instance).lottery.shares)
 
 

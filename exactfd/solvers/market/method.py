@@ -26,6 +26,7 @@ _CROWDING = 1.5  # the more agents an item has, the more alike their lotteries, 
 _PATIENCE = 5  # rounds in which envy may fail to halve; more once no nearer face is to be had
 _THERE, _FAR = 1e-6, 0.2  # nearer than one, the face no longer changes; the other shows none yet
 _REPAIRABLE = 1e-2  # a start that ends further away is stuck, and its face is not to blame
+_MOST_REPAIRED = 2_000_000  # cells, since the repair's programs have a column for each
 _SLOW, _STUCK = 3, 20  # steps in which the distance has not halved
 _CITY = 30_000  # with more agents a failed finish is dear, so it starts later and persists
 
@@ -104,7 +105,7 @@ def _finish(problem: ScaledProblem, market: Market) -> Steps[Solution | None]:
 
 def _repair(problem: ScaledProblem, market: Market) -> Steps[Solution | None]:
     """It is loaded when it is first needed."""
-    if not market.distance < _REPAIRABLE:
+    if not market.distance < _REPAIRABLE or market.economy.worth.size > _MOST_REPAIRED:
         return None
     from exactfd.solvers.market.repair import repaired
 

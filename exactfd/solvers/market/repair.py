@@ -29,8 +29,7 @@ def repaired(problem: ScaledProblem, misread: Face) -> Steps[Solution | None]:
     """A solution on the exact face nearest to these cells, or a short walk from it."""
     yield Landscape.effort(problem)
     landscape = Landscape(problem, [Fraction(1, spread) for spread in problem.spreads])
-    chances = np.zeros(landscape.judges.worth.shape)
-    chances[misread.agent, misread.item] = misread.x
+    chances = _chances(misread)
     landscape.start_at([{j: x for j, x in enumerate(row) if x} for row in chances[:, :-1].tolist()])
     polytope, walker = landscape.polytope, Walker(landscape, 0)
     whole = PolytopeFace(polytope, landscape.judges, np.zeros(polytope.size, int))
@@ -47,6 +46,20 @@ def repaired(problem: ScaledProblem, misread: Face) -> Steps[Solution | None]:
     return (yield from landscape.certified(point, "market")) or (
         yield from landscape.certified_in_rationals(point, "market")
     )
+
+
+def _chances(face: Face) -> Array:
+    """Where lists are pooled, the empty places are laid beside the spare seats, and take them."""
+    economy = face.economy
+    chances = np.zeros(economy.worth.shape)
+    chances[face.agent, face.item] = face.x
+    if economy.pooled:
+        spare = economy.high - economy.heads @ chances[:, :-1]
+        seats = np.append(0, np.cumsum(np.where(spare > _NOISE, spare, 0)))
+        places = np.append(0, np.cumsum(economy.heads * chances[:, -1]))[:, None]
+        overlap = np.minimum(places[1:], seats[1:]) - np.maximum(places[:-1], seats[:-1])
+        chances[:, :-1] += overlap.clip(0) / economy.heads[:, None]
+    return chances
 
 
 def _columns(whole: PolytopeFace, chances: Array) -> Array:

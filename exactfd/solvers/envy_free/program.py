@@ -119,14 +119,17 @@ class EnvyProgram:
         rows = places + self._highs.getNumRow() - count
         self._highs.addCols(count, -gain * ones, 0 * ones, most * ones, count, places, rows, ones)
 
-    def solve(self, patience: int = _MOST_ROUNDS) -> Steps[bool]:
+    def solve(self, patience: int = _MOST_ROUNDS, most_rows: float = np.inf) -> Steps[bool]:
         """Add envy rows until none is violated. False if no such point is found.
 
-        It gives up after `patience` rounds in which the envious have not halved in number.
+        It gives up after `patience` rounds in which the envious have not halved in number, and
+        rather than have more envy rows than `most_rows`.
         """
         pieces, self._expected = self._expected, self._expected[:0]
         fewest, waited, cost = np.inf, 0, -np.inf
         for _ in range(_MOST_ROUNDS):
+            if len(self.pieces) + len(pieces) > most_rows:
+                break
             self._forbid(pieces)
             if not (yield from self._optimise()):
                 return False

@@ -16,7 +16,7 @@ from exactfd.solvers.presolve.scaled_problem import Steps
 
 _GRID, _FINE_GRID = 100, 100_000
 _READABLE = 10**7  # a larger denominator is worth two more programs
-_MOST_LOOSENED = 2000  # envy rows; with more, those programs take many minutes
+_MOST_LOOSENED = 4000  # envy rows; with more, those programs take minutes
 _EASY_REACH, _EASY_SLACK = 3, 1.5  # percents by which a chance may move, and slack that is sought
 _EASY_GAIN = 30  # for that slack: more than most envy rows cost in welfare
 _PESSIMISM = 4  # of the multipliers' forecast of that cost, since many rows can have no slack
@@ -27,9 +27,9 @@ _SLACK_GAIN, _NEW_CHANCE_COST, _ENVY_COST = 1e3, 1e4, 1e6  # each outweighs thos
 def readable(solved: EnvyProgram) -> Steps[list[Fraction] | None]:
     """An exact point of a solved program's space, or None if none is found."""
     found = yield from _rounded(solved, _GRID)
-    if found is None or (denominator(found) > _READABLE and len(solved.pieces) <= _MOST_LOOSENED):
+    if found is None or denominator(found) > _READABLE:
         loosened = _loosened(solved)
-        if (yield from loosened.solve()):
+        if (yield from loosened.solve(most_rows=_MOST_LOOSENED if found else np.inf)):
             finer = yield from _rounded(loosened, _FINE_GRID)
             return min(filter(None, [found, finer]), key=denominator, default=None)
     return found

@@ -70,7 +70,7 @@ def floats(lottery, noise):
 
 def square_cases(family, n) -> Iterator[Case]:
     instance, rng = Assignment(family_utilities(family, n)), Random(0)
-    solved = cache(lambda: exactfd.solve(instance).lottery)
+    solved = cache(lambda: exactfd.solve(instance, quick=True).lottery)
     weights = [rng.randint(1, 1000) for _ in range(n)]
     uniform = [dict.fromkeys(range(n), Fraction(1, n))] * n
 
@@ -101,7 +101,7 @@ def partition_cases() -> Iterator[Case]:
     name = "10 agents, 1,000 partitions"
     yield (
         f"{name}: a solver's lottery",
-        judging(instance, lambda: exactfd.solve(instance).lottery),
+        judging(instance, lambda: exactfd.solve(instance, quick=True).lottery),
     )
     yield f"{name}: the uniform lottery", judging(instance, lambda: Lottery(instance, uniform))
 
@@ -170,7 +170,7 @@ def dictatorships(document, seed, runs=20):
 
 def solved_entries(document, seed):
     fields = {key: value for key, value in document.items() if key != "kind"}
-    return exactfd.solve(Assignment(**fields)).to_dict()["lottery"]
+    return exactfd.solve(Assignment(**fields), quick=True).to_dict()["lottery"]
 
 
 def noisy_entries(document, seed):

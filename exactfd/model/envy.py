@@ -150,8 +150,10 @@ class Comparisons:
         is_short = _PAIR_COST * len(u) ** 2 // 2 < self._chances
         if self._small or not is_short or limit == 0 or not self._index:
             return None
-        several = self._index.with_several(u)
-        return several if _LOTTERY_COST * len(several) <= self._chances else None
+        found = self._index.with_pairs(u)
+        return (
+            set().union(*found) if _LOTTERY_COST * sum(map(len, found)) <= self._chances else None
+        )
 
     def _best_by_index(self, agent: int) -> list[int]:
         """The agent's rival holds one of these lotteries. Empty where the index cannot tell."""

@@ -35,9 +35,9 @@ class EnvyIndex:
             holders.sort(key=lambda h: (h[0] / h[1], Fraction(h[0], h[1])), reverse=True)
             self._heads_before[o] = [0, *accumulate(heads[k] for *_, k in holders)]
 
-    def with_several(self, u: Mapping[int, int]) -> set[int]:
-        """The lotteries that have more than one of the agent's objects."""
-        return set().union(*filter(None, map(self._with_both.get, combinations(sorted(u), 2))))
+    def with_pairs(self, u: Mapping[int, int]) -> list[list[int]]:
+        """For each two of the agent's objects, the lotteries that have both, if there are any."""
+        return [*filter(None, map(self._with_both.get, combinations(sorted(u), 2)))]
 
     def best_with_one(self, u: Mapping[int, int], several: set[int], most: int) -> Iterator[int]:
         """Of the lotteries outside `several`, the `most` best for each of the agent's goods."""

@@ -4,7 +4,6 @@ import argparse
 import math
 import sys
 import warnings
-from itertools import takewhile
 from typing import TYPE_CHECKING, Any
 
 from exactfd.errors import InputError, InputWarning
@@ -150,7 +149,7 @@ def account(reading: "Reading", path: str, state_rule: bool = True) -> list[str]
 
 
 def _favourite(instance: ItemInstance) -> str:
-    barred = {j for _, j in takewhile(lambda pair: pair[0] == 0, instance.forbidden)}
+    barred = instance.barred(0)
     values = {j: instance.utility(0, j) for j in range(len(instance.items)) if j not in barred}
     most, agent = max(values.values(), default=0), quoted(instance.agents[0])[1:-1]
     best = [instance.items[j] for j, value in values.items() if value == most]

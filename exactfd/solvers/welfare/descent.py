@@ -1,3 +1,11 @@
+"""Weights at which the best envy-free lottery is nearly Pareto-optimal, by alternating programs.
+
+    gap(x, w) = max over all lotteries y of w . u(y), less w . u(x),    for w >= base
+
+is 0 only if x is Pareto-optimal. The relaxation minimises it over the envy-free x. For that x, the
+duals of "maximise base . u(y) subject to u(y) >= u(x)" minimise it over w. So the gap never grows.
+"""
+
 from collections.abc import Sequence
 
 from flint import fmpq

@@ -6,7 +6,7 @@ that welfare.
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from flint import fmpq
@@ -50,26 +50,13 @@ class Round(NamedTuple):
     blocking: Collection[Slack] = ()  # if there is no lottery: the zero slacks that are to blame
 
 
-class _Remembered:
-    """An instance's tastes, read once: reading them at every node would double a node's time."""
-
-    def __init__(self, instance: Instance) -> None:
-        self._utilities, self._limit = cache(instance.whole_utilities), instance.envy_limit
-
-    def whole_utilities(self, agent: int) -> tuple[int, dict[int, int]]:
-        return self._utilities(agent)
-
-    def envy_limit(self, agent: int) -> int | None:
-        return self._limit(agent)
-
-
 class ShareRelaxation:
     """Starts with no envy rows and no partitions."""
 
     def __init__(self, instance: Instance, budget: Budget, propose: bool) -> None:
         welfare = {(i, i): _ONE for i in range(len(instance.agents))}
         self.program = ShareProgram(instance, welfare, budget, propose=propose)
-        self._propose, self._tastes = propose, _Remembered(instance)
+        self._propose = propose
         self._envy_rows: dict[tuple[int, int], int] = {}
         self._piece_rows: dict[Slack, int] = {}
 
@@ -132,7 +119,8 @@ class ShareRelaxation:
         for slack, share in point.items():
             if slack[0] == "share":
                 shares[slack[1]][slack[2]] = to_fraction(share)
-        for i, h, _ in Comparisons(self._tastes, shares, self.program.budget.check).worst_pieces():
+        among = Comparisons(self.program.instance, shares, self.program.budget.check)
+        for i, h, _ in among.worst_pieces():
             yield (i, h), self._pieces(i, h)
 
     def _capped(self, piece: Slack) -> tuple[Point, fmpq]:

@@ -15,9 +15,9 @@ from exactfd.model.limits import MAX_SOLUTION_DIGITS
 from exactfd.model.partitions import Partitions
 from exactfd.model.tables import Names, Table
 from exactfd.model.text import quoted
-from exactfd.readers.tables.cells.delimited import read_delimited
-from exactfd.readers.tables.cells.numerals import plain_numbers
-from exactfd.readers.tables.cells.sheet import Sheet, TableOptions, clean
+from exactfd.readers.cells.delimited import read_delimited
+from exactfd.readers.cells.numerals import plain_numbers
+from exactfd.readers.cells.sheet import Sheet, TableOptions, clean
 from exactfd.readers.tables.grid import open_sheet, parse_grid
 from exactfd.readers.utilities import with_value
 from exactfd.writers.csv import guarded

@@ -16,9 +16,9 @@ from exactfd.files.access import warn
 from exactfd.model.limits import MAX_ITEMS, check_limit, check_sparse_size
 from exactfd.model.sparse import Sparse
 from exactfd.model.text import counted, quoted
+from exactfd.readers.cells.delimited import count_lines, split_lines
+from exactfd.readers.cells.sheet import clean
 from exactfd.readers.rankings import Ranking, Scoring
-from exactfd.readers.tables.cells.delimited import count_lines, split_lines
-from exactfd.readers.tables.cells.sheet import clean
 
 _TYPES = ("soc", "soi", "toc", "toi", "cat")
 

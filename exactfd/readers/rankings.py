@@ -15,7 +15,7 @@ from exactfd.model.memo import Memo
 from exactfd.model.numbers import to_count, to_number, to_text
 from exactfd.model.sparse import Sparse, in_order
 from exactfd.model.text import quoted
-from exactfd.readers.tables.words.scales import FORBIDDEN
+from exactfd.readers.words.scales import FORBIDDEN
 
 Ranking = list[Sequence[int]]
 Score = int | Fraction

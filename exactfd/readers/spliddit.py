@@ -6,7 +6,7 @@ from exactfd.errors import InputError
 from exactfd.model.limits import MAX_ITEMS, check_exponents, check_limit, check_size
 from exactfd.model.numbers import count_at
 from exactfd.model.text import counted
-from exactfd.readers.tables.cells.delimited import count_lines, split_lines
+from exactfd.readers.cells.delimited import count_lines, split_lines
 
 
 def read_spliddit(text: str, kind: str) -> tuple[dict[str, Any], list[str]]:

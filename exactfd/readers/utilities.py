@@ -12,11 +12,11 @@ from exactfd.model.rules import Index
 from exactfd.model.sparse import Sparse
 from exactfd.model.tables import default_names
 from exactfd.model.text import counted, listing, quoted
+from exactfd.readers.cells.sheet import Grid
 from exactfd.readers.rankings import Scoring, rankings_from_ranks
 from exactfd.readers.rules.options import DemandColumn, RuleOptions
-from exactfd.readers.tables.cells.sheet import Grid
-from exactfd.readers.tables.words import direction, headings
-from exactfd.readers.tables.words.scales import FORBIDDEN
+from exactfd.readers.words import direction, headings
+from exactfd.readers.words.scales import FORBIDDEN
 
 _SAMPLE = 100
 """Rows that show whether the numbers look like ranks."""

@@ -10,8 +10,8 @@ import pytest
 from saved_files import EXAMPLES, read_quietly, saved
 
 from exactfd import Assignment, InputError, InputWarning
+from exactfd.readers.cells.sheet import TableOptions
 from exactfd.readers.read import read, read_with_notes
-from exactfd.readers.tables.cells.sheet import TableOptions
 from exactfd.readers.tables.grid import parse_grid
 from exactfd.readers.utilities import with_value
 

@@ -6,11 +6,11 @@ from itertools import combinations, product
 from exactfd.errors import InputError
 from exactfd.files.access import warn
 from exactfd.model.text import listing, quoted
+from exactfd.readers.cells.numerals import is_number
 from exactfd.readers.rules.names import Matcher
 from exactfd.readers.rules.slots import Slot, SlotColumn, is_unknown, is_when
 from exactfd.readers.rules.table import RuleTable
-from exactfd.readers.tables.cells.numerals import is_number
-from exactfd.readers.tables.words import headings, vocabulary
+from exactfd.readers.words import headings, vocabulary
 
 Meeting = tuple[Slot, ...]
 """What each column says of it. Two meetings clash if they meet in every column."""

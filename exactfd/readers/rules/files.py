@@ -6,13 +6,13 @@ from typing import Any
 from exactfd.errors import InputError
 from exactfd.files.access import Path, located
 from exactfd.files.jsonio import load_json
+from exactfd.readers.cells.sheet import TableOptions
 from exactfd.readers.rules.clashes import read_clashes
 from exactfd.readers.rules.groups import read_groups
 from exactfd.readers.rules.items import ItemsFile
 from exactfd.readers.rules.names import Matcher
 from exactfd.readers.rules.personal import read_demands, read_forbidden
 from exactfd.readers.rules.table import RuleTable
-from exactfd.readers.tables.cells.sheet import TableOptions
 
 Spellings = Iterable[Sequence[str]]
 

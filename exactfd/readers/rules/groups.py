@@ -9,7 +9,7 @@ from exactfd.readers.rules.items import ItemsFile
 from exactfd.readers.rules.names import Matcher
 from exactfd.readers.rules.table import RuleTable
 from exactfd.readers.tables.cells.labels import name_key
-from exactfd.readers.tables.words import headings, vocabulary
+from exactfd.readers.words import headings, vocabulary
 
 
 def read_groups(table: RuleTable, items: Matcher, listed: ItemsFile | None) -> list[dict[str, Any]]:

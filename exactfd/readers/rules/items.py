@@ -8,11 +8,11 @@ from exactfd.files.jsonio import load_json
 from exactfd.model import rules
 from exactfd.model.limits import MAX_DENSE_AGENTS
 from exactfd.model.text import counted, quoted
+from exactfd.readers.cells.sheet import DENSE_TALL, TableOptions, TooTallError
 from exactfd.readers.rules.names import Matcher
 from exactfd.readers.rules.table import RuleTable
 from exactfd.readers.tables.cells.labels import distinct_names
-from exactfd.readers.tables.cells.sheet import DENSE_TALL, TableOptions, TooTallError
-from exactfd.readers.tables.words import headings, vocabulary
+from exactfd.readers.words import headings, vocabulary
 
 
 class ItemsFile:

@@ -5,7 +5,7 @@ from exactfd.files.access import warn
 from exactfd.model.text import quoted
 from exactfd.readers.rules.names import Matcher
 from exactfd.readers.rules.table import RuleTable
-from exactfd.readers.tables.words import headings, marks, scales
+from exactfd.readers.words import headings, marks, scales
 
 
 def read_forbidden(table: RuleTable, agents: Matcher, items: Matcher) -> list[tuple[int, int]]:

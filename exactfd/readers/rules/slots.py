@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from exactfd.readers.tables.cells.labels import name_key
-from exactfd.readers.tables.words import headings, marks, vocabulary
+from exactfd.readers.words import headings, marks, vocabulary
 
 Span = tuple[int, int]
 """Minutes, from the first up to but without the second."""

@@ -7,11 +7,11 @@ from exactfd.errors import InputError
 from exactfd.files.access import Path, is_workbook, read_bytes, warn
 from exactfd.model.numbers import count_at
 from exactfd.model.text import listing, quoted
+from exactfd.readers.cells.numerals import is_number, is_word, plain_numbers
+from exactfd.readers.cells.sheet import TableOptions
 from exactfd.readers.rules.names import Matcher
-from exactfd.readers.tables.cells.numerals import is_number, is_word, plain_numbers
-from exactfd.readers.tables.cells.sheet import TableOptions
 from exactfd.readers.tables.grid import open_sheet
-from exactfd.readers.tables.words import headings, vocabulary
+from exactfd.readers.words import headings, vocabulary
 
 _SAMPLE = 200
 """Rows that show which column holds the names."""

@@ -6,13 +6,13 @@ from exactfd.errors import InputError
 from exactfd.files.access import is_workbook
 from exactfd.files.encoding import decode
 from exactfd.model.text import listing, quoted
-from exactfd.readers.tables.cells.delimited import read_delimited
-from exactfd.readers.tables.cells.numerals import is_word
-from exactfd.readers.tables.cells.sheet import Grid, Sheet, TableOptions
+from exactfd.readers.cells.delimited import read_delimited
+from exactfd.readers.cells.numerals import is_word
+from exactfd.readers.cells.sheet import Grid, Sheet, TableOptions
 from exactfd.readers.tables.cells.trim import trim
 from exactfd.readers.tables.forms import columns
 from exactfd.readers.tables.layouts import choices, long, wide
-from exactfd.readers.tables.words.scales import parse_scale
+from exactfd.readers.words.scales import parse_scale
 
 _LISTED = 40
 """Skipped columns that a note names."""
@@ -40,7 +40,7 @@ def table_options(given: dict[str, Any]) -> TableOptions:
 def open_sheet(data: bytes, options: TableOptions, tall: bool, ragged: bool = False) -> Sheet:
     """The rectangle of cells in a workbook or a text file; `tall` unless rows are agents."""
     if is_workbook(data):
-        from exactfd.readers.tables.workbooks.workbook import read_workbook
+        from exactfd.readers.cells.workbook import read_workbook
 
         if options.separator or options.encoding:
             raise InputError("--separator and --encoding do not apply to a workbook")

@@ -4,10 +4,10 @@ import os
 import re
 from collections.abc import Sequence, Sized
 
-from exactfd.readers.tables.cells.numerals import is_date, is_word
-from exactfd.readers.tables.cells.sheet import Row, Sheet
-from exactfd.readers.tables.words import headings, scales, vocabulary
-from exactfd.readers.tables.words.headings import Role
+from exactfd.readers.cells.numerals import is_date, is_word
+from exactfd.readers.cells.sheet import Row, Sheet
+from exactfd.readers.words import headings, scales, vocabulary
+from exactfd.readers.words.headings import Role
 
 _CODE = re.compile(r"Q(?:ID)?[0-9]+(?:[._#][0-9A-Z]+)*|V[0-9]+|StartDate|ResponseI[dD]")
 _ANSWER_TYPES = ("Response", "Open-Ended Response")

@@ -14,10 +14,10 @@ from typing import NamedTuple
 from exactfd.errors import InputError
 from exactfd.files.access import warn
 from exactfd.model.text import quoted
-from exactfd.readers.tables.cells.numerals import is_number, is_word, rough_float
-from exactfd.readers.tables.cells.sheet import Sheet, TableOptions, clean
-from exactfd.readers.tables.words import headings
-from exactfd.readers.tables.words.scales import is_ban, is_on_scale, key
+from exactfd.readers.cells.numerals import is_number, is_word, rough_float
+from exactfd.readers.cells.sheet import Sheet, TableOptions, clean
+from exactfd.readers.words import headings
+from exactfd.readers.words.scales import is_ban, is_on_scale, key
 
 _WHOLE = re.compile(r"([0-9]{1,18})(?:[.,]0{1,2})?")
 _SAMPLE = 60

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from exactfd.errors import InputError
 from exactfd.files.access import warn
 from exactfd.model.text import counted, quoted
+from exactfd.readers.cells.numerals import is_number, is_word
+from exactfd.readers.cells.sheet import Row, Sheet, extent
 from exactfd.readers.tables.cells.headers import merge_header_rows
 from exactfd.readers.tables.cells.labels import whole_numbers
-from exactfd.readers.tables.cells.numerals import is_number, is_word
-from exactfd.readers.tables.cells.sheet import Row, Sheet, extent
-from exactfd.readers.tables.words import headings
+from exactfd.readers.words import headings
 
 _SAMPLE = 60
 """Rows in which to look for the header: no title is longer."""

@@ -8,7 +8,7 @@ from exactfd.model.limits import MAX_SOLUTION_DIGITS
 from exactfd.model.numbers import NotFiniteError, to_number, to_text
 from exactfd.model.tables import NO_BANS
 from exactfd.model.text import quoted
-from exactfd.readers.tables.cells.numerals import (
+from exactfd.readers.cells.numerals import (
     Describe,
     is_date,
     is_number,
@@ -16,8 +16,8 @@ from exactfd.readers.tables.cells.numerals import (
     is_word,
     plain_numbers,
 )
-from exactfd.readers.tables.cells.sheet import Grid, Sheet, TableOptions, pattern
-from exactfd.readers.tables.words import direction, scales
+from exactfd.readers.cells.sheet import Grid, Sheet, TableOptions, pattern
+from exactfd.readers.words import direction, scales
 
 
 def read_values(sheet: Sheet, options: TableOptions, describe: Describe) -> Grid:

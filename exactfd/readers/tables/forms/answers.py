@@ -8,12 +8,12 @@ from collections import Counter
 
 from exactfd.files.access import warn
 from exactfd.model.text import listing
+from exactfd.readers.cells.sheet import Sheet, TableOptions, pattern
 from exactfd.readers.tables.cells import headers
 from exactfd.readers.tables.cells.labels import whole_numbers
-from exactfd.readers.tables.cells.sheet import Sheet, TableOptions, pattern
 from exactfd.readers.tables.forms.columns import Column, Kind
-from exactfd.readers.tables.words import headings, scales
-from exactfd.readers.tables.words.headings import Role
+from exactfd.readers.words import headings, scales
+from exactfd.readers.words.headings import Role
 
 _ID_DIGITS = 3
 """Numbers so long, under a heading that says "number", are no scores."""

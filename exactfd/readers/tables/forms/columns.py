@@ -9,12 +9,12 @@ from typing import NamedTuple
 from exactfd.errors import InputError
 from exactfd.model.memo import Memo
 from exactfd.model.text import listing, quoted
+from exactfd.readers.cells.numerals import is_date, is_number, is_word
+from exactfd.readers.cells.sheet import Sheet, TableOptions, column_letters
 from exactfd.readers.tables.cells import headers
 from exactfd.readers.tables.cells.labels import name_key
-from exactfd.readers.tables.cells.numerals import is_date, is_number, is_word
-from exactfd.readers.tables.cells.sheet import Sheet, TableOptions, column_letters
-from exactfd.readers.tables.words import headings, scales, vocabulary
-from exactfd.readers.tables.words.headings import Role
+from exactfd.readers.words import headings, scales, vocabulary
+from exactfd.readers.words.headings import Role
 
 _EMAIL = re.compile(r"[^@\s]+@[^@\s]+\.\w+")
 _TIME = re.compile(r"(?=.*\d[-./年]\s?\d|.*\d{4}).{6,24}\d:\d\d.{0,24}")

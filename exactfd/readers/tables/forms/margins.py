@@ -7,9 +7,9 @@ from exactfd.files.access import warn
 from exactfd.model.memo import Memo
 from exactfd.model.numbers import count_at
 from exactfd.model.text import quoted
-from exactfd.readers.tables.cells.numerals import is_number, is_word, readings, rough_float
-from exactfd.readers.tables.cells.sheet import Row, Sheet, TableOptions
-from exactfd.readers.tables.words import headings, vocabulary
+from exactfd.readers.cells.numerals import is_number, is_word, readings, rough_float
+from exactfd.readers.cells.sheet import Row, Sheet, TableOptions
+from exactfd.readers.words import headings, vocabulary
 
 _EDGE = 5
 """Rows at the top and at the bottom whose names are looked at closely."""

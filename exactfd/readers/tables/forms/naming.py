@@ -1,11 +1,11 @@
 """Which columns name the agents, and which tell whether two rows are one person's."""
 
+from exactfd.readers.cells.numerals import is_word
+from exactfd.readers.cells.sheet import Sheet
 from exactfd.readers.tables.cells.labels import name_key, tidy_names
-from exactfd.readers.tables.cells.numerals import is_word
-from exactfd.readers.tables.cells.sheet import Sheet
 from exactfd.readers.tables.forms.columns import Column, Kind
-from exactfd.readers.tables.words import headings, vocabulary
-from exactfd.readers.tables.words.headings import Role
+from exactfd.readers.words import headings, vocabulary
+from exactfd.readers.words.headings import Role
 
 ANONYMOUS = {"", "anonymous", "anonym", "anonyme", "anónimo", "n/a", "-", "none"}
 

@@ -9,13 +9,13 @@ from itertools import accumulate, pairwise
 from exactfd.files.access import warn
 from exactfd.model.memo import Memo
 from exactfd.model.text import listing
+from exactfd.readers.cells.numerals import rough_float
+from exactfd.readers.cells.sheet import Sheet, TableOptions, pattern
 from exactfd.readers.tables.cells import headers
 from exactfd.readers.tables.cells.labels import whole_numbers
-from exactfd.readers.tables.cells.numerals import rough_float
-from exactfd.readers.tables.cells.sheet import Sheet, TableOptions, pattern
 from exactfd.readers.tables.forms.columns import Column, Kind
-from exactfd.readers.tables.words import headings, vocabulary
-from exactfd.readers.tables.words.headings import Role
+from exactfd.readers.words import headings, vocabulary
+from exactfd.readers.words.headings import Role
 
 _WIDEST = 600
 """A wider table was made by a program, and only the headings at its ends are judged."""

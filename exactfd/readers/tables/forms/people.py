@@ -8,15 +8,15 @@ from exactfd.errors import InputError
 from exactfd.files.access import warn
 from exactfd.model.numbers import count_at
 from exactfd.model.text import quoted
+from exactfd.readers.cells.numerals import readings
+from exactfd.readers.cells.sheet import Grid, Sheet, TableOptions, pattern
 from exactfd.readers.tables.cells import headers
 from exactfd.readers.tables.cells.labels import name_key
-from exactfd.readers.tables.cells.numerals import readings
-from exactfd.readers.tables.cells.sheet import Grid, Sheet, TableOptions, pattern
 from exactfd.readers.tables.forms import naming
 from exactfd.readers.tables.forms.columns import Column, Kind
 from exactfd.readers.tables.forms.repeats import once_each
-from exactfd.readers.tables.words import direction, headings, marks, scales, vocabulary
-from exactfd.readers.tables.words.headings import Role
+from exactfd.readers.words import direction, headings, marks, scales, vocabulary
+from exactfd.readers.words.headings import Role
 
 _SAMPLED = 500
 """Different cells that show whether a column names items."""

@@ -3,13 +3,13 @@
 from exactfd.errors import InputError
 from exactfd.files.access import warn
 from exactfd.model.text import quoted
+from exactfd.readers.cells.numerals import is_number
+from exactfd.readers.cells.sheet import Sheet, TableOptions
 from exactfd.readers.tables.cells import headers
 from exactfd.readers.tables.cells.labels import whole_numbers
-from exactfd.readers.tables.cells.numerals import is_number
-from exactfd.readers.tables.cells.sheet import Sheet, TableOptions
 from exactfd.readers.tables.forms.columns import Column
-from exactfd.readers.tables.words import direction, headings, marks, scales, vocabulary
-from exactfd.readers.tables.words.direction import Negation
+from exactfd.readers.words import direction, headings, marks, scales, vocabulary
+from exactfd.readers.words.direction import Negation
 
 
 def says_ranks(sheet: Sheet, answers: list[Column], corner: str) -> bool | None:

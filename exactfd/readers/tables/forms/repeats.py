@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from exactfd.errors import InputError
 from exactfd.files.access import warn
 from exactfd.model.text import counted, listing, quoted
+from exactfd.readers.cells.sheet import Sheet, TableOptions, pattern
 from exactfd.readers.tables.cells.labels import name_key
-from exactfd.readers.tables.cells.sheet import Sheet, TableOptions, pattern
 from exactfd.readers.tables.forms.columns import Column, Kind
 from exactfd.readers.tables.forms.naming import ANONYMOUS
-from exactfd.readers.tables.words import headings
+from exactfd.readers.words import headings
 
 _SHOWN = 5
 

@@ -6,9 +6,9 @@ from itertools import chain, pairwise
 from exactfd.errors import InputError
 from exactfd.files.access import warn
 from exactfd.model.text import listing, quoted
+from exactfd.readers.cells.numerals import is_number
+from exactfd.readers.cells.sheet import TALL, Grid, Sheet, TableOptions, pattern
 from exactfd.readers.tables.cells.labels import name_key, whole_numbers
-from exactfd.readers.tables.cells.numerals import is_number
-from exactfd.readers.tables.cells.sheet import TALL, Grid, Sheet, TableOptions, pattern
 from exactfd.readers.tables.forms.answers import possible_answers
 from exactfd.readers.tables.forms.columns import Column, Kind, matching, profile, with_given_roles
 from exactfd.readers.tables.forms.naming import has_names
@@ -20,8 +20,8 @@ from exactfd.readers.tables.layouts.lists import (
     split_lists,
     with_ties,
 )
-from exactfd.readers.tables.words import direction, headings, marks, scales, vocabulary
-from exactfd.readers.tables.words.headings import Role
+from exactfd.readers.words import direction, headings, marks, scales, vocabulary
+from exactfd.readers.words.headings import Role
 
 _SCORES = 6
 """A row with more numbers has scores, unless it is a form's."""

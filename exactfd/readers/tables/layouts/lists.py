@@ -13,9 +13,9 @@ from exactfd.model.memo import Memo
 from exactfd.model.sparse import in_order
 from exactfd.model.tables import as_list
 from exactfd.model.text import listing, quoted
+from exactfd.readers.cells.sheet import Grid
 from exactfd.readers.tables.cells.labels import name_key, tidy_names, whole_numbers
-from exactfd.readers.tables.cells.sheet import Grid
-from exactfd.readers.tables.words import headings, marks, vocabulary
+from exactfd.readers.words import headings, marks, vocabulary
 
 _SHORT_NAMES = re.compile(r"(?:[0-9]+|\w)(?: +(?:[0-9]+|\w))+")
 _PROSE = r"^(?:i|i'm|no|not|none|any|same|see|other|select|choose|please)\b|(?:\?|\.\.\.|…)$"

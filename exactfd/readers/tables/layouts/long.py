@@ -8,15 +8,15 @@ from exactfd.errors import InputError
 from exactfd.files.access import warn
 from exactfd.model.limits import check_sparse_size
 from exactfd.model.text import quoted
+from exactfd.readers.cells.numerals import is_number, is_word
+from exactfd.readers.cells.sheet import Grid, Row, Sheet, TableOptions
 from exactfd.readers.tables.cells.labels import tidy_names, whole_numbers
-from exactfd.readers.tables.cells.numerals import is_number, is_word
-from exactfd.readers.tables.cells.sheet import Grid, Row, Sheet, TableOptions
 from exactfd.readers.tables.cells.values import read_values
 from exactfd.readers.tables.forms.columns import Column, Kind, matching
 from exactfd.readers.tables.forms.questions import negated_scale
 from exactfd.readers.tables.layouts.records import find_fields, take_fields
-from exactfd.readers.tables.words import direction, headings, scales
-from exactfd.readers.tables.words.headings import Role
+from exactfd.readers.words import direction, headings, scales
+from exactfd.readers.words.headings import Role
 
 _SAMPLE = 200
 """Rows that are looked at to tell the layout."""

@@ -2,13 +2,13 @@
 
 from exactfd.files.access import warn
 from exactfd.model.text import quoted
+from exactfd.readers.cells.sheet import Sheet, pattern
 from exactfd.readers.tables.cells import headers
 from exactfd.readers.tables.cells.labels import name_key
-from exactfd.readers.tables.cells.sheet import Sheet, pattern
 from exactfd.readers.tables.forms.columns import Column, Kind
-from exactfd.readers.tables.words import direction, headings, marks
-from exactfd.readers.tables.words import vocabulary as v
-from exactfd.readers.tables.words.headings import Role
+from exactfd.readers.words import direction, headings, marks
+from exactfd.readers.words import vocabulary as v
+from exactfd.readers.words.headings import Role
 
 Place = tuple[int, int]
 """A stage, and the number within it."""

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 from exactfd.files.access import warn
 from exactfd.model.numbers import count_at
 from exactfd.model.text import listing, quoted
-from exactfd.readers.tables.cells.sheet import Sheet, TableOptions, pattern
+from exactfd.readers.cells.sheet import Sheet, TableOptions, pattern
 from exactfd.readers.tables.forms.columns import matching
 from exactfd.readers.tables.forms.repeats import told_apart
-from exactfd.readers.tables.words import headings, marks, scales, vocabulary
-from exactfd.readers.tables.words.headings import Role
+from exactfd.readers.words import headings, marks, scales, vocabulary
+from exactfd.readers.words.headings import Role
 
 _WIDEST = 40
 """No such export has more columns."""

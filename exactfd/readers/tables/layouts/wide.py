@@ -4,21 +4,21 @@ from exactfd.errors import InputError
 from exactfd.files.access import warn
 from exactfd.model.limits import MAX_DENSE_AGENTS
 from exactfd.model.text import counted, quoted
-from exactfd.readers.tables.cells import headers
-from exactfd.readers.tables.cells.labels import (
-    distinct_names,
-    find_labels,
-    has_header,
-    whole_numbers,
-)
-from exactfd.readers.tables.cells.numerals import is_number, is_word
-from exactfd.readers.tables.cells.sheet import (
+from exactfd.readers.cells.numerals import is_number, is_word
+from exactfd.readers.cells.sheet import (
     DENSE_TALL,
     Grid,
     Sheet,
     TableOptions,
     pattern,
     too_many_rows,
+)
+from exactfd.readers.tables.cells import headers
+from exactfd.readers.tables.cells.labels import (
+    distinct_names,
+    find_labels,
+    has_header,
+    whole_numbers,
 )
 from exactfd.readers.tables.cells.values import read_values
 from exactfd.readers.tables.forms.answers import find_answers, possible_answers
@@ -28,8 +28,8 @@ from exactfd.readers.tables.forms.naming import has_names
 from exactfd.readers.tables.forms.oddities import without_oddities
 from exactfd.readers.tables.forms.people import origin, take_people
 from exactfd.readers.tables.forms.questions import negated_scale, says_ranks
-from exactfd.readers.tables.words import headings, scales, vocabulary
-from exactfd.readers.tables.words.headings import Role
+from exactfd.readers.words import headings, scales, vocabulary
+from exactfd.readers.words.headings import Role
 
 _NO_NUMBERS = "there are names, but no numbers; expected a row of numbers per agent"
 

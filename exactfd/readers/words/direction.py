@@ -3,7 +3,7 @@
 import re
 from enum import IntEnum
 
-from exactfd.readers.tables.words import headings, vocabulary
+from exactfd.readers.words import headings, vocabulary
 
 _READ = 1000
 """Characters of a text that are looked at."""

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from exactfd.readers.tables.words import direction, headings, scales, vocabulary
+from exactfd.readers.words import direction, headings, scales, vocabulary
 
 _NO_ITEM = (
     r"|none(?: of (?:these|them|the above))?|no|nil|nothing|keine?|aucune?|ningun[oa]"

@@ -7,11 +7,11 @@ from exactfd.errors import InputError, InputWarning
 from exactfd.model import limits
 from exactfd.model.float_mode import round_to_nearest
 from exactfd.model.text import quoted
-from exactfd.readers.tables.cells.numerals import is_number
-from exactfd.readers.tables.cells.sheet import DENSE_TALL, TALL, Row, Sheet, check_tall
-from exactfd.readers.tables.words import headings, scales
-from exactfd.readers.tables.workbooks import ods, xls, xlsx
-from exactfd.readers.tables.workbooks.source import Source, open_archive
+from exactfd.readers.cells import ods, xls, xlsx
+from exactfd.readers.cells.numerals import is_number
+from exactfd.readers.cells.sheet import DENSE_TALL, TALL, Row, Sheet, check_tall
+from exactfd.readers.cells.source import Source, open_archive
+from exactfd.readers.words import headings, scales
 
 _SAMPLE = 50
 """Rows that show whether a sheet holds a table."""

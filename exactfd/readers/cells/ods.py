@@ -4,8 +4,8 @@ import zipfile
 from xml.parsers import expat
 
 from exactfd.model import limits
-from exactfd.readers.tables.cells.sheet import Row, clean
-from exactfd.readers.tables.workbooks.source import (
+from exactfd.readers.cells.sheet import Row, clean
+from exactfd.readers.cells.source import (
     MOST_COLUMNS,
     MOST_ROWS,
     Source,

@@ -5,7 +5,7 @@ import unicodedata
 from enum import Enum, auto
 from functools import lru_cache
 
-from exactfd.readers.tables.words import vocabulary as v
+from exactfd.readers.words import vocabulary as v
 
 FORM_COLUMNS = 120
 """No form has more, and a wider table is not searched for choices."""

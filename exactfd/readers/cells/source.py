@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from exactfd.errors import InputError
 from exactfd.model import limits
-from exactfd.readers.tables.cells.sheet import Row, clean, column_letters
+from exactfd.readers.cells.sheet import Row, clean, column_letters
 
 MIB = 2**20
 MOST_ROWS, MOST_COLUMNS = 2**20, 2**14  # the formats' own limits

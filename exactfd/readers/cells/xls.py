@@ -7,8 +7,8 @@ from typing import Any
 
 from exactfd.errors import InputError
 from exactfd.model import limits
-from exactfd.readers.tables.cells.sheet import Row, extent
-from exactfd.readers.tables.workbooks.source import Source, cell_text
+from exactfd.readers.cells.sheet import Row, extent
+from exactfd.readers.cells.source import Source, cell_text
 
 
 def sources(data: bytes) -> list[Source]:

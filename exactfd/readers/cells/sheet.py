@@ -22,6 +22,10 @@ _TYPED = 30
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
 
 
+class Number(str):
+    """A number that a workbook stores. It has a point, whichever mark the cells of text use."""
+
+
 class TableOptions(NamedTuple):
     """How to read a table. None means: detect it."""
 

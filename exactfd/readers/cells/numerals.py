@@ -13,7 +13,7 @@ from exactfd.model.limits import MAX_INPUT_DIGITS
 from exactfd.model.memo import Memo
 from exactfd.model.numbers import NotFiniteError, to_number
 from exactfd.model.text import quoted
-from exactfd.readers.tables.cells.sheet import Row, Sheet
+from exactfd.readers.cells.sheet import Row, Sheet
 
 _SIMPLE = r"-?[0-9]{1,40}(?:\.[0-9]{1,40})?(?:[eE][-+]?[0-9]{1,4})?"
 _SIMPLE_CELL = re.compile(_SIMPLE)

@@ -11,8 +11,8 @@ from exactfd.errors import InputError
 from exactfd.model.limits import MAX_CELLS, MAX_ITEMS, MAX_LINES, check_exponents, check_limit
 from exactfd.model.memo import Memo
 from exactfd.model.text import quoted
-from exactfd.readers.tables.cells.numerals import is_number
-from exactfd.readers.tables.cells.sheet import DENSE_TALL, TALL, Row, Sheet, check_tall, clean
+from exactfd.readers.cells.numerals import is_number
+from exactfd.readers.cells.sheet import DENSE_TALL, TALL, Row, Sheet, check_tall, clean
 
 _NAMES = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 _LINE = re.compile(r"[^\r\n]+(?:\r*\n|\r)?|\r?\n|\r")

@@ -12,8 +12,8 @@ from exactfd.files.access import warn
 from exactfd.model import limits
 from exactfd.model.memo import Memo
 from exactfd.model.text import quoted
-from exactfd.readers.tables.cells.sheet import Row, extent
-from exactfd.readers.tables.workbooks.source import (
+from exactfd.readers.cells.sheet import Row, extent
+from exactfd.readers.cells.source import (
     MIB,
     MOST_COLUMNS,
     MOST_ROWS,

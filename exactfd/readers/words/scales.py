@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from exactfd.errors import InputError
 from exactfd.model.numbers import to_number, to_text
 from exactfd.model.text import listing, quoted
-from exactfd.readers.tables.words import direction, headings, vocabulary
+from exactfd.readers.words import direction, headings, vocabulary
 
 FORBIDDEN = "forbidden"
 """The cell that forbids its pair, as the model reads it."""

@@ -1,1 +1,0 @@
-"""Workbooks: a file for each format, and the choice of a sheet."""

@@ -17,7 +17,7 @@ from exactfd.readers.cells.sheet import DENSE_TALL, TALL, Row, Sheet, check_tall
 _NAMES = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 _LINE = re.compile(r"[^\r\n]+(?:\r*\n|\r)?|\r?\n|\r")
 _FILLED_LINE = re.compile(r"(?:(?<![^\r\n])\t{1,200}+)?\S[^\r\n]{0,20000}(?=([^\r\n]*))\1")
-_DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+_DECLARATION = re.compile(r'"?sep=([^\r\n]?)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _SAMPLE_LINES = 60
 _END = "\ufdd0"
 
@@ -28,7 +28,10 @@ def read_delimited(text: str, separator: str | None, tall: bool, verbatim: bool 
     check_exponents(text)
     if declared := _DECLARATION.match(text):
         text = text[declared.end() :]
-    separator = _named(separator) if separator else declared[1] if declared else _detect(text)
+    if separator:
+        separator = _named(separator, "--separator")
+    else:
+        separator = _named(declared[1], "line 1") if declared else _detect(text)
     check_limit(text.count(separator) - lines, MAX_CELLS, "cells")
     reader = csv.reader(
         chain(_lines(text, separator), [_END]), delimiter=separator, skipinitialspace=not verbatim
@@ -77,12 +80,11 @@ def _lines(text: str, separator: str) -> Iterator[str]:
         yield line
 
 
-def _named(separator: str) -> str:
+def _named(separator: str, place: str) -> str:
     separator = "\t" if separator == "\\t" else _NAMES.get(separator, separator)
-    if len(separator) != 1 or separator in '"\r\n':
-        raise InputError(
-            f'--separator: expected one character, "tab" or "space", found {quoted(separator)}'
-        )
+    if len(separator) != 1 or separator in f'"\r\n{_END}':
+        advice = 'Pass --separator with one character, "tab" or "space"'
+        raise InputError(f"{place}: {quoted(separator)} cannot separate cells. {advice}")
     return separator
 
 

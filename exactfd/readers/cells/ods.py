@@ -1,126 +1,144 @@
 """OpenDocument spreadsheets. Repeated rows and cells are counted before they are spelled out."""
 
+import re
 import zipfile
+from datetime import datetime, timedelta
 from xml.parsers import expat
 
 from exactfd.model import limits
-from exactfd.readers.cells.sheet import Row, clean
-from exactfd.readers.cells.source import (
-    MOST_COLUMNS,
-    MOST_ROWS,
-    Source,
-    cell_text,
-    no_result,
-    refuse_entities,
-)
+from exactfd.readers.cells import source
+from exactfd.readers.cells.sheet import clean
+from exactfd.readers.cells.source import MOST_COLUMNS, MOST_ROWS, Source, Worksheet
 
-_CELLS = ("table:table-cell", "table:covered-table-cell")
-_SPACES = {"text:s": " ", "text:tab": "\t", "text:line-break": "\n", "text:p": "\n"}
-_ASIDES = ("office:annotation", "draw:frame")
-"""Comments and drawings, whose text is not the cell's."""
-
-
-class _Table:
-    def __init__(self, title: str, visible: bool) -> None:
-        self.rows: list[tuple[int, Row]] = []
-        self.hidden: tuple[list[int], list[int]] = [], []
-        self.lines = self.columns = 0
-        self.uncomputed: tuple[int, int] | None = None
-        self.source = Source(title, visible, self.rows.__iter__, self._review)
-
-    def _review(self) -> tuple[list[int], list[int]]:
-        if self.uncomputed:
-            raise no_result(*self.uncomputed)
-        return self.hidden
+_CELLS = ("table-cell", "covered-table-cell")
+_SPACES = {"s": " ", "tab": "\t", "line-break": "\n", "p": "\n", "h": "\n"}
+_TEXT = re.compile("span|a|list(-item)?|ruby(-base)?|meta|date|time|title|(sheet|file)-name")
+"""With those spaces, a cell's own text. Anything else in it is a note or a drawing."""
+_ASIDES = ("shapes", "frame", "dde-links")
+_VALUES = {"float": "value", "percentage": "value", "currency": "value"}
+_ERROR = re.compile(r"#[^\d#].*|[^\W\d]+\.?\s?[:：]\s?[57]\d\d")  # as Err:502, in any language
+_DURATION = re.compile(r"(-?)P(?:0+Y)?(?:0+M)?(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+_CLOCK = re.compile(r"(?i)(?<![\d.])\d\d?(?:[:h時]\d\d|\.\d\d(?!\.)| ?(?:h|uhr|[ap]\.?m)\b).*")
 
 
 class _Reader:
-    """The handlers of one pass over content.xml."""
+    """The handlers of one pass over content.xml. Prefixes are arbitrary, and are dropped."""
 
     def __init__(self) -> None:
-        self.tables: list[_Table] = []
-        self._hidden_styles: set[str] = set()
+        self.sources: list[Source] = []
+        self._hidden_styles: set[str | None] = set()
         self._open: dict[str, dict[str, str]] = {}
         self._row: list[str] = []
         self._text: list[str] = []
         self._position = self._cells = self._asides = 0
 
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
-        self._asides += tag in _ASIDES
-        if self._asides:
+    def start(self, tag: str, given: dict[str, str]) -> None:
+        tag = tag.rpartition(":")[2]
+        is_foreign = "cell" in self._open and not (tag in _SPACES or _TEXT.fullmatch(tag))
+        if self._asides or is_foreign or tag in _ASIDES:
+            self._asides += 1
             return
-        self._open[tag] = attributes
+        attributes = {key.rpartition(":")[2]: value for key, value in given.items()}
+        self._open["cell" if tag in _CELLS else "p" if tag == "h" else tag] = attributes
         if tag in _CELLS:
             self._text.clear()
+            if any(value == "error" and key.endswith("-type") for key, value in given.items()):
+                attributes["value-type"] = "error"
         elif tag in _SPACES:
-            self._text.append(_SPACES[tag])
-        elif tag == "style:table-properties" and attributes.get("table:display") == "false":
-            self._hidden_styles.add(self._open["style:style"]["style:name"])
-        elif tag == "table:table":
-            visible = attributes.get("table:style-name") not in self._hidden_styles
-            self.tables.append(_Table(attributes.get("table:name", ""), visible))
+            self._text.append(_SPACES[tag] * min(_count(attributes, "c"), 100))
+        elif tag == "table-properties" and attributes.get("display") == "false":
+            self._hidden_styles.add(self._open.get("style", {}).get("name", ""))
+        elif tag == "table":
+            self._rows = rows = list[tuple[int, list[str]]]()
+            self._facts = facts = Worksheet()
+            self._lines = self._columns = 0
+            visible = attributes.get("style-name") not in self._hidden_styles
+            title = attributes.get("name", "")
+            self.sources.append(Source(title, visible, lambda: facts.shown(rows), facts.review))
 
     def text(self, text: str) -> None:
-        if not self._asides and "text:p" in self._open:
+        if not self._asides and "p" in self._open:
             self._text.append(text)
 
     def end(self, tag: str) -> None:
         if self._asides:
-            self._asides -= tag in _ASIDES
+            self._asides -= 1
             return
-        attributes = self._open.pop(tag, {})
-        hidden = attributes.get("table:visibility", "visible") != "visible"
+        tag = tag.rpartition(":")[2]
+        attributes = self._open.pop("cell" if tag in _CELLS else "p" if tag == "h" else tag, {})
+        hidden = attributes.get("visibility", "visible") != "visible"
+        count = _count(attributes, f"number-{'rows' if tag == 'table-row' else 'columns'}-repeated")
         if tag in _CELLS:
-            count = _count(attributes, "columns")
-            if cell := self._cell(attributes):
-                limits.check_limit(self._position + count, MOST_COLUMNS, "columns")
-                self._row += [""] * (self._position - len(self._row)) + [cell] * count
-            self._position += count
-        elif tag == "table:table-row":
-            self._end_row(self.tables[-1], _count(attributes, "rows"), hidden)
-        elif tag == "table:table-column":
-            table, count = self.tables[-1], _count(attributes, "columns")
-            last = min(table.columns + count, MOST_COLUMNS) if hidden else 0
-            table.hidden[1].extend(range(table.columns + 1, last + 1))
-            table.columns += count
+            self._end_cell(attributes, count)
+        elif tag == "table-row":
+            if row := self._row:
+                self._cells += count * max(1, len(row) - 2)
+                limits.check_limit(self._cells, limits.MAX_CELLS, "cells")
+                limits.check_limit(self._lines + count, MOST_ROWS, "rows")
+                lines = range(self._lines + 1, self._lines + count + 1)
+                self._rows += ((line, row.copy()) for line in lines)
+                self._facts.hidden[0].update(lines if hidden else ())
+            self._row, self._position, self._lines = [], 0, self._lines + count
+        elif tag == "table-column":
+            last = min(self._columns + count, MOST_COLUMNS) if hidden else 0
+            self._facts.hidden[1].update(range(self._columns + 1, last + 1))
+            self._columns += count
 
-    def _end_row(self, table: _Table, count: int, hidden: bool) -> None:
-        if row := tuple(self._row):
-            self._cells += count * max(1, len(row) - 2)
-            limits.check_limit(self._cells, limits.MAX_CELLS, "cells")
-            limits.check_limit(table.lines + count, MOST_ROWS, "rows")
-            lines = range(table.lines + 1, table.lines + count + 1)
-            table.rows.extend((line, row) for line in lines)
-            table.hidden[0].extend(lines if hidden else ())
-        table.lines += count
-        self._row, self._position = [], 0
-
-    def _cell(self, attributes: dict[str, str]) -> str:
-        shown, kind = clean("".join(self._text)), attributes.get("office:value-type")
-        if "table:formula" in attributes:
-            if attributes.get("calcext:value-type") == "error" or shown.startswith(("#", "Err:")):
-                return shown if shown.startswith("#") else "#ERROR!"
-            if kind is None and not self._text:
-                table = self.tables[-1]
-                table.uncomputed = table.uncomputed or (table.lines + 1, self._position)
-        if kind in ("float", "percentage", "currency"):
-            return cell_text(float(attributes["office:value"]))
-        if kind == "date":
-            return attributes["office:date-value"].replace("T", " ").removesuffix(" 00:00:00")
-        if kind == "boolean":
-            return attributes["office:boolean-value"].upper()
-        return clean(attributes.get("office:string-value", "")) or shown
+    def _end_cell(self, attributes: dict[str, str], count: int) -> None:
+        i, j = self._lines, self._position
+        height, width = (_count(attributes, f"number-{k}-spanned") for k in ("rows", "columns"))
+        if height * width > 1:
+            height += _count(self._open.get("table-row", {}), "number-rows-repeated") - 1
+            self._facts.merged.append((i, i + height, j, j + width))
+        try:
+            cell = _cell(attributes, clean("".join(self._text)) if self._text else None)
+        except (ValueError, OverflowError):
+            cell = "#VALUE!"
+        if "formula" in attributes:
+            self._facts.formula(i + 1, j, cell)
+        if cell:
+            limits.check_limit(j + count, MOST_COLUMNS, "columns")
+            self._row += [""] * (j - len(self._row)) + [cell] * count
+        self._position += count
 
 
-def _count(attributes: dict[str, str], what: str) -> int:
-    return max(1, int(attributes.get(f"table:number-{what}-repeated", 1)))
+def _cell(attributes: dict[str, str], shown: str | None) -> str | None:
+    """None if nothing is stored. Old programs store an error as 0, and show it."""
+    kind, text = attributes.get("value-type", "string"), shown or ""
+    value = attributes.get(_VALUES.get(kind, f"{kind}-value"))
+    may_fail = "formula" in attributes and not re.search("[1-9]", attributes.get("value", ""))
+    if kind == "error" or (
+        may_fail and not (kind == "string" and value) and _ERROR.fullmatch(text)
+    ):
+        return text if re.fullmatch("#[A-Z/0]+[!?]?", text) else "#ERROR!"
+    if not value:
+        return text or (None if kind != "string" else value if shown is None else "")
+    if kind in _VALUES:
+        return source.cell_text(float(value))
+    if kind == "date":
+        days = (datetime.fromisoformat(value).replace(tzinfo=None) - source.DAY_ZERO) / timedelta(1)
+        date = source.time_text(days, "y hh" if not text or _CLOCK.search(text) else "y")
+        if isinstance(date, source.Date) and text and not re.search(r"\d", _CLOCK.sub("", text)):
+            date.shown = text  # a day of the week
+        return date
+    if kind == "time" and (match := _DURATION.fullmatch(value)):
+        d, h, m, s = map(float, match.groups("0")[1:])
+        form = "h" if re.fullmatch(r"(?i)\d(\D\d\d)+( ?h| uhr)?", text) else "hh"
+        is_duration = not text or re.match(r"-|2[4-9]|[3-9]\d|\d{3}", text)
+        days = (d + h / 24 + m / 1440 + s / 86_400) * (-1 if match[1] else 1)
+        return source.time_text(days, f"[{form}]" if is_duration else form)
+    return value.upper() if kind == "boolean" else clean(value) or text
+
+
+def _count(attributes: dict[str, str], key: str) -> int:
+    return max(1, int(attributes[key])) if key in attributes else 1
 
 
 def sources(archive: zipfile.ZipFile) -> list[Source]:
     reader, parser = _Reader(), expat.ParserCreate()
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = reader.start, reader.end
-    parser.CharacterDataHandler, parser.EntityDeclHandler = reader.text, refuse_entities
+    parser.CharacterDataHandler, parser.EntityDeclHandler = reader.text, source.refuse_entities
     with archive.open("content.xml") as file:
         parser.ParseFile(file)
-    return [table.source for table in reader.tables]
+    return reader.sources

@@ -4,122 +4,112 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
+from xml.etree.ElementTree import iterparse
 
 from exactfd.errors import InputError
-from exactfd.files.access import warn
 from exactfd.model import limits
 from exactfd.model.memo import Memo
 from exactfd.model.text import quoted
-from exactfd.readers.cells.sheet import Row, extent
 from exactfd.readers.cells.source import (
     MIB,
     MOST_COLUMNS,
     MOST_ROWS,
     Source,
+    Worksheet,
     cell_text,
-    no_result,
     refuse_entities,
+    time_text,
 )
 
 _STREAMED = re.compile(r"worksheets/[^/]*$|sharedstrings", re.IGNORECASE)
 _UNREAD = re.compile(r"/(media|embeddings|pivotCache|externalLinks|model)/|calcChain|\.bin$")
-_FORMULA = re.compile(rb"[<:]f[ >/]")
-_HIDDEN = re.compile(rb'[<:](?:row|col) [^<>]{0,400}?hidden="(?:1|true)"[^<>]{0,400}>')
-_PLACE = re.compile(rb' (r|min|max)="([0-9]{1,7})"')
+_MERGED = re.compile(rb"""mergeCell\s[^<>]{0,400}?ref\s*=\s*["']([$\w]+:[$\w]+)["']""")
+_STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
+_MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 _OVERLAP = 1024
 """Bytes by which chunks overlap, so that no tag falls between two."""
 
 
-class _Part:
-    """What a pass over one part's XML finds. It applies the limits, in constant memory."""
-
-    def __init__(self, archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> None:
-        """openpyxl holds a row or a string at a time, and any other part whole."""
-        self.has_formulas = False
-        self.hidden: tuple[set[int], set[int]] = set(), set()
-        streamed = _STREAMED.search(part.filename)
-        held, tail = 0, b""
-        with archive.open(part) as file:
-            while fresh := file.read(MIB // 4):
-                chunk = tail + fresh
-                if b"<!ENTITY" in chunk.replace(b"\0", b""):
-                    refuse_entities()
-                held = (
-                    0 if streamed and (b"row>" in chunk or b"si>" in chunk) else held + len(fresh)
-                )
-                if held > limits.MAX_WORKBOOK_PIECE:
-                    piece = "a row or a cell of" if streamed else "the part"
-                    what = f"{piece} {quoted(part.filename)}"
-                    raise InputError(
-                        f"{what} is past the limit of {limits.MAX_WORKBOOK_PIECE // MIB} MiB"
-                    )
-                if streamed:
-                    self._scan(chunk)
-                tail = chunk[-_OVERLAP:]
-
-    def _scan(self, chunk: bytes) -> None:
-        self.has_formulas = self.has_formulas or bool(_FORMULA.search(chunk))
-        for tag in set(_HIDDEN.findall(chunk)) if b'hidden="' in chunk else ():
-            place = {key: int(number) for key, number in _PLACE.findall(tag)}
-            self.hidden[0].add(place.get(b"r", 0))
-            self.hidden[1].update(
-                range(place.get(b"min", 1), min(place.get(b"max", 0), MOST_COLUMNS) + 1)
-            )
+def _merged_ranges(archive: zipfile.ZipFile, name: str) -> set[bytes]:
+    """This pass applies the limits too: openpyxl holds a row, a string or any other part whole."""
+    streamed, ranges, held, tail = _STREAMED.search(name), set(), 0, b""
+    with archive.open(name) as file:
+        while fresh := file.read(MIB // 4):
+            chunk = tail + fresh.replace(b"\0", b"")
+            if b"<!ENTITY" in chunk:
+                refuse_entities()
+            held = 0 if streamed and (b"row>" in chunk or b"si>" in chunk) else held + len(fresh)
+            if held > (most := limits.MAX_WORKBOOK_PIECE):
+                piece = "a row or a cell of" if streamed else "the part"
+                raise InputError(f"{piece} {quoted(name)} is past the limit of {most // MIB} MiB")
+            ranges.update(_MERGED.findall(chunk))
+            tail = chunk[-_OVERLAP:]
+    return ranges
 
 
 def sources(archive: zipfile.ZipFile, data: bytes) -> list[Source]:
-    read = [part for part in archive.infolist() if not _UNREAD.search(part.filename)]
-    parts = {part.filename: _Part(archive, part) for part in read}
-    return [
-        Source(
-            sheet.title,
-            sheet.sheet_state == "visible",
-            partial(_rows, sheet),
-            partial(_review, sheet, parts[sheet._worksheet_path], data),
-        )
-        for sheet in _open(data, values=True).worksheets
-    ]
-
-
-def _open(data: bytes, values: bool) -> Any:
     from openpyxl import load_workbook
 
-    return load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
+    names = [name for name in archive.namelist() if not _UNREAD.search(name)]
+    ranges = {name: _merged_ranges(archive, name) for name in names}
+    file = io.BytesIO(data)
+    if any(_STRICT.search(archive.read(name)) for name in names if name.endswith(".rels")):
+        usual = rb"http://schemas.openxmlformats.org/\1/2006/"  # only the namespaces differ
+        with zipfile.ZipFile(file := io.BytesIO(), "w") as copy:
+            for name in ranges:
+                copy.writestr(name, _STRICT.sub(usual, archive.read(name)))
+    book = load_workbook(file, read_only=True, data_only=True, keep_links=False)
+    return [_source(sheet, ranges[sheet._worksheet_path]) for sheet in book.worksheets]
 
 
-def _rows(sheet: Any) -> Iterator[tuple[int, Row]]:
-    sheet.reset_dimensions()  # the stated ones are often wrong
-    texts: dict[type, Memo[Any, str]] = Memo(lambda kind: Memo(cell_text))  # by type, as True == 1
-    cells = 0
-    for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        cells += max(0, len(values) - 2)
-        limits.check_limit(cells, limits.MAX_CELLS, "cells")
+def _source(sheet: Any, ranges: set[bytes]) -> Source:
+    from openpyxl.utils import range_boundaries
+
+    facts, visible = Worksheet(), sheet.sheet_state == "visible"
+    for left, top, right, bottom in map(range_boundaries, map(bytes.decode, ranges)):
+        facts.merged.append(((top or 1) - 1, bottom or MOST_ROWS, (left or 1) - 1, right or 2**14))
+    return Source(sheet.title, visible, lambda: facts.shown(_rows(sheet, facts)), facts.review)
+
+
+def _rows(sheet: Any, facts: Worksheet) -> Iterator[tuple[int, list[str]]]:
+    """openpyxl's own loop drops what is out of order, and shows a formula or its result."""
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.utils.datetime import MAC_EPOCH, to_excel
+    from openpyxl.worksheet._reader import WorkSheetParser
+
+    book, parser = sheet.parent, WorkSheetParser(None, sheet._shared_strings, data_only=True)
+    forms = {k: ReadOnlyCell(sheet, 1, 1, 0, "n", k).number_format for k in book._date_formats}
+
+    def text(kind: str, style: int, value: Any, *_: type) -> str:
+        if kind == "d" and value is not None:
+            return time_text(to_excel(value), forms.get(style, "y hh"))
+        if kind == "n" and value is not None and style in forms:
+            return time_text(value, forms[style], book.epoch == MAC_EPOCH)
+        return cell_text(value or "#ERROR!" if kind == "e" else value)
+
+    texts, last, total = Memo[Any, str](lambda key: text(*key)), 0, 0
+    for _, element in iterparse(sheet._get_source()):
+        is_hidden = element.get("hidden") in ("1", "true")
+        if is_hidden and element.tag == f"{_MAIN}col":
+            left, right = (int(element.get(key, 0)) for key in ("min", "max"))
+            facts.hidden[1].update(range(MOST_COLUMNS + 1)[left : right + 1])
+        if element.tag != f"{_MAIN}row":
+            continue
+        line, cells = parser.parse_row(element)
         limits.check_limit(line, MOST_ROWS, "rows")
-        if values.count(None) < len(values):
-            row = tuple([texts[type(value)][value] for value in values])
-            if length := extent(row):
-                yield line, row[:length]
-
-
-def _review(sheet: Any, part: _Part, data: bytes) -> tuple[set[int], set[int]]:
-    if part.has_formulas and _formula_results(sheet, data) == {0}:
-        warn("every formula's stored result is 0. If that is wrong, recalculate and save again")
-    return part.hidden
-
-
-def _formula_results(sheet: Any, data: bytes) -> set[Any]:
-    """A few results of the formulas, all of which must have one."""
-    formulas = _open(data, values=False)[sheet.title]
-    formulas.reset_dimensions()
-    results: set[Any] = set()
-    for line, rows in enumerate(zip(formulas.iter_rows(), sheet.iter_rows(), strict=True), 1):
-        for j, (formula, cell) in enumerate(zip(*rows, strict=True)):
-            if formula.data_type != "f":
-                continue
-            if cell.value is None and cell.data_type != "str":
-                raise no_result(line, j)
-            if len(results) < 2:
-                results.add(cell.value)
-    return results
+        row = [""] * max((cell["column"] for cell in cells), default=0)
+        limits.check_limit(total := total + max(0, len(row) - 2), limits.MAX_CELLS, "cells")
+        for cell, xml in zip(cells, element, strict=True):
+            j, value = cell["column"] - 1, cell["value"]
+            if xml.find(f"{_MAIN}f") is not None:
+                is_text = xml.get("t") == "str" and xml.find(f"{_MAIN}v") is not None
+                facts.formula(line, j, value or "" if is_text else value)
+            if found := texts[cell["data_type"], cell["style_id"], value, type(value)]:
+                if row[j] or line <= last or cell["row"] != line:
+                    facts.fault(cell["row"], j, "it is stored twice, or its row is out of order")
+                row[j] = found
+        element.clear()
+        if any(row):
+            facts.hidden[0].update([line] * is_hidden)
+            yield (last := line), row

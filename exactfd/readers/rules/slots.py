@@ -28,7 +28,7 @@ _DAYS |= {f"{name}s": k for name, k in _DAYS.items() if name.endswith("day")}
 _A_DAY = rf"\b(?:{'|'.join(name for name in _DAYS if len(name) > 1)})\b\.?"
 _LETTER = "Tu|Th|Sa|Su|[MTWRF]"
 _TO = r" ?(?:[-–—]|to|bis|until) ?"
-_CLOCK = r"([0-9]{1,2})(?:[:.h]?([0-5][0-9])(?::00)?)?(?: ?([ap])\.?m\b\.?| ?h\b| uhr)?"
+_CLOCK = r"([0-9]{1,2})(?:[:.h]?([0-5][0-9])(?::[0-5][0-9])?)?(?: ?([ap])\.?m\b\.?| ?h\b| uhr)?"
 _TOKEN = (
     r"(?P<date>[0-9]{1,4}([-./])[0-9]{1,2}\2[0-9]{2,4}\b|[0-9]+/[0-9]+)"
     rf"|(?P<day>{_A_DAY})(?:{_TO}(?P<last>{_A_DAY}))?"
@@ -76,6 +76,7 @@ class SlotColumn:
     """Reads a cell in the light of its heading, and of the cells around it."""
 
     def __init__(self, heading: str, cells: Collection[str]) -> None:
+        self._shown = {cell: cell.shown for cell in cells if hasattr(cell, "shown")}  # stored dates
         self._keys = set(map(name_key, cells))
         self._counts = headings.has(heading, _COUNTED)  # so "1-2" does not end at 2 o'clock
         pairs = filter(None, (re.fullmatch("([1-8])-([0-9])", key) for key in self._keys))
@@ -84,7 +85,7 @@ class SlotColumn:
 
     def slots(self, cell: str) -> list[Slot]:
         found: list[Slot] = []
-        for part in filter(str.strip, re.split("[;|\n]", cell)):
+        for part in filter(str.strip, re.split("[;|\n]", self._shown.get(cell, cell))):
             meetings: list[dict[str, list[Any]]] = [{}]
             tokens = self._tokens(_spelled_out(part))
             for k, (kind, values) in enumerate(tokens, 1):
@@ -127,6 +128,8 @@ class SlotColumn:
 
     def between(self, start: str, end: str) -> list[Slot] | None:
         """From a start in this column to an end in another. None if they are no times."""
+        are_days = ":" not in start + end  # a workbook's dates may be shown with 00:00
+        start, end = self._shown.get(start, start), getattr(end, "shown", end)
         if all(re.match("[0-9]{4}-[0-9]{2}-[0-9]{2}", cell) for cell in (start, end)):
             from datetime import datetime
 
@@ -135,7 +138,8 @@ class SlotColumn:
             except ValueError:
                 return None
             a, b = (t.toordinal() * _DAY + t.hour * _HOUR + t.minute for t in moments)
-            return [Slot(None, (a, b + _DAY * (":" not in end)), None)]
+            b += _DAY * (are_days or ":" not in end)
+            return [Slot(None, (a, b), None)] if a <= b else None
         starts, ends = self.slots(start), self.slots(end)
         spans = {slot.span for slot in starts}
         if len(ends) != 1 or len(spans) != 1 or None in (*spans, ends[0].span):

@@ -76,7 +76,7 @@ class _Reader:
                 limits.check_limit(self._cells, limits.MAX_CELLS, "cells")
                 limits.check_limit(self._lines + count, MOST_ROWS, "rows")
                 lines = range(self._lines + 1, self._lines + count + 1)
-                self._rows += ((line, row.copy()) for line in lines)
+                self._rows += ((line, row) for line in lines)
                 self._facts.hidden[0].update(lines if hidden else ())
             self._row, self._position, self._lines = [], 0, self._lines + count
         elif tag == "table-column":
@@ -112,7 +112,8 @@ def _cell(attributes: dict[str, str], shown: str | None) -> str | None:
     ):
         return text if re.fullmatch("#[A-Z/0]+[!?]?", text) else "#ERROR!"
     if not value:
-        return text or (None if kind != "string" else value if shown is None else "")
+        is_empty_text = kind == "string" and "" in (value, shown)
+        return text if text or is_empty_text else None
     if kind in _VALUES:
         return source.cell_text(float(value))
     if kind == "date":

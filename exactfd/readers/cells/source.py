@@ -58,17 +58,19 @@ class Worksheet:
 
     def shown(self, rows: Iterable[tuple[int, list[str]]]) -> Iterator[tuple[int, Row]]:
         """What lies under a merged cell is empty, unless it repeats that cell."""
-        waiting = sorted(self.merged, reverse=True)
+        waiting, covered = sorted(self.merged, reverse=True), 0
         covers: list[tuple[int, slice, list[str]]] = []
         for line, row in rows:
             while waiting and waiting[-1][0] < line:
                 top, bottom, left, right = waiting.pop()
                 covers.append((bottom, slice(left, right), row[left : left + (top + 1 == line)]))
-            covers = [cover for cover in covers if cover[0] >= line]
+            covers, cells = [cover for cover in covers if cover[0] >= line], row.copy()
             for _, columns, first in covers:
-                row[columns] = [cell if cell in first else "" for cell in row[columns]]
-            if length := extent(cells := tuple(row)):
-                yield line, cells[:length]
+                kept = [cell if cell in first else "" for cell in row[columns]]
+                limits.check_limit(covered := covered + (len(kept) or 1), limits.MAX_CELLS, "cells")
+                cells[columns] = kept
+            if length := extent(whole := tuple(cells)):
+                yield line, whole[:length]
 
 
 class Date(str):

@@ -27,6 +27,7 @@ _UNREAD = re.compile(r"/(media|embeddings|pivotCache|externalLinks|model)/|calcC
 _MERGED = re.compile(rb"""mergeCell\s[^<>]{0,400}?ref\s*=\s*["']([$\w]+:[$\w]+)["']""")
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
 _MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
+_ROW, _COLUMN, _FORMULA, _VALUE = (_MAIN + tag for tag in ("row", "col", "f", "v"))
 _OVERLAP = 1024
 """Bytes by which chunks overlap, so that no tag falls between two."""
 
@@ -68,7 +69,8 @@ def _source(sheet: Any, ranges: set[bytes]) -> Source:
 
     facts, visible = Worksheet(), sheet.sheet_state == "visible"
     for left, top, right, bottom in map(range_boundaries, map(bytes.decode, ranges)):
-        facts.merged.append(((top or 1) - 1, bottom or MOST_ROWS, (left or 1) - 1, right or 2**14))
+        rows = (top or 1) - 1, bottom or MOST_ROWS  # a range may be whole columns, or whole rows
+        facts.merged.append((*rows, (left or 1) - 1, right or MOST_COLUMNS))
     return Source(sheet.title, visible, lambda: facts.shown(_rows(sheet, facts)), facts.review)
 
 
@@ -90,11 +92,10 @@ def _rows(sheet: Any, facts: Worksheet) -> Iterator[tuple[int, list[str]]]:
 
     texts, last, total = Memo[Any, str](lambda key: text(*key)), 0, 0
     for _, element in iterparse(sheet._get_source()):
-        is_hidden = element.get("hidden") in ("1", "true")
-        if is_hidden and element.tag == f"{_MAIN}col":
+        if element.tag == _COLUMN and element.get("hidden") in ("1", "true"):
             left, right = (int(element.get(key, 0)) for key in ("min", "max"))
             facts.hidden[1].update(range(MOST_COLUMNS + 1)[left : right + 1])
-        if element.tag != f"{_MAIN}row":
+        if element.tag != _ROW:
             continue
         line, cells = parser.parse_row(element)
         limits.check_limit(line, MOST_ROWS, "rows")
@@ -102,14 +103,14 @@ def _rows(sheet: Any, facts: Worksheet) -> Iterator[tuple[int, list[str]]]:
         limits.check_limit(total := total + max(0, len(row) - 2), limits.MAX_CELLS, "cells")
         for cell, xml in zip(cells, element, strict=True):
             j, value = cell["column"] - 1, cell["value"]
-            if xml.find(f"{_MAIN}f") is not None:
-                is_text = xml.get("t") == "str" and xml.find(f"{_MAIN}v") is not None
+            if xml.find(_FORMULA) is not None:
+                is_text = xml.get("t") == "str" and xml.find(_VALUE) is not None
                 facts.formula(line, j, value or "" if is_text else value)
             if found := texts[cell["data_type"], cell["style_id"], value, type(value)]:
                 if row[j] or line <= last or cell["row"] != line:
                     facts.fault(cell["row"], j, "it is stored twice, or its row is out of order")
                 row[j] = found
-        element.clear()
         if any(row):
-            facts.hidden[0].update([line] * is_hidden)
+            facts.hidden[0].update([line] * (element.get("hidden") in ("1", "true")))
             yield (last := line), row
+        element.clear()

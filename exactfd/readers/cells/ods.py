@@ -6,12 +6,13 @@ from datetime import datetime, timedelta
 from xml.parsers import expat
 
 from exactfd.model import limits
+from exactfd.model.memo import Memo
 from exactfd.readers.cells import source
 from exactfd.readers.cells.sheet import clean
 from exactfd.readers.cells.source import MOST_COLUMNS, MOST_ROWS, Source, Worksheet
 
-_CELLS = ("table-cell", "covered-table-cell")
-_SPACES = {"s": " ", "tab": "\t", "line-break": "\n", "p": "\n", "h": "\n"}
+_SAME = {"covered-table-cell": "table-cell", "h": "p"}
+_SPACES = {"s": " ", "tab": "\t", "line-break": "\n", "p": "\n"}
 _TEXT = re.compile("span|a|list(-item)?|ruby(-base)?|meta|date|time|title|(sheet|file)-name")
 """With those spaces, a cell's own text. Anything else in it is a note or a drawing."""
 _ASIDES = ("shapes", "frame", "dde-links")
@@ -31,21 +32,20 @@ class _Reader:
         self._row: list[str] = []
         self._text: list[str] = []
         self._position = self._cells = self._asides = 0
+        self._names = Memo[str, str](lambda tag: _SAME.get(name := tag.rpartition(":")[2], name))
+        self._attributes = Memo(_attributes)
 
     def start(self, tag: str, given: dict[str, str]) -> None:
-        tag = tag.rpartition(":")[2]
-        is_foreign = "cell" in self._open and not (tag in _SPACES or _TEXT.fullmatch(tag))
+        tag = self._names[tag]
+        is_foreign = "table-cell" in self._open and not (tag in _SPACES or _TEXT.fullmatch(tag))
         if self._asides or is_foreign or tag in _ASIDES:
             self._asides += 1
             return
-        attributes = {key.rpartition(":")[2]: value for key, value in given.items()}
-        self._open["cell" if tag in _CELLS else "p" if tag == "h" else tag] = attributes
-        if tag in _CELLS:
+        attributes = self._open[tag] = self._attributes[tuple(given.items())]
+        if tag == "table-cell":
             self._text.clear()
-            if any(value == "error" and key.endswith("-type") for key, value in given.items()):
-                attributes["value-type"] = "error"
         elif tag in _SPACES:
-            self._text.append(_SPACES[tag] * min(_count(attributes, "c"), 100))
+            self._text.append(_SPACES[tag] * min(int(attributes.get("c", 1)), 100))
         elif tag == "table-properties" and attributes.get("display") == "false":
             self._hidden_styles.add(self._open.get("style", {}).get("name", ""))
         elif tag == "table":
@@ -64,13 +64,12 @@ class _Reader:
         if self._asides:
             self._asides -= 1
             return
-        tag = tag.rpartition(":")[2]
-        attributes = self._open.pop("cell" if tag in _CELLS else "p" if tag == "h" else tag, {})
+        attributes = self._open.pop(tag := self._names[tag], {})
         hidden = attributes.get("visibility", "visible") != "visible"
-        count = _count(attributes, f"number-{'rows' if tag == 'table-row' else 'columns'}-repeated")
-        if tag in _CELLS:
-            self._end_cell(attributes, count)
+        if tag == "table-cell":
+            self._end_cell(attributes, _count(attributes, "number-columns-repeated"))
         elif tag == "table-row":
+            count = _count(attributes, "number-rows-repeated")
             if row := self._row:
                 self._cells += count * max(1, len(row) - 2)
                 limits.check_limit(self._cells, limits.MAX_CELLS, "cells")
@@ -80,14 +79,15 @@ class _Reader:
                 self._facts.hidden[0].update(lines if hidden else ())
             self._row, self._position, self._lines = [], 0, self._lines + count
         elif tag == "table-column":
+            count = _count(attributes, "number-columns-repeated")
             last = min(self._columns + count, MOST_COLUMNS) if hidden else 0
             self._facts.hidden[1].update(range(self._columns + 1, last + 1))
             self._columns += count
 
     def _end_cell(self, attributes: dict[str, str], count: int) -> None:
         i, j = self._lines, self._position
-        height, width = (_count(attributes, f"number-{k}-spanned") for k in ("rows", "columns"))
-        if height * width > 1:
+        height = _count(attributes, "number-rows-spanned")
+        if (width := _count(attributes, "number-columns-spanned")) * height > 1:
             height += _count(self._open.get("table-row", {}), "number-rows-repeated") - 1
             self._facts.merged.append((i, i + height, j, j + width))
         try:
@@ -100,6 +100,12 @@ class _Reader:
             limits.check_limit(j + count, MOST_COLUMNS, "columns")
             self._row += [""] * (j - len(self._row)) + [cell] * count
         self._position += count
+
+
+def _attributes(given: tuple[tuple[str, str], ...]) -> dict[str, str]:
+    """Of a cell's two types, the standard's and LibreOffice's, one may say that it is an error."""
+    pairs = [(key.rpartition(":")[2], value) for key, value in given]
+    return dict(pairs + [pair for pair in pairs if pair == ("value-type", "error")])
 
 
 def _cell(attributes: dict[str, str], shown: str | None) -> str | None:

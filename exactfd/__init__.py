@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from exactfd.model.instances import Division as Division
     from exactfd.model.partitions import Partitions as Partitions
     from exactfd.readers.claims import read_claim as read_claim
+    from exactfd.readers.read import inspect as inspect
     from exactfd.readers.read import read as read
     from exactfd.readers.solutions import load as load
     from exactfd.results.allocation import Allocation as Allocation
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from exactfd.solvers.solve import Decision as Decision
     from exactfd.solvers.solve import reach_welfare as reach_welfare
     from exactfd.solvers.solve import solve as solve
+    from exactfd.verification.audit import audit as audit
     from exactfd.verification.verdict import Verdict as Verdict
     from exactfd.verification.verify import verify as verify
 
@@ -55,7 +57,9 @@ _HOMES = {
     "Solution": "results.solution",
     "TimeLimitError": "errors",
     "Verdict": "verification.verdict",
+    "audit": "verification.audit",
     "frontier": "solvers.hull.frontier",
+    "inspect": "readers.read",
     "load": "readers.solutions",
     "reach_welfare": "solvers.solve",
     "read": "readers.read",

@@ -10,6 +10,8 @@ if TYPE_CHECKING:
 class InputError(ValueError):
     """Bad input. The message names the place and the cause."""
 
+    _doubt: Any = None  # for the app: the same as data, with the readings that would mend it
+
 
 class InputWarning(UserWarning):
     """The input was read, under an assumption that its author should know about."""

@@ -1,20 +1,31 @@
 """``exactfd inspect``: the whole reading of a file, without solving."""
 
 import argparse
+import sys
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from itertools import islice
 
-from exactfd.cli.options import account, add_instance_options, read_silently
+from exactfd.cli.options import accept, add_instance_options, input_files, inspect_file
+from exactfd.errors import InputError
+from exactfd.files.access import check_writable, file_name, is_standard_output, located
 from exactfd.files.jsonio import dumps
 from exactfd.model.assignment import Assignment
 from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.memo import Memo
 from exactfd.model.text import printable
+from exactfd.readers.account import role_text
+from exactfd.readers.reading import Reading
+from exactfd.readers.tables.body import Body
+from exactfd.readers.tables.edits import Given
 from exactfd.writers.choices import Ranking
 from exactfd.writers.names import object_label
 from exactfd.writers.numbers import short_decimal
 from exactfd.writers.terminal import table
+
+_COLUMNS, _SAMPLED, _WIDTH = 500, 50, 32
+"""Columns that are listed, rows in which their samples are looked for, and characters of a cell."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,16 +33,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="a table, JSON or PrefLib; - is standard input")
     add("--json", action="store_true", help="print the instance as JSON instead")
+    add("--save-plan", metavar="FILE", help="save the reading, options included, for --plan")
     add_instance_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    reading = read_silently(args)
-    instance = reading.instance
+    if args.save_plan is not None:
+        check_writable(args.save_plan, [path for path in input_files(args) if path != args.plan])
+        if is_standard_output(args.save_plan):
+            raise InputError("--save-plan needs a file of its own")
+    reading = inspect_file(args)
+    if any(doubt.stops for doubt in reading.doubts) and not args.json:
+        print(*_roles(reading), sep="\n\n")
+    instance = accept(reading)
+    if args.save_plan is not None:
+        reading.save_plan(args.save_plan)
+        print(f"Saved the plan to {file_name(args.save_plan)}, for --plan.", file=sys.stderr)
     if args.json:
         print(dumps(instance.document()), end="")
         return 0
-    print(*account(reading, args.file), sep="\n", end="\n\n")
+    with located(args.file):
+        print(reading, *_roles(reading), sep="\n\n", end="\n\n")
     if isinstance(instance, ItemInstance):
         print(_items(instance), end="\n\n")
     if isinstance(instance, Assignment) and instance.groups:
@@ -40,6 +62,60 @@ def run(args: argparse.Namespace) -> int:
     for line in _agents(instance):
         print(printable(line))
     return 0
+
+
+def _roles(reading: Reading) -> Iterator[str]:
+    """Each table's columns, and its rows that are not simply an agent's."""
+    numbered = list(enumerate(reading.doubts, 1))
+    for option, (sheet, plan) in reading._tables.items():
+        body, name = Body(sheet, plan, Given()).rows, reading._file_name(option)
+        own = [(k, doubt) for k, doubt in numbered if doubt.file == name]
+        columns = [
+            [
+                sheet.position_place(j).split()[-1],
+                _cut(column.heading),
+                role_text(plan, column),
+                _sample(row[j] for row in body.rows[:_SAMPLED]),
+                ", ".join(str(k) for k, doubt in own if j + 1 in doubt.columns),
+            ]
+            for j, column in enumerate(plan.columns[:_COLUMNS])
+        ]
+        lines = {row.line: row.role + f" ({row.why})" * bool(row.why) for row in plan.rows}
+        rows = [
+            [
+                str(line),
+                lines.get(line, "agent"),
+                _sample(sheet.at(line)),
+                ", ".join(str(k) for k, doubt in own if line in doubt.lines),
+            ]
+            for line in sorted({*lines, *(line for _, doubt in own for line in doubt.lines)})
+        ]
+        yield f"In {name}:\n" * bool(option) + _table(
+            ["Column", "Heading", "Role", "Sample"], columns
+        )
+        if len(plan.columns) > _COLUMNS:
+            yield f"{len(plan.columns) - _COLUMNS:,} more columns follow. --save-plan lists all."
+        if rows:
+            yield _table(["Line", "Role", "Sample"], rows)
+    if reading._tables:
+        doubts = [f"Doubt {k}: {printable(doubt.text)}." for k, doubt in numbered]
+        yield "\n".join([*doubts, "To change a role, pass --column COLUMN=ROLE or --row N=ROLE."])
+
+
+def _table(header: list[str], rows: list[list[str]]) -> str:
+    """With the last cells, which number the doubts, only if there are any."""
+    header = header + ["Doubt"] * any(row[-1] for row in rows)
+    return table(header, (row[: len(header)] for row in rows), right=[0])
+
+
+def _cut(text: str) -> str:
+    """The end of a long heading tells it from its neighbours."""
+    return text if len(text) <= _WIDTH else f"{text[:12]}...{text[15 - _WIDTH :]}"
+
+
+def _sample(cells: Iterable[str]) -> str:
+    text = ", ".join(islice(filter(None, cells), 4))
+    return text if len(text) <= _WIDTH else f"{text[: _WIDTH - 3]}..."
 
 
 def _items(instance: ItemInstance) -> str:

@@ -2,28 +2,18 @@
 
 import argparse
 import math
+import os
 import sys
-import warnings
 from typing import TYPE_CHECKING, Any
 
-from exactfd.errors import InputError, InputWarning
-from exactfd.files.access import file_name, located
-from exactfd.model.instances import Instance, ItemInstance
-from exactfd.model.text import listing, printable, quoted
+from exactfd.files.access import located, warn
+from exactfd.model.instances import Instance
+from exactfd.model.text import quoted
 
 if TYPE_CHECKING:
-    from exactfd.readers.read import Reading
+    from exactfd.readers.reading import Reading
 
-_LISTED_ITEMS = 50
-"""Of more items, `exactfd inspect` has the whole list."""
 _FILES = "capacities", "forbid", "demands", "groups", "clashes"
-INSTANCE_OPTIONS = (
-    *("kind", "capacity", *_FILES, "demand", "ranks", "scoring", "scale", "unlisted"),
-    *("demand_column", "optional", "minimum", "merge_clashes", "format", "layout"),
-    *("header", "agent_column", "name", "items", "ignore", "repeats", "transpose", "skip_rows"),
-    *("sheet", "capacities_sheet", "separator", "decimal", "encoding"),
-)
-"""Their names in the parsed arguments. Each is None unless it was given."""
 
 
 def add_instance_options(parser: argparse.ArgumentParser) -> None:
@@ -60,6 +50,7 @@ def add_instance_options(parser: argparse.ArgumentParser) -> None:
     add("--clashes", metavar="FILE", help="item and time slot, or a row for each clash")
     add("--merge-clashes", **flag, help="make one clash of those that cross, which is stricter")
     add = parser.add_argument_group("reading the file (detected unless given)").add_argument
+    add("--plan", metavar="FILE", help="read by a plan from `inspect --save-plan`; guess nothing")
     add("--format", choices=("csv", "xlsx", "json", "preflib", "spliddit"))
     add(
         "--layout",
@@ -70,13 +61,25 @@ def add_instance_options(parser: argparse.ArgumentParser) -> None:
     add("--name", **columns, help="the column that identifies the agent")
     add("--items", **columns, help="only these columns are items; repeat it, or use *")
     add("--ignore", **columns, help="leave this column out; repeat it, or use *")
+    add(
+        "--column",
+        action="append",
+        metavar="COLUMN=ROLE",
+        help="name, id, item, choice, ticks, value, demand, seats, forbidden or ignore",
+    )
+    roles = "header, agent, seats, minimum or ignore, for the row in line N"
+    add("--row", action="append", metavar="N=ROLE", help=roles)
+    means = "read this answer as another, or with nothing after = as none"
+    add("--cell", action="append", metavar="TEXT=MEANING", help=means)
+    add("--worst-first", action=either, help="choices run from the worst to the best")
     add("--repeats", choices=("last", "first"), help="which answer counts if somebody gave two")
     add("--header", action=either, help="the first row names the items")
     add("--agent-column", action=either, help="the first column names the agents")
     add("--transpose", **flag, help="rows are items, columns agents")
     add("--skip-rows", type=whole_number, metavar="N", help="lines above the table")
     add("--sheet", metavar="NAME", help="the workbook's sheet, by name or number")
-    add("--capacities-sheet", metavar="NAME", help="the same for --capacities")
+    for name in _FILES:
+        add(f"--{name}-sheet", metavar="NAME", help=f"the same for --{name}")
     add("--separator", metavar="CHAR", help='one character, "tab" or "space"')
     add("--decimal", metavar="MARK", help='"point" for 1,234.5 or "comma" for 1.234,5')
     add("--encoding", metavar="NAME", help="such as cp1250 or shift-jis")
@@ -100,62 +103,44 @@ def seconds(text: str) -> float:
     return value
 
 
+def given_options(args: argparse.Namespace) -> dict[str, Any]:
+    """Those that were given, by their names in the parsed arguments."""
+    from exactfd.readers.read import KEYWORDS
+
+    return {k: value for k in ("capacity", *KEYWORDS) if (value := getattr(args, k)) is not None}
+
+
 def input_files(args: argparse.Namespace) -> list[str]:
     """Every file that `read_instance` reads, so that no output replaces one."""
-    return [path for name in ("file", *_FILES) if (path := getattr(args, name, None)) is not None]
+    options = given_options(args)
+    if options.get("plan", "-") != "-" and os.path.isfile(args.plan):
+        from exactfd.readers.options import load_plan
+
+        options = load_plan(args.plan).options | options
+    files = [args.file, *map(options.get, ("plan", *_FILES))]
+    return [path for path in files if isinstance(path, str)]
 
 
-def read_instance(args: argparse.Namespace) -> Instance:
-    """Read ``args.file``, and say on standard error what was read."""
-    return read_aloud(args).instance
+def inspect_file(args: argparse.Namespace) -> "Reading":
+    from exactfd.readers.read import inspect
+
+    options = given_options(args)
+    if "capacity" in options:
+        options["capacities"] = options.pop("capacity")
+    return inspect(args.file, **options)
 
 
-def read_aloud(args: argparse.Namespace, state_rule: bool = True) -> "Reading":
-    """`read_instance` in full."""
-    reading = read_silently(args)
-    print(*account(reading, args.file, state_rule), sep="\n", file=sys.stderr)
-    return reading
-
-
-def read_silently(args: argparse.Namespace) -> "Reading":
+def accept(reading: "Reading") -> Instance:
     """Warnings are passed on only if the reading succeeds: an error stands alone."""
-    from exactfd.readers.read import read_with_notes
-
-    options = {name: getattr(args, name, None) for name in INSTANCE_OPTIONS}
-    if (capacity := options.pop("capacity")) is not None:
-        options["capacities"] = capacity
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", InputWarning)
-        try:
-            reading = read_with_notes(args.file, **options)
-        except InputError as error:
-            guesses = [str(w.message) for w in caught if "--encoding" in str(w.message)]
-            raise InputError(". Also, ".join([str(error), *guesses[:1]])) from None
-    for warning in caught:
-        warnings.warn(warning.message, stacklevel=1)
-    return reading
+    instance = reading.instance
+    for doubt in reading.doubts:
+        warn(doubt)
+    return instance
 
 
-def account(reading: "Reading", path: str, state_rule: bool = True) -> list[str]:
-    """The lines that say what was read, from which a misreading should be plain."""
-    instance, notes = reading.instance, list(reading.notes)
-    notes += [reading.rule] if reading.rule and state_rule else []
-    if isinstance(instance, ItemInstance):
-        notes += [f"Items: {listing(instance.items, _LISTED_ITEMS)}.", _favourite(instance)]
-        with located(path):
-            notes += instance.rule_lines()
-    lines = [f"Read {file_name(path)} as {instance.describe()}.", *(f"  {note}" for note in notes)]
-    return list(map(printable, lines))
-
-
-def _favourite(instance: ItemInstance) -> str:
-    barred = instance.barred(0)
-    values = {j: instance.utility(0, j) for j in range(len(instance.items)) if j not in barred}
-    most, agent = max(values.values(), default=0), quoted(instance.agents[0])[1:-1]
-    best = [instance.items[j] for j, value in values.items() if value == most]
-    if not best or len(best) == len(values) > 1:
-        return f"{agent} {'likes all items equally' if best else 'may take no item'}."
-    *parts, last = [*(quoted(name)[1:-1] for name in best[:3]), f"{len(best) - 3:,} more"][
-        : len(best)
-    ]
-    return f"{agent} likes {', '.join(parts)}{' and ' * bool(parts)}{last} best."
+def read_instance(args: argparse.Namespace, with_scoring: bool = True) -> Instance:
+    """Read ``args.file``, and say on standard error what was read."""
+    instance = accept(reading := inspect_file(args))
+    with located(args.file):
+        print(reading._account(with_scoring), file=sys.stderr)
+    return instance

@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from exactfd.cli.deadline import Deadline
-from exactfd.cli.options import add_instance_options, input_files, read_aloud, seconds
+from exactfd.cli.options import add_instance_options, input_files, read_instance, seconds
 from exactfd.cli.progress import progress_line
 from exactfd.cli.stored import warn_of_ids
 from exactfd.errors import InputError, Interrupted, NoSolution, TimeLimitError
@@ -85,13 +85,13 @@ def run(args: argparse.Namespace) -> int:
     if args.quick and (args.maximize_welfare or args.welfare_at_least is not None):
         raise InputError("--quick takes the first lottery, so it cannot search for welfare")
     with deadline.enforced():
-        reading = read_aloud(args, state_rule=not _shows_table(args))
+        instance = read_instance(args, with_scoring=not _shows_table(args))
     try:
         with located(args.file):
-            solution = _find(reading.instance, args, deadline)
+            solution = _find(instance, args, deadline)
     except (TimeLimitError, Interrupted) as error:
         if error.solution is not None:
-            _deliver(error.solution, reading.rule, args)
+            _deliver(error.solution, instance.scoring, args)
         if isinstance(error, Interrupted):
             raise
         if error._open is None:
@@ -102,7 +102,7 @@ def run(args: argparse.Namespace) -> int:
         verdict = f"{error._open.verdict.rstrip('.')}{_deliver_proof(error, args)}"
         _show_ways_out(error._open, verdict, args, deadline)
         return _NO_SOLUTION
-    _deliver(solution, reading.rule, args)
+    _deliver(solution, instance.scoring, args)
     if solution._stopped_by:
         cause = "Ctrl-C" if deadline.remaining() != 0 else "The time limit"
         print(

@@ -1,16 +1,13 @@
 """What the commands that start from a solution file share."""
 
 import argparse
-import hashlib
 import sys
 from collections.abc import Iterable
 
 from exactfd.errors import InputError
-from exactfd.files.access import check_writable, is_standard_output, located, read_bytes
-from exactfd.files.encoding import decode
-from exactfd.files.jsonio import parse_json
+from exactfd.files.access import check_writable, is_standard_output
 from exactfd.model.text import quoted
-from exactfd.readers.solutions import naming_the_option, solution_from_document
+from exactfd.readers.solutions import load_naming
 from exactfd.results.solution import Solution
 from exactfd.writers.csv import taken_for_number
 
@@ -41,13 +38,8 @@ def check_output_options(args: argparse.Namespace) -> None:
 
 
 def load_with_sha256(args: argparse.Namespace) -> tuple[Solution, str]:
-    """The checked solution, and the hash of the very bytes that it was read from."""
-    with located(args.solution), naming_the_option("--allow-{}"):
-        document = parse_json(decode(data := read_bytes(args.solution)))
-        solution = solution_from_document(
-            document, allow_envy=args.allow_envy, allow_dominated=args.allow_dominated
-        )
-        return solution, hashlib.sha256(data).hexdigest()
+    solution = load_naming(args.solution, "--allow-{}", args.allow_envy, args.allow_dominated)
+    return solution, str(solution.sha256)
 
 
 def warn_of_ids(names: Iterable[str], advice: str = "") -> None:

@@ -1,16 +1,15 @@
 """`exactfd verify`: check a solution file or a proof, or judge anyone's lottery for an instance."""
 
 import argparse
-import hashlib
-import os
 import sys
 from dataclasses import replace
 from typing import Any
 
-from exactfd.checker import Malformed, Refuted
+from exactfd.checker import Refuted
+from exactfd.cli.deadline import Deadline
 from exactfd.cli.options import (
-    INSTANCE_OPTIONS,
     add_instance_options,
+    given_options,
     input_files,
     read_instance,
     seconds,
@@ -18,27 +17,21 @@ from exactfd.cli.options import (
 from exactfd.cli.progress import progress_line
 from exactfd.errors import InputError, TimeLimitError
 from exactfd.files.access import (
+    Content,
     check_writable,
     file_name,
     is_standard_output,
     located,
     read_bytes,
+    sha256,
     warn,
 )
-from exactfd.files.encoding import decode
-from exactfd.files.jsonio import dumps, parse_json
+from exactfd.files.jsonio import dumps
 from exactfd.model.instances import Instance
 from exactfd.model.tables import Table
-from exactfd.model.text import printable, quoted
-from exactfd.readers.json_instance import instance_from_document
-from exactfd.readers.solutions import solution_from_document
 from exactfd.results.certified import with_text_numbers
-from exactfd.verification.findings import Fault
-from exactfd.verification.verdict import ProofVerdict, Verdict
-
-_SENTENCE = 1000
-"""Characters of a sentence on the scoring that are shown."""
-_TWO_FORMS = "To judge a lottery for an instance, give both: `exactfd verify FILE CLAIM`"
+from exactfd.verification.audit import TWO_FORMS, audit, held_against
+from exactfd.verification.verdict import Verdict
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -65,14 +58,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     _check_options(args)
-    instance, verdict, data = _check_file(args) if args.claim is None else _judge_claim(args)
-    if args.against is not None:
-        verdict = _held_against(args, instance, verdict)
-    facts: dict[str, Any] = {} if data is None else {"sha256": hashlib.sha256(data).hexdigest()}
-    more = [f"SHA-256 of {file_name(args.claim or args.file)}: {h}" for h in facts.values()]
+    verdict = _check_file(args) if args.claim is None else _judge_claim(args)
+    facts: dict[str, Any] = {"sha256": verdict.sha256}
+    more = [f"SHA-256 of {file_name(args.claim or args.file)}: {verdict.sha256}"]
     if args.agent:
         from exactfd.verification.statement import statements
 
+        instance = verdict._instance
+        assert instance is not None
         found, notes = statements(instance, verdict.lottery, args.agent, strict=bool(verdict))
         verdict = replace(verdict, notes=(*verdict.notes, *notes))
         facts["agents"] = with_text_numbers([statement.to_dict() for statement in found])
@@ -97,124 +90,44 @@ def _check_options(args: argparse.Namespace) -> None:
     if args.file == "-" and "-" in (args.claim, args.against):
         raise InputError("the two files cannot both be standard input")
     if args.claim is None:
-        unused = ["claim_sheet", *(INSTANCE_OPTIONS if args.against is None else ())]
-        given = [name for name in unused if getattr(args, name) is not None]
-        if given := given + ["round"] * args.round:
+        own = ["claim_sheet"] * (args.claim_sheet is not None) + ["round"] * args.round
+        reading = list(given_options(args)) if args.against is None else []
+        if given := reading + own:
             option = given[0].replace("_", "-")
-            reads = "It says how to read the FILE of --against. " * (given[0] in INSTANCE_OPTIONS)
-            raise InputError(f"--{option} does not apply to a solution file. {reads}{_TWO_FORMS}")
+            reads = "It says how to read the FILE of --against. " * (given[0] in reading)
+            raise InputError(f"--{option} does not apply to a solution file. {reads}{TWO_FORMS}")
     if args.output is not None:
         if args.json and is_standard_output(args.output):
             raise InputError("--json and -o cannot both write to standard output")
         check_writable(args.output, (*input_files(args), args.claim, args.against))
 
 
-def _judge_claim(args: argparse.Namespace) -> tuple[Instance, Verdict, bytes | None]:
+def _judge_claim(args: argparse.Namespace) -> Verdict:
     from exactfd.readers.claims import read_claim
 
     instance = read_instance(args)
     with located(args.claim):
-        claim = read_claim(args.claim, instance, sheet=args.claim_sheet, encoding=args.encoding)
-        is_file = args.claim != "-" and os.path.isfile(args.claim)  # a pipe cannot be read twice
-        data = read_bytes(args.claim) if is_file else None
+        file = Content(read_bytes(args.claim), file_name(args.claim))
+        claim = read_claim(file, instance, sheet=args.claim_sheet, encoding=args.encoding)
         if args.transpose and isinstance(claim, Table):
             warn("--transpose applies to the instance only; each row of the claim is an agent")
-        return instance, _judge(args, instance, claim), data
+        return replace(_judge(args, instance, claim), sha256=sha256(file), _instance=instance)
 
 
-def _check_file(args: argparse.Namespace) -> tuple[Instance, Verdict, bytes]:
-    """A checker decides. The solvers are loaded only to explain a failure."""
-    with located(args.file):
-        if args.file.lower().endswith((".csv", ".tsv", ".xlsx", ".xls", ".ods")):
-            raise InputError(f"a table is not a solution file. {_TWO_FORMS}")
-        document = parse_json(decode(data := read_bytes(args.file)))
-        if not isinstance(document, dict) or "format" not in document:
-            raise InputError(f'this is not a solution file: it has no "format". {_TWO_FORMS}')
-        if document["format"] == "exactfd-no-solution":
-            return *_check_proof(document), data
-        try:
-            solution = solution_from_document(document)
-        except Refuted as refuted:
-            instance = instance_from_document(document["instance"])
-            return instance, _explained(args, instance, document, refuted), data
-    verdict = Verdict(
-        lottery_valid=True,
-        envy_free=True,
-        pareto_optimal=True,
-        certificate_valid=True,
-        lottery=solution.lottery,
-        solution=solution,
-    )
-    return solution.instance, verdict, data
+def _check_file(args: argparse.Namespace) -> Verdict:
+    deadline = Deadline(args.time_limit)
+    with progress_line() as progress:
+        verdict = audit(args.file, time_limit=args.time_limit, progress=progress)
+        if args.json and not verdict:
+            from exactfd.engine.budget import Budget
 
-
-def _check_proof(document: dict[str, Any]) -> tuple[Instance, Verdict]:
-    from exactfd.proof_checker import check_no_solution
-
-    faults = []
-    try:
-        check_no_solution(document)
-    except Refuted as refuted:
-        faults.append(Fault("proof", refuted.reason))
-    except Malformed as error:
-        raise InputError(str(error)) from None
-    verdict = ProofVerdict(lottery_valid=True, faults=tuple(faults))
-    return instance_from_document(document["instance"]), verdict
-
-
-def _held_against(args: argparse.Namespace, own: Instance, verdict: Verdict) -> Verdict:
-    from exactfd.verification.differences import compare
-
-    given = read_instance(argparse.Namespace(**vars(args) | {"file": args.against}))
-    found, same_order = compare(own, given)
-    notes = (
-        [] if found else [f"Its names, scores and rules are those of {file_name(args.against)}."]
-    )
-    if own.scoring and own.scoring != given.scoring:  # no refutation: a release may reword it
-        ours = (
-            quoted(given.scoring, _SENTENCE)
-            if given.scoring
-            else "nothing: its numbers are the scores"
-        )
-        warn(
-            f"the file says of its scores {quoted(own.scoring, _SENTENCE)}, but the reading of "
-            f"{file_name(args.against)} says {ours}"
-        )
-        notes.append("Its sentence on the scoring is not confirmed, and a report would print it.")
-    if not same_order:
-        warn(
-            f"the rows or columns are in another order than in {file_name(args.against)}. "
-            "The order can decide between fair lotteries, and it enters the draw"
-        )
-        notes.append("Its agents or items stand in another order. They were matched by name.")
-    return replace(verdict, differences=tuple(map(str, found)), notes=(*verdict.notes, *notes))
-
-
-def _explained(
-    args: argparse.Namespace, instance: Instance, document: dict[str, Any], refuted: Refuted
-) -> Verdict:
-    """Judge the lottery afresh, to tell a bad lottery from a bad proof. The refusal stands."""
-    from exactfd.engine.budget import Budget, seconds_of
-    from exactfd.verification.verify import explain
-
-    try:
-        with progress_line() as progress:
-            budget = Budget(seconds_of(args.time_limit), progress)
-            verdict = explain(instance, document, budget)
-            verdict = verdict._with_largest_gain(budget) if args.json else verdict
-    except TimeLimitError:
-        raise refuted from None
-    except InputError as error:  # such as rules that no allocation meets
-        if refuted.part != "lottery":
-            raise refuted from None
-        notes = (printable(f"The checker: {refuted} (indices count from 0). Also, {error}."),)
-        return Verdict(lottery_valid=False, notes=notes)
-    if verdict:  # a claim may do without a certificate, but a solution file may not
-        lacks_cut = refuted.part == "lottery"
-        too_modest = refuted.part == "pareto" and verdict.pareto_optimal
-        part = "certificate" if lacks_cut or too_modest else refuted.part
-        fault = Fault(part, refuted.reason)
-        return replace(verdict, faults=(fault,), certificate_valid=part != "certificate")
+            try:
+                verdict = verdict._with_largest_gain(Budget(deadline.remaining(), progress))
+            except TimeLimitError:
+                raise Refuted(verdict.failures[0], str(verdict).partition("\n")[0]) from None
+    if args.against is not None:
+        given = read_instance(argparse.Namespace(**vars(args) | {"file": args.against}))
+        verdict = held_against(verdict, given, file_name(args.against))
     return verdict
 
 

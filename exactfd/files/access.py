@@ -10,54 +10,104 @@ from contextvars import ContextVar
 from typing import BinaryIO
 
 from exactfd.errors import InputError, InputWarning
+from exactfd.files.doubts import Doubt, doubt_of
 from exactfd.model.limits import MAX_FILE_BYTES
 from exactfd.model.text import printable
 
 Path = str | os.PathLike[str]
+Source = Path | bytes
+"""Bytes are a file's content."""
 
 _STREAMS = {"-": 1, "/dev/stdout": 1, "/dev/fd/1": 1, "/dev/stderr": 2, "/dev/fd/2": 2}
+_RECENT = 50  # doubts among which a repeated one is looked for
 _reading = ContextVar("reading", default="")
+_collected = ContextVar[list[Doubt] | None]("collected", default=None)
 
 
-class FileError(InputError):
-    """An InputError that already names its file."""
+class Content(bytes):
+    """A file that is held in memory, under its name."""
+
+    name: str
+
+    def __new__(cls, data: bytes, name: str) -> "Content":
+        content = super().__new__(cls, data)
+        content.name = name
+        return content
 
 
-def file_name(path: Path) -> str:
+def file_name(source: Source) -> str:
     """How messages name a file."""
-    return "standard input" if path == "-" else printable(os.fsdecode(path)) or '""'
+    if isinstance(source, bytes):
+        return printable(getattr(source, "name", "the data"))
+    return "standard input" if source == "-" else printable(os.fsdecode(source)) or '""'
+
+
+def suffix(source: Source) -> str:
+    """In lower case, and without the dot."""
+    return os.path.splitext(file_name(source))[1][1:].lower()
+
+
+def sha256(data: bytes) -> str:
+    import hashlib
+
+    return hashlib.sha256(data).hexdigest()
 
 
 @contextmanager
-def located(path: Path) -> Iterator[None]:
+def located(source: Source) -> Iterator[None]:
     """Put the file's name before the message of an InputError, once, and of a warning."""
-    outer = _reading.set(f"{file_name(path)}: ")
+    outer = _reading.set(file_name(source))
     try:
         yield
-    except FileError:
-        raise
     except InputError as error:
-        raise FileError(f"{file_name(path)}: {error}") from None
+        doubt = doubt_of(error)
+        raise doubt._replace(file=doubt.file or file_name(source)).error() from None
     finally:
         _reading.reset(outer)
 
 
-def warn(message: str) -> None:
-    """Report an assumption, as coming from the first caller outside this package."""
+@contextmanager
+def collecting() -> Iterator[list[Doubt]]:
+    """Within it, `warn` adds to a list. Other threads have their own."""
+    doubts: list[Doubt] = []
+    outer = _collected.set(doubts)
+    try:
+        yield doubts
+    finally:
+        _collected.reset(outer)
+
+
+def warn(doubt: str | Doubt) -> None:
+    """Report an assumption: to `collecting`, or as from the first caller outside this package."""
+    doubt = Doubt(doubt) if isinstance(doubt, str) else doubt
+    doubt = doubt._replace(file=doubt.file or _reading.get())
+    if (doubts := _collected.get()) is not None:
+        doubts += [doubt] * (doubt not in doubts[-_RECENT:])
+        return
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("exactfd."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(_reading.get() + message, InputWarning, stacklevel=level)
+    warnings.warn(str(doubt), InputWarning, stacklevel=level)
 
 
-def read_bytes(path: Path) -> bytes:
-    """The content of a file, or of standard input if `path` is "-"."""
+def stop_if_in_doubt() -> None:
+    """Raise the first of the collected doubts that must be answered."""
+    for doubt in _collected.get() or ():
+        if doubt.stops:
+            raise doubt.error()
+
+
+def read_bytes(source: Source) -> bytes:
+    """The content of a file, or of standard input if `source` is "-"."""
+    if isinstance(source, bytes):
+        _check_length(len(source))
+        return source
     try:
-        if path == "-":
+        if source == "-":
             if sys.stdin is None:
                 raise OSError("it is closed")
             return _read_to_limit(sys.stdin.buffer)
-        with open(os.fspath(path), "rb") as file:
+        with open(os.fspath(source), "rb") as file:
             _check_length(os.fstat(file.fileno()).st_size)
             return _read_to_limit(file)
     except OSError as error:
@@ -93,7 +143,7 @@ def check_writable(path: Path, inputs: Iterable[Path | None] = ()) -> None:
     for source in inputs:
         with suppress(OSError):
             if source is not None and _is_same_file(source, path):
-                raise FileError(f"{file_name(path)}: this is an input; choose another output file")
+                raise _file_error(path, "this is an input; choose another output file")
     with _writing(path):
         descriptor, temporary = _create_beside(_destination(path))
         os.close(descriptor)
@@ -147,8 +197,11 @@ def _writing(path: Path) -> Iterator[None]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        cause = error.strerror or error
-        raise FileError(f"{file_name(path)}: cannot be written: {cause}") from None
+        raise _file_error(path, f"cannot be written: {error.strerror or error}") from None
+
+
+def _file_error(path: Path, cause: str) -> InputError:
+    return Doubt(cause, file=file_name(path)).error()
 
 
 def _destination(path: Path) -> str:

@@ -4,6 +4,7 @@ import codecs
 
 from exactfd.errors import InputError
 from exactfd.files.access import warn
+from exactfd.files.doubts import Doubt
 from exactfd.model.text import quoted
 
 _MARKS = (
@@ -55,8 +56,6 @@ def _legacy_text(data: bytes, position: int) -> str:
         text = data.decode("ascii", "surrogateescape").translate(western)
     sample = text[max(0, position - 12) : position].rpartition("\n")[2]
     sample += text[position : position + 12].partition("\n")[0].rstrip()
-    warn(
-        f"the file is not UTF-8 and was read as {name}, which gives {quoted(sample)}. "
-        "If that looks wrong, name the encoding with --encoding"
-    )
+    cause = f"the file is not UTF-8 and was read as {name}, which gives {quoted(sample)}"
+    warn(Doubt(cause, {"that looks wrong": {"encoding": "NAME"}}))
     return text

@@ -7,7 +7,7 @@ from itertools import accumulate
 from typing import Any
 
 from exactfd.errors import InputError
-from exactfd.files.access import Path, located, read_bytes
+from exactfd.files.access import Source, located, read_bytes
 from exactfd.files.encoding import decode
 from exactfd.model.limits import (
     MAX_JSON_CONTAINERS,
@@ -26,7 +26,7 @@ _CONTAINERS = (dict, list, tuple)
 _LINE = 100
 
 
-def load_json(path: Path, encoding: str | None = None) -> Any:
+def load_json(path: Source, encoding: str | None = None) -> Any:
     """A file's document, as `parse_json` gives it. Errors name the file."""
     with located(path):
         return parse_json(decode(read_bytes(path), encoding))

@@ -50,7 +50,8 @@ def check_exponents(text: str) -> None:
 
 def check_limit(count: int, limit: int, what: str) -> None:
     if count > limit:
-        raise InputError(f"{count:,} {what} is past the limit of {limit:,}")
+        shown = f"{count:,}" if count < 10**30 else "over 10^30"
+        raise InputError(f"{shown} {what} is past the limit of {limit:,}")
 
 
 def check_size(agents: int, utilities: int) -> None:

@@ -1,13 +1,11 @@
 """Rules as callers give them, brought to indices and to one form."""
 
-import sys
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
-from numbers import Integral
 from typing import Any, NamedTuple
 
-from exactfd.errors import InputError, InputWarning
+from exactfd.errors import InputError
+from exactfd.model.names import Index, Roster
 from exactfd.model.numbers import count_at
 from exactfd.model.quotas import Cell
 from exactfd.model.tables import Names, as_list, is_collection
@@ -59,57 +57,12 @@ def flag(value: Any, key: str) -> bool:
     return bool(value)
 
 
-class Index(int):
-    """An index that was found or written here, and so is no name that lacks its quotes."""
-
-    __slots__ = ()
-
-
 def settled(cells: Iterable[Cell]) -> list[Cell]:
     return [(Index(i), Index(j)) for i, j in cells]
 
 
-class Finder:
-    """Finds an agent or an item by its name, which is a string, or by its index from 0."""
-
-    def __init__(self, names: Names, noun: str) -> None:
-        self.names, self._noun = names, noun
-        self._positions = {name: i for i, name in enumerate(names)}
-        self._may_doubt = any(map(str.isdecimal, names))
-
-    def __call__(self, value: Any, place: str) -> int:
-        if isinstance(value, str):
-            if value not in self._positions:
-                raise InputError(f"{place}: there is no {self._noun} {quoted(value)}")
-            return self._positions[value]
-        if type(value) not in (int, Index) and (
-            isinstance(value, bool) or not isinstance(value, Integral)
-        ):
-            found = quoted(str(value))
-            raise InputError(f"{place}: expected an {self._noun}'s name or index, found {found}")
-        if not 0 <= (index := int(value)) < len(self.names):
-            raise InputError(
-                f"{place}: an {self._noun}'s index runs from 0 to {len(self.names) - 1:,}. "
-                "A name must be a string, in quotes, even if it looks like a number"
-            )
-        if self._may_doubt and type(value) is not Index:
-            self._doubt(index, place)
-        return index
-
-    def _doubt(self, index: int, place: str) -> None:
-        if self._positions.get(str(index), index) == index:
-            return
-        self._may_doubt, frame, level = False, sys._getframe(), 1
-        while frame.f_back and frame.f_globals.get("__name__", "").startswith("exactfd."):
-            frame, level = frame.f_back, level + 1
-        message = (
-            f"{place}: {index} is read as an index from 0, which is the {self._noun} "
-            f'{quoted(self.names[index])}. For the name "{index}", write it in quotes'
-        )
-        warnings.warn(message, InputWarning, stacklevel=level)
-
-    def each(self, values: Any, place: str) -> tuple[int, ...]:
-        return tuple(sorted({self(value, place) for value in _unordered(values, place)}))
+def _each(roster: Roster, values: Any, place: str) -> tuple[int, ...]:
+    return tuple(sorted({roster.index(value, place) for value in _unordered(values, place)}))
 
 
 def _unordered(values: Any, place: str) -> list[Any]:
@@ -118,24 +71,24 @@ def _unordered(values: Any, place: str) -> list[Any]:
 
 def forbidden_cells(given: Any, agents: Names, items: Names) -> Iterable[Cell]:
     """From [agent, item] pairs, or from a mapping of agents to their forbidden items."""
-    agent, item = Finder(agents, "agent"), Finder(items, "item")
+    agent, item = Roster(agents, "agent"), Roster(items, "item")
     if isinstance(given, Mapping):
         are_names = set(map(str, given)) <= set(agents)
         for name, barred in given.items():
-            i = agent(str(name) if are_names else name, "forbidden")
+            i = agent.index(str(name) if are_names else name, "forbidden")
             place = f"forbidden[{quoted(str(name))}]"
-            yield from ((i, j) for j in item.each(barred, place))
+            yield from ((i, j) for j in _each(item, barred, place))
         return
     for position, pair in enumerate(_unordered(given, "forbidden")):
         place = f"forbidden[{position}]"
         if len(pair := pair if type(pair) in (list, tuple) else as_list(pair, place)) != 2:
             raise InputError(f"{place}: expected [agent, item]")
-        yield agent(pair[0], place), item(pair[1], place)
+        yield agent.index(pair[0], place), item.index(pair[1], place)
 
 
 def nested_groups(given: Any, items: Names) -> tuple[Group, ...]:
     """Groups of which any two are nested or disjoint. One without items limits nothing."""
-    item, groups = Finder(items, "item"), dict[str, Group]()
+    item, groups = Roster(items, "item"), dict[str, Group]()
     for position, entry in enumerate(as_list(given, "groups")):
         if isinstance(entry, Group):
             members = [Index(j) if type(j) is int else j for j in _unordered(entry.items, "groups")]
@@ -158,7 +111,7 @@ def nested_groups(given: Any, items: Names) -> tuple[Group, ...]:
     return tuple(group for group in groups.values() if group.items)
 
 
-def _group(entry: Any, position: int, item: Finder) -> Group:
+def _group(entry: Any, position: int, item: Roster) -> Group:
     place = f"groups[{position}]"
     if not isinstance(entry, Mapping) or "items" not in entry:
         raise InputError(f'{place}: expected an object with "items"')
@@ -170,7 +123,7 @@ def _group(entry: Any, position: int, item: Finder) -> Group:
         raise InputError(f"{place}.name: expected a name, found {type(name).__name__}")
     group = Group(
         f"group {position + 1}" if name is None else str(name),
-        item.each(entry["items"], f"{place}.items"),
+        _each(item, entry["items"], f"{place}.items"),
         None if capacity is None else count(capacity, 0, f"{place}.capacity"),
         0 if minimum is None else count(minimum, 0, f"{place}.minimum"),
     )
@@ -187,9 +140,9 @@ def disjoint_clashes(
     A connected set in which every two items clash is one clash. Any other becomes one if `merge`.
     Otherwise it is refused if clashes `can_bind`, and left out if they cannot.
     """
-    item, rivals = Finder(items, "item"), dict[int, set[int]]()
+    item, rivals = Roster(items, "item"), dict[int, set[int]]()
     for position, entry in enumerate(as_list(given, "clashes")):
-        for j in (clash := item.each(entry, f"clashes[{position}]")):
+        for j in (clash := _each(item, entry, f"clashes[{position}]")):
             rivals.setdefault(j, set()).update(clash)
     clashes, crossing, seen = [], [], set[int]()
     for start in sorted(rivals):

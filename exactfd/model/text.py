@@ -43,8 +43,9 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def listing(names: Iterable[str], most: int = 8) -> str:
-    """Names in quotes, as a sentence has them. Beyond `most`, the rest are counted."""
+def listing(names: Iterable[str], most: int = 8, bare: bool = False) -> str:
+    """Names, in quotes unless `bare`, as a sentence has them. Beyond `most`, they are counted."""
     names = list(names)
-    *parts, last = [*map(quoted, names[:most]), f"{len(names) - most:,} more"][: len(names)] or [""]
+    first = [quoted(name)[1:-1] if bare else quoted(name) for name in names[:most]]
+    *parts, last = [*first, f"{len(names) - most:,} more"][: len(names)] or [""]
     return f"{', '.join(parts)} and {last}" if parts else last

@@ -1,13 +1,14 @@
 """A claim from a file: JSON, or a table of probabilities in CSV, TSV or XLSX."""
 
-import os
 import re
 from collections.abc import Collection
 from contextlib import suppress
 from typing import Any
 
 from exactfd.errors import InputError
-from exactfd.files.access import Path, is_workbook, located, read_bytes
+from exactfd.files import access
+from exactfd.files.access import Source
+from exactfd.files.doubts import doubt_of
 from exactfd.files.encoding import decode
 from exactfd.files.jsonio import parse_json
 from exactfd.model.instances import Instance, ItemInstance
@@ -16,10 +17,14 @@ from exactfd.model.partitions import Partitions
 from exactfd.model.tables import Names, Table
 from exactfd.model.text import quoted
 from exactfd.readers.cells.delimited import read_delimited
-from exactfd.readers.cells.numerals import plain_numbers
-from exactfd.readers.cells.sheet import Sheet, TableOptions, clean
-from exactfd.readers.tables.grid import open_sheet, parse_grid
-from exactfd.readers.utilities import with_value
+from exactfd.readers.cells.numerals import decimal_mark, plain_numbers
+from exactfd.readers.cells.sheet import Sheet, clean
+from exactfd.readers.detect.draft import Draft
+from exactfd.readers.detect.frame import frame
+from exactfd.readers.detect.table import detect
+from exactfd.readers.tables.apply import apply
+from exactfd.readers.tables.body import Body, open_sheet
+from exactfd.readers.tables.edits import Given
 from exactfd.writers.csv import guarded
 
 _COLUMNS = ("agent", "partition", "item", "probability")
@@ -28,40 +33,55 @@ _CHANCE = re.compile(r"[0-9]+(?:/[1-9][0-9]*)?")
 
 
 def read_claim(
-    path: Path, instance: Instance, *, sheet: str | int | None = None, encoding: str | None = None
+    path: Source, instance: Instance, *, sheet: str | int | None = None, encoding: str | None = None
 ) -> Any:
-    """The claim in a file, as `exactfd.verify` takes it; "-" is standard input.
+    """The claim in a file, as `exactfd.verify` takes it. A file is as for `exactfd.read`.
 
     `instance` tells a table's names from its numbers. Empty cells are 0. `encoding` is used if the
     file is not UTF-8.
     """
-    with located(path):
-        data, options = read_bytes(path), TableOptions(sheet=sheet, chances=True)
-        if not is_workbook(data):
-            if sheet is not None:
-                raise InputError("--claim-sheet applies only to a workbook")
-            text, is_json = _text(data, encoding), os.fspath(path).lower().endswith(".json")
-            if is_json or text.lstrip().startswith(("{", "[")):
-                if not isinstance(document := parse_json(text), list | dict):
-                    raise InputError("expected a JSON list or object")
-                return document
-            if text.startswith("agent,") and (own := _own(text, instance)) is not None:
-                return own
-            data = text.encode()
-        if isinstance(instance, ItemInstance):
-            return _table(data, options, instance, instance.items)
-        assert isinstance(instance, Partitions)
-        cells = open_sheet(data, options, tall=True)
-        headings = [_SYNONYMS.get(cell.lower(), cell.lower()) for cell in cells.rows[0]]
-        if sorted(headings) == sorted(_COLUMNS):
-            cells.keep_columns(map(headings.index, _COLUMNS))
-            return _entries(cells, instance)
-        if len(instance.partitions) > 1:
-            raise InputError(
-                "with several partitions, a table needs the four columns agent, partition, "
-                "bundle and probability"
-            )
-        return _table(data, options, instance, instance.bundles[0])
+    with access.located(path):
+        try:
+            with access.collecting() as doubts:
+                claim = _claim(path, instance, sheet, encoding)
+        except InputError as error:  # the options that would answer a doubt do not reach a claim
+            answers = (doubt := doubt_of(error)).answers
+            sheets = {k: {"claim_sheet": e["sheet"]} for k, e in answers.items() if "sheet" in e}
+            raise doubt._replace(answers=sheets).error() from None
+        for doubt in doubts:
+            own = {when: edit for when, edit in doubt.answers.items() if "encoding" in edit}
+            access.warn(doubt._replace(answers=own))
+    return claim
+
+
+def _claim(path: Source, instance: Instance, sheet: str | int | None, encoding: str | None) -> Any:
+    if not access.is_workbook(data := access.read_bytes(path)):
+        if sheet is not None:
+            raise InputError("--claim-sheet applies only to a workbook")
+        text = _text(data, encoding)
+        if access.suffix(path) == "json" or text.lstrip().startswith(("{", "[")):
+            if not isinstance(document := parse_json(text), list | dict):
+                raise InputError("expected a JSON list or object")
+            return document
+        if text.startswith("agent,") and (own := _own(text, instance)) is not None:
+            return own
+        data = text.encode()
+    cells = open_sheet(data, Given(sheet=sheet), None, tall=not isinstance(instance, ItemInstance))
+    if isinstance(instance, ItemInstance):
+        return _table(cells, instance, instance.items)
+    assert isinstance(instance, Partitions)
+    frame(draft := Draft(cells, Given()), ragged=False)
+    headings = [_SYNONYMS.get(cell.lower(), cell.lower()) for cell in draft.top]
+    if sorted(headings) == sorted(_COLUMNS):
+        draft.take_header(True)
+        Body(cells, draft.plan(), draft.given).check_fit()
+        return _entries(draft.part(columns=map(headings.index, _COLUMNS)), instance)
+    if len(instance.partitions) > 1:
+        raise InputError(
+            "with several partitions, a table needs the four columns agent, partition, "
+            "bundle and probability"
+        )
+    return _table(cells, instance, instance.bundles[0])
 
 
 def _text(data: bytes, encoding: str | None) -> str:
@@ -104,22 +124,22 @@ def _by_cell(names: Collection[str]) -> dict[str, str]:
     return found
 
 
-def _table(data: bytes, options: TableOptions, instance: Instance, items: Names) -> Table:
-    shape = len(instance.agents), len(items)
-    grid = with_value(parse_grid(data, options, shape), "0")
-    return Table(
-        list(grid.rows),
-        grid.row_labels and _unguarded(grid.row_labels, instance.agents),
-        grid.column_labels and _unguarded(grid.column_labels, items),
-    )
+def _table(sheet: Sheet, instance: Instance, items: Names) -> Table:
+    given = Given(chances=(len(instance.agents), len(items)))
+    body = Body(sheet, detect(sheet, given), given)
+    body.check_fit()
+    access.stop_if_in_doubt()
+    grid = apply(body, []).dense("0")
+    agents = grid.agents and _unguarded(grid.agents, instance.agents)
+    return Table(list(grid.rows), agents, grid.items and _unguarded(grid.items, items))
 
 
 def _entries(cells: Sheet, instance: Partitions) -> list[dict[str, str]]:
-    """Rows of (agent, partition, bundle, probability), by name, below a header."""
-    cells.keep_rows(1)
+    """Rows of (agent, partition, bundle, probability), by name."""
     columns = [_unguarded(cells.column(j), names) for j, names in enumerate(_known(instance))]
-    cells.keep_columns([3])
-    chances = plain_numbers(cells, None, lambda i, j: "a probability", MAX_SOLUTION_DIGITS)
+    cells = cells.part(columns=[3])
+    mark = decimal_mark(cells)
+    chances = plain_numbers(cells, mark, lambda i, j: "a probability", MAX_SOLUTION_DIGITS)
     columns.append([chance or "0" for (chance,) in chances])
     return [dict(zip(_COLUMNS, row, strict=True)) for row in zip(*columns, strict=True)]
 

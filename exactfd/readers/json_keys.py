@@ -7,6 +7,7 @@ from typing import Any
 from exactfd.errors import InputError
 from exactfd.files.header import check_format
 from exactfd.model import rules
+from exactfd.model.names import Index, Roster
 from exactfd.model.tables import Names, as_list
 from exactfd.model.text import quoted
 
@@ -82,7 +83,7 @@ def as_written(fields: dict[str, Any]) -> dict[str, Any]:
             return [marked(entry, levels - 1) for entry in value]
         if isinstance(value, dict) and "items" in value and levels == 1:
             return value | {"items": marked(value["items"], 1)}
-        return rules.Index(value) if type(value) is int and not levels else value
+        return Index(value) if type(value) is int and not levels else value
 
     keys = fields.keys() & {"forbidden", "groups", "clashes"}
     return fields | {key: marked(fields[key], 2) for key in keys}
@@ -105,15 +106,19 @@ def _pairs(
     given = fields.pop(key)
     if not isinstance(given, dict) and len(as_list(given, key)) != len(owners):
         raise InputError(f"{key}: expected an object, or a list for each {noun}")
-    owner, item = rules.Finder(owners, noun), rules.Finder(items, "item")
-    named, named_items = set(owners), set(items)
+    owner, item = Roster(owners, noun), Roster(items, "item")
     for name, others in given.items() if isinstance(given, dict) else enumerate(given):
-        if isinstance(name, str) and name not in named and name.isdecimal() and len(name) < 10:
+        if (
+            isinstance(name, str)
+            and name not in owner.exact
+            and name.isdecimal()
+            and len(name) < 10
+        ):
             name = int(name)  # JSON has turned an index into a key
         i, place = (
-            owner(name if isinstance(given, dict) else rules.Index(name), key),
+            owner.index(name if isinstance(given, dict) else Index(name), key),
             f"{key}[{quoted(str(name))}]",
         )
         for other in as_list(others or (), place):
-            j = item(str(other) if str(other) in named_items else other, place)
-            yield rules.Index(i), rules.Index(j)
+            j = item.index(str(other) if str(other) in item.exact else other, place)
+            yield Index(i), Index(j)

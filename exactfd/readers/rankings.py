@@ -15,8 +15,9 @@ from exactfd.model.memo import Memo
 from exactfd.model.numbers import to_count, to_number, to_text
 from exactfd.model.sparse import Sparse, in_order
 from exactfd.model.text import quoted
-from exactfd.readers.words.scales import FORBIDDEN
 
+FORBIDDEN = "forbidden"
+"""The cell that forbids its pair, as the model reads it."""
 Ranking = list[Sequence[int]]
 Score = int | Fraction
 

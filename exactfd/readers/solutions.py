@@ -1,14 +1,13 @@
 """Solution files. Loading one checks it: a Solution is always a certified one."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from exactfd import checker
 from exactfd.errors import InputError
-from exactfd.files.access import Path, located
+from exactfd.files.access import Source, located, read_bytes, sha256
+from exactfd.files.encoding import decode
 from exactfd.files.header import check_format
-from exactfd.files.jsonio import load_json
+from exactfd.files.jsonio import parse_json
 from exactfd.readers.json_instance import instance_from_document
 from exactfd.results.lottery import Lottery
 from exactfd.results.solution import Solution
@@ -16,32 +15,34 @@ from exactfd.results.solution import Solution
 _OPTIONS = {"envy": "envy", "pareto": "dominated"}  # what to allow, by the part that is refuted
 
 
-def load(path: Path, *, allow_envy: bool = False, allow_dominated: bool = False) -> Solution:
+def load(path: Source, *, allow_envy: bool = False, allow_dominated: bool = False) -> Solution:
     """Read a solution file, and check its lottery, its certificate and any proof of optimality.
 
+    `path` may be the file's bytes. The solution's `sha256` is that of the bytes that were checked.
     Raises InputError if it is no solution file, and checker.Refuted if its claim is false. With
     `allow_envy`, only the rules and Pareto optimality must hold: see ``solution.envy_free``. With
     `allow_dominated`, a file from that option of `solve` is accepted: see ``solution.waste``.
     """
+    return load_naming(path, "allow_{}=True", allow_envy, allow_dominated)
+
+
+def load_naming(path: Source, spelling: str, allow_envy: bool, allow_dominated: bool) -> Solution:
+    """Where an option might accept what is refuted, say so. `spelling` is as in "--allow-{}"."""
     if allow_envy and allow_dominated:
         raise InputError("allow_envy and allow_dominated exclude each other")
-    with located(path), naming_the_option("allow_{}=True"):
-        document = load_json(path)
-        return solution_from_document(
-            document, allow_envy=allow_envy, allow_dominated=allow_dominated
-        )
-
-
-@contextmanager
-def naming_the_option(spelling: str) -> Iterator[None]:
-    """Where an option might accept what is refuted, say so. `spelling` is as in "--allow-{}"."""
-    try:
-        yield
-    except checker.Refuted as error:
-        if (what := _OPTIONS.get(error.part)) is None:
-            raise
-        advice = f"A lottery from `solve --allow-{what}` needs {spelling.format(what)} here too"
-        raise checker.Refuted(error.part, f"{error.reason}. {advice}") from None
+    with located(path):
+        document = parse_json(decode(data := read_bytes(path)))
+        try:
+            solution = solution_from_document(
+                document, allow_envy=allow_envy, allow_dominated=allow_dominated
+            )
+        except checker.Refuted as error:
+            if (what := _OPTIONS.get(error.part)) is None:
+                raise
+            advice = f"A lottery from `solve --allow-{what}` needs {spelling.format(what)} here too"
+            raise checker.Refuted(error.part, f"{error.reason}. {advice}") from None
+    solution.sha256 = sha256(data)
+    return solution
 
 
 def solution_from_document(

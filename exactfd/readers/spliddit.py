@@ -3,9 +3,9 @@
 from typing import Any
 
 from exactfd.errors import InputError
+from exactfd.model import rules
 from exactfd.model.limits import MAX_ITEMS, check_exponents, check_limit, check_size
-from exactfd.model.numbers import count_at
-from exactfd.model.text import counted, quoted
+from exactfd.model.text import counted
 from exactfd.readers.cells.delimited import count_lines, split_lines
 
 
@@ -17,7 +17,7 @@ def read_spliddit(text: str, kind: str) -> tuple[dict[str, Any], list[str]]:
     number, first = next(lines, (1, ""))
     if len(sizes := first.split(None, 2)) != 2:
         raise InputError(f"line {number}: expected the numbers of agents and of goods")
-    n, m = (_count(size, 1, number) for size in sizes)
+    n, m = (rules.count(size, 1, f"line {number}") for size in sizes)
     check_size(n, n * m)
     rows = []
     for number, line in lines:
@@ -26,7 +26,7 @@ def read_spliddit(text: str, kind: str) -> tuple[dict[str, Any], list[str]]:
             raise InputError(f"line {number}: expected {n:,} rows of {m:,} values, then the copies")
     if len(rows) < n:
         raise InputError(f"the first line counts {counted(n, 'agent')}, but {len(rows)} follow")
-    copies = [_count(cell, 0, number) for row in rows[n:] for cell in row] or [1] * m
+    copies = [rules.count(cell, 0, f"line {number}") for row in rows[n:] for cell in row] or [1] * m
     notes = [
         "The first line gives the sizes" + "; the last counts the copies" * (len(rows) > n) + "."
     ]
@@ -38,9 +38,3 @@ def read_spliddit(text: str, kind: str) -> tuple[dict[str, Any], list[str]]:
     items = [f"item {j + 1}" + f" (copy {k + 1})" * (copies[j] > 1) for j, k in goods]
     utilities = [[row[j] for j, _ in goods] for row in rows[:n]]
     return {"kind": kind, "utilities": utilities, "items": items}, notes
-
-
-def _count(text: str, least: int, line: int) -> int:
-    if (count := count_at(text, least, f"line {line}")) > 10**15:
-        raise InputError(f"line {line}: {quoted(text, 24)} is past the limit for a count")
-    return count

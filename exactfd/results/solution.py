@@ -15,6 +15,9 @@ if TYPE_CHECKING:
 class Solution(Certified):
     """A lottery that has passed the checker: `envy_free` and `pareto_optimal`, or one of them."""
 
+    sha256: str | None = None
+    """Of the file that `load` read it from."""
+
     def outcomes(self, *, balanced: bool = False) -> list[Outcome]:
         """A short list of (probability, allocation) pairs that add up to the lottery exactly."""
         from exactfd.drawing.outcomes import outcomes

@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 
 from exactfd.errors import InputError
 from exactfd.model.instances import Instance, ItemInstance
+from exactfd.model.names import Roster
 from exactfd.model.numbers import count_at, number_at
 from exactfd.model.partitions import Partitions
 from exactfd.model.tables import Names, as_list
-from exactfd.model.text import quoted
 from exactfd.results.lottery import Lottery
 from exactfd.verification.claims_tables import Rows, read_table
 from exactfd.verification.feasibility import defect, find_defects
@@ -117,16 +117,18 @@ class _Places:
 
     def __init__(self, instance: Instance, by_name: bool) -> None:
         self.instance, self._by_name = instance, by_name
-        self._positions: dict[int, dict[str, int]] = {}
+        self._rosters: dict[int, Roster] = {}
 
     def index(self, names: Names, value: Any, place: str) -> int:
         if self._by_name and isinstance(value, str):
-            if id(names) not in self._positions:
-                self._positions[id(names)] = {name: i for i, name in enumerate(names)}
-            if value in self._positions[id(names)]:
-                return self._positions[id(names)][value]
-            if not value.isdigit() or any(map(str.isdigit, names)):
-                raise InputError(f"{place}: the instance has no {quoted(value)}")
+            if id(names) not in self._rosters:
+                is_item = names is not self.instance.agents
+                is_partition = names is getattr(self.instance, "partitions", None)
+                noun = "partition" if is_partition else "item" if is_item else "agent"
+                self._rosters[id(names)] = Roster(names, noun)
+            roster = self._rosters[id(names)]
+            if value in roster.exact or not value.isdigit() or any(map(str.isdigit, names)):
+                return roster.index(value, place)
         index = value if type(value) is int else count_at(value, 0, place)
         if not 0 <= index < len(names):
             raise InputError(f"{place}: expected an index from 0 to {len(names) - 1:,}")

@@ -13,6 +13,7 @@ from typing import Any
 from exactfd.errors import InputError
 from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.limits import MAX_SOLUTION_DIGITS, check_size
+from exactfd.model.names import Roster
 from exactfd.model.numbers import to_number
 from exactfd.model.partitions import Partitions
 from exactfd.model.tables import Names, Table, as_list, as_table, default_names, is_collection
@@ -92,14 +93,14 @@ class _Reader:
     ) -> Sequence[int]:
         """The instance's index for each of the claim's `count` rows, columns or partitions."""
         if labels is not None:
-            position = {name: i for i, name in enumerate(names)}
+            roster = Roster(names, noun)
             texts = [str(label) for label in labels]
             if len(set(texts)) < len(texts):
                 repeated = Counter(texts).most_common(1)[0][0]
                 raise InputError(f"the claim{where} names the {noun} {quoted(repeated)} twice")
-            unknown = [text for text in texts if text not in position]
+            unknown = [text for text in texts if text not in roster.exact]
             if not unknown:
-                return [position[text] for text in texts]
+                return [roster.exact[text] for text in texts]
             if all(isinstance(x, Integral) and 0 <= int(x) < len(names) for x in labels):
                 return [int(label) for label in labels]
             unnamed = names == default_names(noun, len(names))
@@ -107,9 +108,7 @@ class _Reader:
                 if set(texts) == {str(first + i) for i in range(len(names))}:
                     return [int(text) - first for text in texts]
             if not unnamed or len(unknown) < count:
-                raise InputError(
-                    f"the claim{where}: the instance has no {noun} {quoted(unknown[0])}"
-                )
+                raise InputError(f"the claim{where}: the instance has {roster.missing(unknown[0])}")
             self.notes[f"The instance does not name its {noun}s: they were matched in order."] = (
                 None
             )

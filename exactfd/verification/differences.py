@@ -1,6 +1,5 @@
 """How the instance that a solution or a claim brings along differs from the one that is given."""
 
-import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -15,9 +14,6 @@ Places = Mapping[int, int]
 """Where the agents or the objects of one instance stand in the other, as far as they do."""
 
 _CELLS_IN_A_LINE = 4
-_LOOKALIKES = str.maketrans(  # Cyrillic and Greek letters that print like Latin ones
-    "АВЕКМНОРСТХУЅІЈаеорсухѕіјһԁΑΒΕΖΗΙΚΜΝΟΡΤΥΧον", "ABEKMHOPCTXYSIJaeopcyxsijhdABEZHIKMNOPTYXov"
-)
 
 
 class Difference(NamedTuple):
@@ -28,12 +24,6 @@ class Difference(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.subject}: {self.detail}"
-
-
-def plain(name: str) -> str:
-    """What is left of a name without case, accents, spacing, punctuation and look-alike letters."""
-    letters = unicodedata.normalize("NFKD", name).translate(_LOOKALIKES).casefold()
-    return "".join(c for c in letters if c.isalnum() and "FILLER" not in unicodedata.name(c, ""))
 
 
 def compare(own: Instance, given: Instance) -> tuple[list[Difference], bool]:

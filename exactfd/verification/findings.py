@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from exactfd.model.envy import Comparisons, Envy
+from exactfd.model.instances import Instance
 from exactfd.model.numbers import ZERO
 from exactfd.results.lottery import Lottery, ObjectName
 from exactfd.results.solution import Solution
@@ -93,6 +94,10 @@ class Findings:
     moved: Move | None = None
     """None unless rounding was asked for and found a lottery."""
     notes: tuple[str, ...] = ()
+    sha256: str | None = None
+    """Of the file that `audit` checked."""
+    _instance: Instance | None = None
+    """That file's own."""
 
     def __bool__(self) -> bool:
         return not self.failures

@@ -1,17 +1,16 @@
 """One agent's scores and chances, as a file has them, for that agent to hold against their own."""
 
 from collections.abc import Mapping
-from difflib import get_close_matches
 from fractions import Fraction
 from typing import Any
 
 from exactfd.errors import InputError
 from exactfd.model.assignment import Assignment
 from exactfd.model.instances import Instance, ItemInstance
+from exactfd.model.names import Roster
 from exactfd.model.numbers import ZERO
 from exactfd.model.text import counted, listing, quoted
 from exactfd.results.lottery import Lottery
-from exactfd.verification.differences import plain
 from exactfd.verification.wording import number, object_text, typed
 from exactfd.writers.numbers import percent, short_fraction
 from exactfd.writers.terminal import table
@@ -26,11 +25,9 @@ def statements(
 
     A name that is missing is an error if `strict`, and else a note: a refutation comes first.
     """
-    found, notes, keys = [], [], [*map(plain, instance.agents)]
+    found, notes, roster = [], [], Roster(instance.agents, "agent")
     for name in names:
-        key = plain(name)
-        alike = [i for i, a in enumerate(instance.agents) if a == name or key == keys[i] != ""]
-        found += sorted(alike, key=lambda i: instance.agents[i] != name)
+        found += (alike := roster.lookalikes(name))
         if others := [instance.agents[i] for i in alike if instance.agents[i] != name]:
             exact = (
                 "a like name as well:" if len(others) < len(alike) else f"no {quoted(name)}, but"
@@ -38,11 +35,9 @@ def statements(
             spelled = ", ".join(f'"{ascii(other)[1:-1]}"' for other in others)
             notes.append(f"The file has {exact} {spelled}.")
         elif not alike:
-            near = get_close_matches(name, instance.agents, 3)
-            missing = f"no agent {quoted(name)}" + f"; nearest is {listing(near)}" * bool(near)
             if strict:
-                raise InputError(f"--agent: there is {missing}")
-            notes.append(f"The file has {missing}.")
+                raise InputError(f"--agent: there is {roster.missing(name)}")
+            notes.append(f"The file has {roster.missing(name)}.")
     return [Statement(instance, lottery, i) for i in dict.fromkeys(found)], notes
 
 

@@ -15,6 +15,7 @@ from exactfd.errors import InputError, InputWarning
 from exactfd.files.header import check_format
 from exactfd.model.assignment import Assignment
 from exactfd.model.instances import Instance, ItemInstance, require_instance
+from exactfd.model.names import Roster
 from exactfd.model.numbers import to_count
 from exactfd.model.partitions import Partitions
 from exactfd.model.tables import Names, default_names
@@ -24,7 +25,7 @@ from exactfd.results.allocation import Allocation, Outcome
 from exactfd.results.lottery import Lottery
 from exactfd.results.solution import Solution
 from exactfd.verification.claims import Claim, read_chances, read_outcomes
-from exactfd.verification.differences import differences, plain
+from exactfd.verification.differences import differences
 from exactfd.verification.feasibility import find_defects
 
 _STATED = ("certificate", "welfare", "optimality", "method")
@@ -135,9 +136,10 @@ def _order(own: Names, names: Names, strangers: list[str]) -> Sequence[int]:
 
     To rename only some would be a way to exchange their lotteries, so those are `strangers`.
     """
-    position, shared = {name: i for i, name in enumerate(names)}, set(own) & set(names)
-    spelled = {plain(name): i for name, i in position.items() if name not in shared}
-    order = [position[name] if name in shared else spelled.get(plain(name), -1) for name in own]
+    roster, shared = Roster(names, "name"), set(own) & set(names)
+    order = [roster.exact.get(name, -1) for name in own]
+    for i in (i for i, k in enumerate(order) if k < 0):
+        order[i] = next((k for k in roster.lookalikes(own[i]) if names[k] not in shared), -1)
     if sorted(order) == list(range(len(names))):
         return order
     if not any(x == default_names(x[0].rpartition(" ")[0], len(x)) for x in (own, names)):

@@ -91,7 +91,7 @@ def test_an_agent_sees_their_own_scores(run):
     (cy,) = json.loads(run("s.json --agent Cy --json")[1])["agents"]
     assert (cy["scores"]["shed"], cy["chances"], cy["forbidden"]) == ("4", {"shed": "1"}, ["attic"])
     code, out, err = run("s.json --agent Anne")
-    assert (code, out) == (2, "") and 'nearest is "Ann"' in err
+    assert (code, out) == (2, "") and 'nearest name is "Ann"' in err
     code, out, _ = run("s.json --agent Di --against rooms.csv")
     assert code == 1 and 'no agent "Di"' in out
 

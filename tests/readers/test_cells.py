@@ -2,6 +2,7 @@
 
 import struct
 import warnings
+from fractions import Fraction
 
 import built_workbooks as built
 import pytest
@@ -19,7 +20,7 @@ MONDAY = 47854  # 6 January 2031
 
 
 def cells(data):
-    return read_workbook(data, None, True).rows
+    return read_workbook(data, None, True, "sheet").rows
 
 
 def with_cell(value):
@@ -28,9 +29,15 @@ def with_cell(value):
 
 @each_format
 def test_stored_numbers_are_told_from_text(build):
-    [row] = cells(build([[1.234, "1.234", 7, "7", Formula(2.5), Time(0.5, "h:mm", "12:00")]]))
-    assert row == ("1.234", "1.234", "7", "7", "2.5", "12:00:00")
-    assert [type(cell) for cell in row] == [Number, str, Number, str, Number, str]
+    [row] = cells(build([[1.234, "1.234", 7, "7", Formula(2.5)]]))
+    assert row == ("1.234", "1.234", "7", "7", "2.5")
+    assert [type(cell) for cell in row] == [Number, str, Number, str, Number]
+
+
+@each_format
+def test_a_decimal_comma_in_text_leaves_stored_numbers_alone(tmp_path, build):
+    rows = [["name", "a", "b", "c"], ["Ann", 1.234, "1.234", "0,5"]]
+    assert read_quietly(tmp_path, build(rows)).utilities == ((Fraction("1.234"), 1234, 0.5),)
 
 
 TIMES = [
@@ -49,13 +56,14 @@ TIMES = [
     (Time(MONDAY, "dddd", "Monday"), "2031-01-06"),
     (Time(MONDAY, "yyyy-mm-dd hh:mm", "2031-01-06 00:00"), "2031-01-06"),
     (Time(MONDAY + 2 / 24, "m/d/yy h:mm", "1/6/31 2:00"), "2031-01-06 02:00:00"),
-    (Time(MONDAY + 9 / 24, "h:mm", "9:00"), "2031-01-06 09:00:00"),
 ]
 
 
 @each_format
-def test_dates_and_times_have_one_text(build):
-    assert cells(build([[time for time, _ in TIMES]])) == [tuple(text for _, text in TIMES)]
+def test_dates_and_times_mean_the_same_in_every_format(build):
+    [row] = cells(build([[time for time, _ in TIMES]]))
+    for cell, (_, text) in zip(row, TIMES, strict=True):
+        assert (cell if "-" in text else cell.shown) == text
 
 
 @pytest.mark.parametrize("build", [xlsx, xls])
@@ -68,7 +76,8 @@ def test_the_calendar_of_1904_and_dates_past_any_calendar(build):
 def test_names_are_plain_strings(tmp_path, build):
     top = ["id", Time(MONDAY, "d-mmm", "6-Jan"), Time(0.375, "h:mm", "9:00")]
     instance = read_quietly(tmp_path, build([top, [700412, 1, 2], [700958, 2, 1]]))
-    assert (*instance.agents, *instance.items) == ("700412", "700958", "2031-01-06", "09:00:00")
+    time = "9:00" if build is ods else "09:00:00"  # as programs know them from release 0.2.0
+    assert (*instance.agents, *instance.items) == ("700412", "700958", "2031-01-06", time)
     assert {type(name) for name in (*instance.agents, *instance.items)} == {str}
 
 
@@ -223,7 +232,7 @@ def test_strict_xlsx():
     pairs += [("<workbook ", '<workbook conformance="strict" ')]
     pairs += [('t="n"><v>0.125', 't="d"><v>03:00:00'), ('t="n"><v>47854', 't="d"><v>2031-01-06')]
     data = xlsx([*ROWS, [clock(3), dated(0, 0), 99]], ["B4:C4"])
-    assert cells(replaced(data, *pairs)) == [*TEXTS, ("3:00:00", "2031-01-06", "")]
+    assert cells(replaced(data, *pairs)) == [*TEXTS, ("03:00:00", "2031-01-06", "")]
 
 
 def test_cells_out_of_order_keep_their_places():

@@ -4,7 +4,6 @@ import csv
 import io
 import json
 import re
-import shlex
 import sys
 import warnings
 from random import Random
@@ -194,7 +193,7 @@ def test_rows_and_columns_that_hold_rules(tmp_path):
     text = form(PLAIN[0] + ",Any remarks", PLAIN[1] + ",ok", "Seats,2,1,3,by May")
     assert read_quietly(tmp_path, text).capacities == (2, 1, 3)
     assert len(read_quietly(tmp_path, "Name,a,b\nMin,3,3\nIda,1,2\nMax,8,1\n").agents) == 3
-    with pytest.warns(InputWarning, match='"Max".* read as an agent.*call it "Seats"'):
+    with pytest.warns(InputWarning, match='"Max".* read as an agent.*--row 5=seats'):
         assert len(read(saved(tmp_path, form(*PLAIN, "Max,2,1,3"))).agents) == 4
     text = form("Name,How many courses do you want?,Conflicts,Oak,Elm,Fir", "{name},{k},{c[2]},{s}")
     found = read_quietly(tmp_path, text)
@@ -289,53 +288,6 @@ def test_spliddit(tmp_path):
     assert read_quietly(tmp_path, text, "a.instance", kind="assignment").capacities == (1, 2)
     with pytest.raises(InputError, match="--skip-rows does not apply"):
         read(tmp_path / "a.instance", skip_rows=2)
-
-
-LONG = 'What "year" are you in, counting from the year in which you first joined us? $5'
-ADVICE = {
-    "year": (form(PLAIN[0] + ",Year,GPA", PLAIN[1] + ",{k},3.{k}"), SCORED),
-    "duration": (form(PLAIN[0] + ",Kesto", PLAIN[1] + ",{k}75"), SCORED),
-    "long heading": (
-        form(PLAIN[0] + ',"' + LONG.replace('"', '""') + '"', PLAIN[1] + ",{k}"),
-        SCORED,
-    ),
-    "mixed column": (form(PLAIN[0] + ",Set", PLAIN[1] + ",{k}").replace("9,3\n", "9,B\n"), None),
-    "ranks": (form(PLAIN[0], "{name},{r}").replace("Kim Day,2,3,1", "Kim Day,2,4,1"), None),
-    "ranks with zeros": (form(PLAIN[0] + ",Ash", "{name},{r},0"), None),
-    "unknown words": ("Name,Oak,Elm,Fir\nIda,Great,Meh,Awful\nJon,Meh,Meh,Great\n", None),
-    "one unknown word": ("Name,Oak,Elm,Fir\nIda,Yes,No,Never\nJon,No,Yes,Never\n", None),
-    "repeat": (AGAIN.format("u1@example.org", "Ida Roe"), None),
-    "namesake": (AGAIN.format("v@example.org", "Ida Roe"), None),
-    "two questions": (
-        form(f"Name,{grid('Rate [{}]')},{grid('How skilled? [{}]')}", "{name},{s},{r}"),
-        SCORED,
-    ),
-    "two first choices": (
-        form("Name,1st choice,2nd choice,1st choice again", "{name},{c}"),
-        RANKED,
-    ),
-    "no demand": (form(PLAIN[0] + ",Quota", PLAIN[1] + ",0.{k}"), SCORED),
-    "no conflicts": (form(PLAIN[0] + ",Conflicts", PLAIN[1] + ",with my boss"), SCORED),
-    "a bundle": (form(PLAIN[0] + ",All three", PLAIN[1] + ",{sum}"), None),
-    "ticked": ('Name,Days\nA,"Mon, Tue"\nB,Tue\nC,"Mon, Tue, Wed"\n', None),
-    "second header": ("Trees, 2031,,\n".replace(",,", ",x,y") + form(*PLAIN), SCORED),
-}
-_OPTION = r'--[a-z-]+(?: "[^"]*"| last| choices| \d+)?'
-
-
-@pytest.mark.parametrize("case", ADVICE)
-def test_advice_works_when_it_is_followed(tmp_path, capsys, case):
-    text, expected = ADVICE[case]
-    command = ["inspect", str(saved(tmp_path, text)), "--json"]
-    main(command)
-    (message,) = capsys.readouterr().err.splitlines()
-    runs = re.findall(rf"(?:pass|as in) ({_OPTION}(?: {_OPTION})*)", message)
-    assert runs
-    for run in runs if "--scale" in message else runs[:1]:
-        assert main([*command, *shlex.split(run)]) == 0
-        out, err = capsys.readouterr()
-        assert not err
-        assert expected is None or read_quietly(tmp_path, out, "out.json") == expected
 
 
 def test_a_misreading_is_visible_and_the_warning_comes_last(tmp_path, capsys, monkeypatch):

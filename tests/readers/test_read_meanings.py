@@ -57,6 +57,12 @@ def test_a_heading_says_which_end_is_best(tmp_path, question, one_is_best):
         ("Which can't you do? [{}]", "x,,", ",,x", [[F, 1, 1], [1, 1, F]]),
         ("Tick if you are busy? [{}]", "TRUE,FALSE,FALSE", "FALSE,,TRUE", [[F, 1, 1], [1, 1, F]]),
         ("Which would you avoid? [{}]", "No,Maybe,Yes", "Yes,No,Maybe", RANKED),
+        (
+            "Which would you avoid? [{}]",
+            "No,Maybe,conflict",
+            "Yes,No,Maybe",
+            [[2, 1, F], RANKED[1]],
+        ),
         ("Which would you not mind? [{}]", "x,,", ",,x", [[1, 0, 0], [0, 0, 1]]),
         ("Rate (0 = not at all) [{}]", "2 pts,1,0", "0,2 pts,1", RANKED),
         ("Top pick,Backup,Last resort", "Oak,Elm,Fir", "Elm,Fir,Oak", RANKED),
@@ -86,11 +92,11 @@ def test_what_is_clear_is_read_without_a_warning(tmp_path, header, ida, jon, exp
         ("How much do you dislike [{}]", "5,1,0", "0,7,1", "read as wishes"),
         ("Rank those not seen yet", "Oak;Elm", "Elm;Oak", "read as wishes"),
         ("1st choice,2nd choice,Now in", "Oak,Elm,Elm", "Elm,Fir,Oak", '"Now in". names items'),
-        ("1st choice,2nd choice,Rather not", "Oak,Elm,Fir", "Elm,Fir,Oak", 'head it "Conflicts"'),
+        ("1st choice,2nd choice,Rather not", "Oak,Elm,Fir", "Elm,Fir,Oak", "Rather not=forbidden"),
         ("Choice 1,Choice 2,Worst", "Oak,Elm,Fir", "Elm,Ash,Oak", '"Worst". names items'),
         ("Project,Backup", "Oak,Elm", "Elm,Fir", '"Project" is read as the first choice'),
         ("Oak,Elm,Projects I cannot do", "5,1,Ash", "0,7,Oak", 'no item is called "Ash"'),
-        ("Oak,Elm,Status", "Yes,No,No", "No,Yes,Yes", '"Status" is skipped'),
+        ("Oak,Elm,Status", "Yes,No,No", "No,Yes,Yes", '"Status". has the items. words'),
         ("1st choice,2nd choice", "Oak,See above", "Elm,Oak", '"See above": listed once'),
     ],
 )
@@ -108,7 +114,7 @@ def test_negated_questions_that_cannot_be_read_are_refused(tmp_path):
     with pytest.raises(InputError, match="lists what is not wanted"):
         read(saved(tmp_path, table("Trees you do not want", "Oak;Elm", "Elm;Oak")))
     text = table("Unavailable [{}]", "1,0,0", "0,0,1")
-    with pytest.raises(InputError, match='--scale="0=0,1=-1"'):
+    with pytest.raises(InputError, match='--scale "0=0,1=-1"'):
         read(saved(tmp_path, text))
     assert rows(read_quietly(tmp_path, text, scale="0=0,1=-1")) == [[-1, 0, 0], [0, 0, -1]]
 
@@ -146,3 +152,5 @@ def test_bids_with_expertise_and_with_denied_conflicts(tmp_path):
     lines = ["7,Ida,4Y,n/a", "8,Ida,-2Z,No conflict", "7,Jon,C,", "8,Jon,3,Co-author"]
     text = "\n".join(["paper,reviewer,preference,conflict", *lines])
     assert rows(read_quietly(tmp_path, text)) == [[4, -2], [F, F]]
+    text = "paper,reviewer,score,conflict\n7,Ida,4,\n8,Ida,2,\n7,Jon,n/a,yes\n8,Jon,3,\n"
+    assert rows(read_quietly(tmp_path, text)) == [[4, 2], [F, 3]]

@@ -7,7 +7,7 @@ import pytest
 from saved_files import EXAMPLES, read_quietly, saved
 
 from exactfd import InputError, InputWarning
-from exactfd.readers.read import read, read_with_notes
+from exactfd.readers.read import inspect, read
 
 HEADER = "# NUMBER ALTERNATIVES: 4\n" + "".join(
     f"# ALTERNATIVE NAME {k}: {name}\n" for k, name in enumerate(["a: é", "b", "c", "d"], 1)
@@ -41,9 +41,9 @@ def test_all_forms_of_a_ranking_agree(tmp_path, scoring, rows):
 
 def test_a_list_of_scores(tmp_path):
     for scoring in ("9,2.5,1", [9, 2.5, 1]):
-        reading = read_with_notes(saved(tmp_path, PARTIAL, "a.toi"), scoring=scoring)
+        reading = inspect(saved(tmp_path, PARTIAL, "a.toi"), scoring=scoring)
         assert reading.instance.utilities[1:] == ((2.5, 9, 2.5, 0), (0, 0, 0, 9), (0, 1, 2.5, 9))
-        assert "9, 5/2, 1" in reading.rule
+        assert "9, 5/2, 1" in reading.instance.scoring
 
 
 @pytest.mark.parametrize("scoring", ["best", "top:0", "top", "1,2", "3,-1", "", [], 3])

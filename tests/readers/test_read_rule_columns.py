@@ -10,7 +10,7 @@ from saved_files import read_quietly, saved
 
 from exactfd import Assignment, InputError, InputWarning, load, read, solve
 from exactfd.cli.main import main
-from exactfd.readers.read import read_with_notes
+from exactfd.readers.read import inspect
 
 TABLE = "name,Oak,Elm,Fir\nIda,5,4,9\nJon,7,2,6\n"
 NUMBERED = {1: {1: 5, 2: 3, 3: 1}, 2: {1: 2, 2: 6, 3: 4}}
@@ -86,10 +86,10 @@ def test_a_minimum_is_no_capacity(tmp_path, heading):
         ("clashes", "item,slot,site / Oak,A,N / Elm,A,S", InputWarning, 'not "site"'),
         ("clashes", "item,slot / Oak,Mon am / Elm,Mon 9:00", InputWarning, "cannot be compared"),
         ("clashes", "item,start,end / Oak,early,late", InputError, "cannot tell the time"),
-        ("forbid", "who,item,flag / Ida,Oak,0 / Jon,Elm,1", InputError, 'head it "forbidden"'),
+        ("forbid", "who,item,flag / Ida,Oak,0 / Jon,Elm,1", InputError, "forbid:flag=forbidden"),
         ("capacities", "item,needed / Oak,1 / Elm,1 / Fir,1", InputWarning, "an upper limit"),
-        ("capacities", "item,min crew / Oak,1 / Elm,1 / Fir,1", InputError, 'head it "min"'),
-        ("groups", "group,min crew,items / Lab,1,Oak", InputError, 'head it "min"'),
+        ("capacities", "item,min crew / Oak,1 / Elm,1 / Fir,1", InputError, "min crew=minimum"),
+        ("groups", "group,min crew,items / Lab,1,Oak", InputError, "min crew=minimum"),
         ("demands", "who,at least / Ida,1 / Jon,2", InputError, "no minimum"),
         ("demands", "who,min,demand / Ida,1,2 / Jon,1,1", InputWarning, 'not "min"'),
     ],
@@ -101,8 +101,8 @@ def test_no_column_is_dropped_or_misused_in_silence(tmp_path, option, text, kind
 
 def test_an_unknown_heading_of_seats_is_named(tmp_path):
     seats = saved(tmp_path, "item,Class size\nOak,2\nElm,1\nFir,1\n", "seats.csv")
-    notes = read_with_notes(saved(tmp_path, TABLE), capacities=seats).notes
-    assert 'In --capacities, "Class size" is read as the capacity.' in notes
+    notes = str(inspect(saved(tmp_path, TABLE), capacities=seats))
+    assert 'In --capacities, "Class size" is read as the seats.' in notes
 
 
 @pytest.mark.parametrize(

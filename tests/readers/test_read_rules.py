@@ -119,7 +119,7 @@ def test_numbers_stand_for_numbered_names(tmp_path):
     found = read_quietly(tmp_path, names + "2: 1,2\n", "a.soi", **files(tmp_path, texts))
     assert [group[:3] for group in found.groups] == [("S 0", (0, 2), 1), ("S 1", (1,), 0)]
     assert found.forbidden == ((1, 0),)
-    with pytest.raises(InputError, match='slots or items. Add a first line "item,slot"'):
+    with pytest.raises(InputError, match="slots or items.*--column clashes:2=slot"):
         read(tmp_path / "a.soi", **files(tmp_path, {"clashes": "0,1\n2,1\n"}))
     slots = files(tmp_path, {"clashes": "item,slot\n0,1\n2,1\n"})
     assert read(tmp_path / "a.soi", **slots).clashes == ((0, 2),)

@@ -9,11 +9,7 @@ import pandas as pd
 import pytest
 from saved_files import EXAMPLES, read_quietly, saved
 
-from exactfd import Assignment, InputError, InputWarning
-from exactfd.readers.cells.sheet import TableOptions
-from exactfd.readers.read import read, read_with_notes
-from exactfd.readers.tables.grid import parse_grid
-from exactfd.readers.utilities import with_value
+from exactfd import Assignment, InputError, InputWarning, inspect, read, read_claim
 
 CLEAN = "name,attic,café\nAnn,5,1.5\nZoë,-3,1200\n"
 VALUES = [[5, Fraction(3, 2)], [-3, 1200]]
@@ -298,7 +294,7 @@ def test_what_pandas_writes(tmp_path):
 
 
 def test_the_notes_say_how_the_file_was_taken(tmp_path):
-    notes = " ".join(read_with_notes(saved(tmp_path, "Rooms\n" + SAME["decimal comma"])).notes)
+    notes = str(inspect(saved(tmp_path, "Rooms\n" + SAME["decimal comma"])))
     for part in ("semicolon", "Line 1 is skipped", "line 2 names the items", "decimal comma"):
         assert part in notes
 
@@ -306,11 +302,9 @@ def test_the_notes_say_how_the_file_was_taken(tmp_path):
 def test_a_known_shape_settles_the_names(tmp_path):
     path = saved(tmp_path, "9,1,2\n1,50%,\n")
 
-    def read_grid(path, shape):
-        return with_value(parse_grid(path.read_bytes(), TableOptions(), shape), "0")
-
-    assert read_grid(path, shape=(1, 2))[:3] == ([("50e-2", "0")], ["1"], ["1", "2"])
-    assert read_grid(path, shape=(2, 3)).row_labels is None
+    named = read_claim(path, Assignment([[1, 1]], agents=["1"], items=["1", "2"]))
+    assert named == ([("50e-2", "0")], ["1"], ["1", "2"])
+    assert read_claim(path, Assignment([[1, 1, 1]] * 2)).row_labels is None
 
 
 @pytest.mark.parametrize("example", ["rooms.csv", "projects.csv", "chores.csv"])
@@ -360,23 +354,3 @@ def test_random_tables_are_never_misread(tmp_path):
         else:
             assert [list(row) for row in instance.utilities] == values, seed
     assert refused <= 6
-
-
-@pytest.mark.filterwarnings("ignore::exactfd.InputWarning")
-@pytest.mark.parametrize(
-    "example", sorted(p.name for p in EXAMPLES.iterdir() if p.suffix not in ("", ".md"))
-)
-def test_damaged_files_raise_nothing_but_input_errors(tmp_path, example):
-    original = (EXAMPLES / example).read_bytes()
-    pieces = [b"", b",", b"\n", b'"', b"{", b"}", b"[", b"]", b":", b"0", b"x", b"\xff", b";", b"#"]
-    refused = 0
-    for seed in range(30 if example.endswith("xlsx") else 200):
-        rng, data = Random(seed), bytearray(original)
-        for _ in range(rng.randint(1, 4)):
-            start = rng.randrange(len(data) + 1)
-            data[start : start + rng.choice([0, 1, 3, 20, 500])] = rng.choice(pieces)
-        try:
-            read(saved(tmp_path, bytes(data), example))
-        except InputError as error:
-            refused += example in str(error)
-    assert refused

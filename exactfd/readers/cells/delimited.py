@@ -54,11 +54,7 @@ def read_delimited(text: str, separator: str | None, tall: bool, verbatim: bool 
         ) from None
     if rows.pop() != (_END,):
         raise InputError(f"line {numbers[-1]}: a quotation mark is never closed")
-    sheet = Sheet(rows, numbers[:-1], separator)
-    if separator != ",":
-        names = [name for name, character in _NAMES.items() if character == separator]
-        sheet.notes.append(f"The separator is {f'a {names[0]}' if names else quoted(separator)}.")
-    return sheet
+    return Sheet(rows, numbers[:-1], separator)
 
 
 def count_lines(text: str) -> int:

@@ -5,15 +5,19 @@ needs. Where no cell decides and the readings differ, as for 1,234, the user has
 """
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 
 from exactfd.errors import InputError
 from exactfd.files.access import warn
+from exactfd.files.doubts import Answers, Doubt
 from exactfd.model.limits import MAX_INPUT_DIGITS
 from exactfd.model.memo import Memo
+from exactfd.model.names import WHOLE
 from exactfd.model.numbers import NotFiniteError, to_number
+from exactfd.model.tables import NO_BANS
 from exactfd.model.text import quoted
-from exactfd.readers.cells.sheet import Row, Sheet
+from exactfd.readers.cells.sheet import Number, Row, Sheet
 
 _SIMPLE = r"-?[0-9]{1,40}(?:\.[0-9]{1,40})?(?:[eE][-+]?[0-9]{1,4})?"
 _SIMPLE_CELL = re.compile(_SIMPLE)
@@ -89,33 +93,21 @@ def rough_float(cell: str) -> float:
         return 0.0
 
 
-def plain_numbers(
-    sheet: Sheet,
-    mark: str | None,
-    describe: Describe,
-    max_digits: int = MAX_INPUT_DIGITS,
-    words: Mapping[str, str] | None = None,
-) -> list[Row]:
-    """The sheet's rows in the syntax of `to_number`; empty cells stay empty.
+def whole_numbers(cells: Iterable[str]) -> list[int] | None:
+    """The cells' values if all are written as ids are."""
+    numbers = []
+    for cell in cells:
+        if not (match := WHOLE.fullmatch(cell)):
+            return None
+        numbers.append(int(match[1]))
+    return numbers
 
-    `describe` says what the cell at a row and column stands for, for messages. `words` has the
-    cells whose meaning is known already.
-    """
-    if words is None and is_plain(sheet, mark):
-        return sheet.rows
-    firsts = _survey(sheet, describe, max_digits, words or {})
-    side = (mark or _decimal_mark(sheet, firsts)) == "comma"
-    if (other := "point" if side else "comma") in firsts:
-        i, j = firsts[other]
-        cause = f"{quoted(sheet.rows[i][j])} has a decimal {other}, but "
-        if mark:
-            raise sheet.error(i, j, f"{cause}--decimal says {mark}")
-        raise sheet.error(i, j, f"{cause}{_shown(sheet, firsts['comma'])} has a decimal comma")
-    if side:
-        sheet.notes.append("Numbers have a decimal comma.")
-    plain = Memo[str, str](lambda cell: _readings_in(sheet, cell)[side] or "")
-    plain.update(words or {})
-    return [tuple(map(plain.__getitem__, row)) for row in sheet.rows]
+
+def tidy_names(names: Sequence[str]) -> list[str]:
+    """Ids that went through floats lose their ".0"."""
+    if all(matches := [WHOLE.fullmatch(name) for name in names]):
+        return [match[1] for match in matches if match]
+    return list(names)
 
 
 def is_plain(sheet: Sheet, mark: str | None) -> bool:
@@ -127,88 +119,95 @@ def is_plain(sheet: Sheet, mark: str | None) -> bool:
     return all(_SIMPLE_CELLS.fullmatch("\0".join(cells) + "\0") for cells in batches)
 
 
-def _readings_in(sheet: Sheet, cell: str) -> Readings:
-    """A worksheet stores its numbers with a point, whichever mark its text cells use."""
-    if sheet.separator is None and _SIMPLE_CELL.fullmatch(cell):
-        return cell, cell
-    return readings(cell)
-
-
-def _survey(
-    sheet: Sheet, describe: Describe, max_digits: int, words: Mapping[str, str]
-) -> dict[str, tuple[int, int]]:
-    """The first cell with each trait: needing a mark, being ambiguous, having a currency."""
-    traits = Memo[str, tuple[str, ...]](lambda cell: _traits(sheet, cell, max_digits))
-    traits.update(dict.fromkeys(words, ()))
-    firsts: dict[str, tuple[int, int]] = {}
-    seen: set[tuple[str, ...]] = set()
-    for i, row in enumerate(sheet.rows):
-        found: list[tuple[str, ...]] = []
-        try:
-            found.extend(map(traits.__getitem__, row))  # which keeps the cells before a bad one
-        except InputError as error:
-            place = f"{sheet.place(i, len(found))} ({describe(i, len(found))})"
-            raise type(error)(f"{place}: {error}") from None
-        for j in sorted(map(found.index, set(found) - seen)):
-            seen.add(found[j])
-            firsts = dict.fromkeys(found[j], (i, j)) | firsts
-    prices = sorted(place for trait, place in firsts.items() if _CURRENCY.fullmatch(trait))
-    if len(prices) > 1:
-        raise sheet.error(*prices[1], f"the currency is not that of {_shown(sheet, prices[0])}")
-    return firsts
-
-
-def _traits(sheet: Sheet, cell: str, max_digits: int) -> tuple[str, ...]:
-    if not cell:
-        return ()
-    point, comma = _readings_in(sheet, cell)
-    if not (text := point or comma):
-        raise _refusal(cell)
-    if not _SIMPLE_CELL.fullmatch(text):
-        to_number(text, max_digits)
-    currency = tuple(_CURRENCY.findall(cell))
-    if point == comma:
-        return currency
-    if point and comma:
-        return ("unsure comma" if "," in cell else "unsure point", *currency)
-    return ("point" if point else "comma", *currency)
-
-
-def _refusal(cell: str) -> InputError:
-    try:
-        to_number(cell)
-    except NotFiniteError as error:
-        return error
-    except InputError:
-        pass
-    advice = ""
-    if _DATE.fullmatch(cell):
-        advice = " but a date or a time. Spreadsheets turn 1/3 into a date: type =1/3 or '1/3"
-    elif cell.startswith("="):
-        advice = " but a formula. Save the values that the spreadsheet computes"
-    elif _NO_VALUE.fullmatch(cell):
-        advice = ". Write a number, or leave the cell empty"
-    return InputError(f"{quoted(cell)} is not a number{advice}")
-
-
-def _decimal_mark(sheet: Sheet, firsts: dict[str, tuple[int, int]]) -> str:
-    if "comma" in firsts or "point" in firsts:
-        return "comma" if "comma" in firsts else "point"
-    unsure = firsts.get("unsure comma")
-    if sheet.separator == ";":  # the separator of places that write 1.234 for a thousand and more
-        unsure = unsure or firsts.get("unsure point")
-    if unsure:
-        cell = sheet.rows[unsure[0]][unsure[1]]
+def decimal_mark(sheet: Sheet) -> str | None:
+    """The one that some cell needs. None if no cell has a mark, or if only the user can tell."""
+    cells: Iterable[str] = chain.from_iterable(sheet.rows)
+    if sheet.separator is None:
+        cells = (cell for cell in cells if type(cell) is not Number)
+    firsts: dict[str, str] = {}
+    for cell in dict.fromkeys(cells):
         point, comma = readings(cell)
-        raise sheet.error(
-            *unsure,
-            f"{quoted(cell)} is ambiguous: with --decimal point it is {point}, "
-            f"and with --decimal comma it is {comma}",
-        )
-    if first := firsts.get("unsure point") if sheet.separator != "," else None:
-        warn(f"{_shown(sheet, first)} is read as a decimal. For thousands, pass --decimal comma")
+        if point != comma:
+            unsure = "unsure comma" if "," in cell else "unsure point"
+            firsts.setdefault(unsure if point and comma else "point" if point else "comma", cell)
+    if needed := firsts.keys() & {"comma", "point"}:
+        return min(needed)
+    # A semicolon is the separator of places that write 1.234 for a thousand and more.
+    if firsts.keys() != {"unsure point"} or sheet.separator == ";":
+        return None
+    if sheet.separator != ",":
+        first = firsts["unsure point"]
+        text = f"{quoted(first)} ({sheet.place(*sheet.find(first))}) is read as a decimal"
+        warn(Doubt(text, {"it has thousands": {"decimal": "comma"}}))
     return "point"
 
 
-def _shown(sheet: Sheet, place: tuple[int, int]) -> str:
-    return f"{quoted(sheet.rows[place[0]][place[1]])} ({sheet.place(*place)})"
+def plain_numbers(
+    sheet: Sheet,
+    mark: str | None,
+    describe: Describe,
+    max_digits: int = MAX_INPUT_DIGITS,
+    meaning: Callable[[str], str | None] | None = None,
+    answers: Callable[[str], Answers] | None = None,
+) -> list[Row]:
+    """The sheet's rows in the syntax of `to_number`; empty cells stay empty.
+
+    `describe` says what the cell at a row and column stands for. `meaning` knows the cells that do
+    not stand for themselves, and `answers` what could be done about one that is no number.
+    """
+    if meaning is None and is_plain(sheet, mark):
+        return sheet.rows
+    currencies: dict[str, str] = {}
+
+    def number(cell: str) -> str:
+        if (known := meaning(cell) if meaning else None) is not None or not cell:
+            return known or ""
+        try:
+            text = _number(cell, mark, sheet.separator is None, answers)
+            if not _SIMPLE_CELL.fullmatch(text):
+                to_number(text, max_digits)
+            for sign in _CURRENCY.findall(cell):
+                if sign not in currencies and currencies:
+                    raise InputError(f"the currency is not that of {min(currencies.values())}")
+                currencies[sign] = quoted(cell)
+        except InputError as error:
+            i, j = sheet.find(cell)
+            doubt = error._doubt or Doubt(str(error))
+            text = f"{sheet.place(i, j)} ({describe(i, j)}): {doubt.text}"
+            raise doubt._replace(text=text, columns=(sheet.columns[j] + 1,)).error() from None
+        return text
+
+    texts, stored = Memo(number), Memo(number)  # apart, since a Number equals its text
+    if sheet.separator is not None:
+        return [tuple(map(texts.__getitem__, row)) for row in sheet.rows]
+    return [tuple([(stored if type(c) is Number else texts)[c] for c in r]) for r in sheet.rows]
+
+
+def _number(
+    cell: str, mark: str | None, in_workbook: bool, answers: Callable[[str], Answers] | None
+) -> str:
+    point, comma = (cell, cell) if type(cell) is Number else readings(cell)
+    if not point and not comma:
+        raise Doubt(_refusal(cell, bool(answers)), answers(cell) if answers else {}).error()
+    if mark is None and point and comma and point != comma:
+        ways = {f"it is {point}": {"decimal": "point"}, f"it is {comma}": {"decimal": "comma"}}
+        raise Doubt(f"{quoted(cell)} is ambiguous", ways).error()
+    if text := (comma or (point if in_workbook else None)) if mark == "comma" else point:
+        return text
+    own = "point" if point else "comma"
+    cause = f"{quoted(cell)} has a decimal {own}, but the table is read with a decimal "
+    raise InputError(f"{cause}{mark or 'point'}; see --decimal")
+
+
+def _refusal(cell: str, is_utility: bool) -> str:
+    try:
+        to_number(cell)
+    except NotFiniteError as error:
+        return str(error) + f". {NO_BANS}" * is_utility
+    except InputError:
+        pass
+    cause = f"{quoted(cell)} is not a number"
+    if _DATE.fullmatch(cell):
+        return f"{cause} but a date or a time. Spreadsheets turn 1/3 into a date: type =1/3 or '1/3"
+    formula = " but a formula. Save the values that the spreadsheet computes"
+    return cause + formula * cell.startswith("=")

@@ -125,7 +125,7 @@ def _cell(attributes: dict[str, str], shown: str | None) -> str | None:
     if kind == "date":
         days = (datetime.fromisoformat(value).replace(tzinfo=None) - source.DAY_ZERO) / timedelta(1)
         date = source.time_text(days, "y hh" if not text or _CLOCK.search(text) else "y")
-        if isinstance(date, source.Date) and text and not re.search(r"\d", _CLOCK.sub("", text)):
+        if isinstance(date, source.Moment) and text and not re.search(r"\d", _CLOCK.sub("", text)):
             date.shown = text  # a day of the week
         return date
     if kind == "time" and (match := _DURATION.fullmatch(value)):
@@ -133,7 +133,8 @@ def _cell(attributes: dict[str, str], shown: str | None) -> str | None:
         form = "h" if re.fullmatch(r"(?i)\d(\D\d\d)+( ?h| uhr)?", text) else "hh"
         is_duration = not text or re.match(r"-|2[4-9]|[3-9]\d|\d{3}", text)
         days = (d + h / 24 + m / 1440 + s / 86_400) * (-1 if match[1] else 1)
-        return source.time_text(days, f"[{form}]" if is_duration else form)
+        time = source.time_text(days, f"[{form}]" if is_duration else form)
+        return source.Moment(text or time, getattr(time, "shown", time))
     return value.upper() if kind == "boolean" else clean(value) or text
 
 

@@ -73,10 +73,15 @@ class Worksheet:
                 yield line, whole[:length]
 
 
-class Date(str):
-    """A date with any time, as in ISO 8601. `shown` has only the parts that the sheet shows."""
+class Moment(str):
+    """A stored date or time. Its text serves as a name, and `shown` is what a timetable reads."""
 
     shown: str
+
+    def __new__(cls, text: str, shown: str) -> "Moment":
+        moment = super().__new__(cls, text)
+        moment.shown = shown
+        return moment
 
 
 def cell_text(value: Any) -> str:
@@ -91,7 +96,8 @@ def cell_text(value: Any) -> str:
 def time_text(days: float, form: str, from_1904: bool = False) -> str:
     """A date, a time or a duration, from its number and its format in Excel's notation.
 
-    An early hour has no leading zero if the sheet shows neither that nor AM: see rules/slots.py.
+    In `shown`, an early hour has no leading zero if the sheet shows neither that nor AM, and so
+    is the afternoon's.
     """
     form = _LITERAL.sub("", form.lower())
     try:
@@ -107,10 +113,9 @@ def time_text(days: float, form: str, from_1904: bool = False) -> str:
     is_bare = hours in range(1, 7) and form.count("h") == 1 and not re.search("am?/p", form)
     clock = f"{'-' * (days < 0)}{hours:0{2 - is_bare}}:{minutes % 60:02}:{seconds:02}"
     if is_duration or 0 <= days < 1 or (not day and days < 2):
-        return clock
-    date = Date(str(moment).removesuffix(" 00:00:00"))
-    date.shown = f"{day} {clock.zfill(8) if '-' in day else clock}".strip() if has_time else day
-    return date
+        return Moment(clock.zfill(8), clock)
+    shown = f"{day} {clock.zfill(8) if '-' in day else clock}".strip() if has_time else day
+    return Moment(str(moment).removesuffix(" 00:00:00"), shown)
 
 
 def open_archive(data: bytes) -> zipfile.ZipFile:

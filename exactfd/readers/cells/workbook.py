@@ -4,6 +4,7 @@ import warnings
 from itertools import islice
 
 from exactfd.errors import InputError, InputWarning
+from exactfd.files.doubts import Doubt
 from exactfd.model import limits
 from exactfd.model.float_mode import round_to_nearest
 from exactfd.model.text import quoted
@@ -17,8 +18,8 @@ _SAMPLE = 50
 """Rows that show whether a sheet holds a table."""
 
 
-def read_workbook(data: bytes, wanted: str | int | None, tall: bool) -> Sheet:
-    """The sheet that `wanted` names or numbers, or else the only one that holds a table."""
+def read_workbook(data: bytes, wanted: str | int | None, tall: bool, option: str) -> Sheet:
+    """The sheet that `wanted` names or numbers, as `option` does, or the only one with a table."""
     round_to_nearest()
     form = "XLSX" if data.startswith(b"PK") else "XLS"
     try:
@@ -31,7 +32,7 @@ def read_workbook(data: bytes, wanted: str | int | None, tall: bool) -> Sheet:
                 sources = ods.sources(archive)
             else:
                 sources = xlsx.sources(archive, data)
-            source = _choose(sources, wanted)
+            source = _choose(sources, wanted, option)
             filled = source.rows()
             rows: dict[int, Row] = {}
             for height in () if tall else (DENSE_TALL, TALL):
@@ -43,24 +44,27 @@ def read_workbook(data: bytes, wanted: str | int | None, tall: bool) -> Sheet:
     except (InputError, InputWarning, MemoryError, TimeoutError):
         raise
     except Exception as error:  # the libraries pass on whatever a damaged file makes Python raise
-        raise InputError(f"this is not a readable {form} workbook ({error})") from None
+        cause = f" ({error})" if str(error) else ""
+        raise InputError(f"this is not a readable {form} workbook{cause}") from None
     width = max(map(len, rows.values()), default=0)
     limits.check_limit((width - 2) * len(rows), limits.MAX_CELLS, "cells")
     sheet = Sheet([row + ("",) * (width - len(row)) for row in rows.values()], list(rows), None)
-    if len(sources) > 1:
-        sheet.notes.append(f"The sheet is {quoted(source.title)}, one of {len(sources)}.")
+    sheet.title = source.title if len(sources) > 1 else None
     sheet.hidden = hidden_rows, hidden_columns
     return sheet
 
 
-def _choose(sources: list[Source], wanted: str | int | None) -> Source:
+def _choose(sources: list[Source], wanted: str | int | None, option: str) -> Source:
+    if not sources:
+        raise InputError("the workbook has no sheet")
     if wanted is None:
         visible = [source for source in sources if source.visible] or sources
         choices = [source for source in visible if len(visible) > 1 and _holds_table(source)]
         if len(choices) <= 1:
             return (choices or visible)[0]
         titles = ", ".join(quoted(source.title) for source in choices[:10])
-        raise InputError(f"several sheets hold a table: {titles}. Choose one with --sheet")
+        answers = {f"it is {quoted(s.title)}": {option: s.title} for s in choices[:10]}
+        raise Doubt(f"several sheets hold a table: {titles}", answers).error()
     by_name = {str(number): source for number, source in enumerate(sources, 1)}
     by_name |= {source.title.casefold(): source for source in sources if isinstance(wanted, str)}
     if str(wanted).casefold() not in by_name:
@@ -75,6 +79,6 @@ def _holds_table(source: Source) -> bool:
     if any(any(map(is_number, row)) for row in rows):
         return True
     top = rows[0] if len(rows) > 1 else ("",)
-    is_form = headings.role(top[0]) is headings.Role.TIMESTAMP or headings.choice_columns(top)
+    is_form = headings.topic(top[0]) is headings.Topic.TIMESTAMP or headings.choice_columns(top)
     worded = sum(any(map(scales.is_known, row[1:])) for row in rows)
     return bool(is_form) or 2 * worded > len(rows)

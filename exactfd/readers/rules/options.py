@@ -6,79 +6,75 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeGuard
 
 from exactfd.errors import InputError
-from exactfd.files.access import Path, warn
+from exactfd.files.access import Source, warn
+from exactfd.files.doubts import Doubt
 from exactfd.model import rules
+from exactfd.model.names import Aliases, Roster
 from exactfd.model.tables import Names, as_list
 from exactfd.model.text import listing
 
 if TYPE_CHECKING:
+    from exactfd.readers.plan import Table
     from exactfd.readers.rules.files import RuleFiles
 
 FILE_OPTIONS = ("capacities", "forbid", "demands", "groups", "clashes")
-"""Each is a path, or a value as `Assignment` takes it."""
+"""Each is a file, or a value as `Assignment` takes it."""
 RULE_OPTIONS = (*FILE_OPTIONS, "demand", "optional", "minimum", "merge_clashes")
-
-Aliases = Sequence[Sequence[str]]
-"""Other ways to name the agents, or the items: each is a list with an entry for every one."""
 
 
 class DemandColumn(list[int | None]):
     """Demands from a column of the table, in which --demand fills the empty cells."""
 
 
-def is_path(value: Any) -> TypeGuard[Path]:
-    return isinstance(value, str | os.PathLike)
+def is_file(value: Any) -> TypeGuard[Source]:
+    return isinstance(value, str | os.PathLike | bytes)
 
 
 class RuleOptions:
-    """`given` has the options by name, and `reading` says how to read the files among them."""
+    """`given` has the options by name; `reading` and the `saved` plans, how to read the files."""
 
-    def __init__(self, given: dict[str, Any], reading: dict[str, Any]) -> None:
-        self.given, self._reading = given, reading
-        self._paths = {name: given[name] for name in FILE_OPTIONS if is_path(given.get(name))}
+    def __init__(
+        self, given: dict[str, Any], reading: dict[str, Any], saved: "dict[str, Table]"
+    ) -> None:
+        self.given, self._reading, self._saved = given, reading, saved
+        self.paths = {name: given[name] for name in FILE_OPTIONS if is_file(given.get(name))}
         self.agent_aliases: Aliases = ()
         self.item_aliases: Aliases = ()
-        self.notes: list[str] = []
 
     @cached_property
-    def _files(self) -> "RuleFiles":
+    def files(self) -> "RuleFiles":
         from exactfd.readers.rules.files import RuleFiles
 
-        return RuleFiles(self._paths, self._reading, self.notes)
+        return RuleFiles(self.paths, self._reading, self._saved)
 
     def unlisted_items(self, items: Sequence[str]) -> list[str]:
         """Those that only the capacities name. Nobody chose them, and they take part."""
-        if "capacities" in self._paths:
-            return self._files.unlisted_items(items, self.item_aliases)
+        if "capacities" in self.paths:
+            return self.files.unlisted_items(Roster(items, "item", self.item_aliases))
         given, known = self.given.get("capacities"), set(items)
         names = list(map(str, given)) if isinstance(given, dict) else []
         return [name for name in names if name not in known] if known <= set(names) else []
 
     def apply(self, fields: dict[str, Any], agents: Names, items: Names) -> None:
         """Change `fields`, which are the keyword arguments of the instance."""
-        given = {name: value for name, value in self.given.items() if name not in self._paths}
-        if self._paths:
-            given |= self._files.values(agents, self.agent_aliases, items, self.item_aliases)
+        given = {name: value for name, value in self.given.items() if name not in self.paths}
+        if self.paths:
+            people = Roster(agents, "agent", self.agent_aliases)
+            given |= self.files.values(people, Roster(items, "item", self.item_aliases))
         if "minimums" in given and "minimum" in given:
             raise InputError("--minimum and the --capacities file both give minimums; keep one")
         if "minimums" in given and "capacities" not in given | fields:
             given["capacities"] = max(len(agents), *given["minimums"])
-            warn(
-                "the capacities file has minimums but no seats, so an item can take everybody. "
-                'To limit it, add a column "max"'
-            )
+            warn("the capacities file has minimums but no seats, so an item can take everybody")
         _replace(fields, "capacities", given.get("capacities"), items, "item")
         _replace(fields, "minimums", given.get("minimums", given.get("minimum")), items, "item")
         _set_demands(fields, given.get("demands"), given.get("demand"), agents)
         if "forbid" in given:
-            parts = (
+            parts = [
                 part for part in (fields.get("forbidden"), given["forbid"]) if part is not None
-            )
-            fields["forbidden"] = [
-                cell
-                for part in parts
-                for cell in rules.settled(rules.forbidden_cells(part, agents, items))
             ]
+            cells = (cell for part in parts for cell in rules.forbidden_cells(part, agents, items))
+            fields["forbidden"] = rules.settled(cells)
         for key in ("groups", "clashes"):
             if key in given:
                 fields[key] = as_list(fields.get(key) or (), key) + as_list(given[key], key)
@@ -99,16 +95,12 @@ def _set_demands(fields: dict[str, Any], own: Any, common: Any, agents: Names) -
     if isinstance(column := fields.get("demand"), DemandColumn):
         fields["demand"] = None if own is None else [demand or 0 for demand in column]
         if own is None:
-            own = {
-                a: demand for a, demand in zip(agents, column, strict=True) if demand is not None
-            }
+            own = {a: k for a, k in zip(agents, column, strict=True) if k is not None}
     if own is not None:
         named = set(map(str, own)) if isinstance(own, dict) else set(agents)
         if (missing := [agent for agent in agents if agent not in named]) and common is None:
-            raise InputError(
-                f"no demand is given for {listing(missing)}. For those who have none, pass one "
-                "such as --demand 1"
-            )
+            answers = {"they are to get one item": {"demand": 1}}
+            raise Doubt(f"no demand is given for {listing(missing)}", answers).error()
         if common is not None and not missing:
             warn("--demand is not used, since every agent has a demand of their own")
         common = rules.counts(own, agents, "agent", "demands", "demand", common)

@@ -5,8 +5,9 @@ from collections.abc import Collection
 from itertools import product
 from typing import Any, NamedTuple
 
-from exactfd.readers.tables.cells.labels import name_key
+from exactfd.model.names import name_key
 from exactfd.readers.words import headings, marks, vocabulary
+from exactfd.readers.words.text import folded
 
 Span = tuple[int, int]
 """Minutes, from the first up to but without the second."""
@@ -76,7 +77,6 @@ class SlotColumn:
     """Reads a cell in the light of its heading, and of the cells around it."""
 
     def __init__(self, heading: str, cells: Collection[str]) -> None:
-        self._shown = {cell: cell.shown for cell in cells if hasattr(cell, "shown")}  # stored dates
         self._keys = set(map(name_key, cells))
         self._counts = headings.has(heading, _COUNTED)  # so "1-2" does not end at 2 o'clock
         pairs = filter(None, (re.fullmatch("([1-8])-([0-9])", key) for key in self._keys))
@@ -85,7 +85,7 @@ class SlotColumn:
 
     def slots(self, cell: str) -> list[Slot]:
         found: list[Slot] = []
-        for part in filter(str.strip, re.split("[;|\n]", self._shown.get(cell, cell))):
+        for part in filter(str.strip, re.split("[;|\n]", getattr(cell, "shown", cell))):
             meetings: list[dict[str, list[Any]]] = [{}]
             tokens = self._tokens(_spelled_out(part))
             for k, (kind, values) in enumerate(tokens, 1):
@@ -129,7 +129,7 @@ class SlotColumn:
     def between(self, start: str, end: str) -> list[Slot] | None:
         """From a start in this column to an end in another. None if they are no times."""
         are_days = ":" not in start + end  # a workbook's dates may be shown with 00:00
-        start, end = self._shown.get(start, start), getattr(end, "shown", end)
+        start, end = getattr(start, "shown", start), getattr(end, "shown", end)
         if all(re.match("[0-9]{4}-[0-9]{2}-[0-9]{2}", cell) for cell in (start, end)):
             from datetime import datetime
 
@@ -156,7 +156,7 @@ def _spelled_out(text: str) -> str:
     codes = rf"\b(?:{_LETTER}){{2,5}}\b|^(?:{_LETTER})(?=$| [0-9])"
     text = re.sub(rf"(?<=\b[MTWRF])[,/] ?(?=(?:{_LETTER})\b)", "", text.strip())
     text = re.sub(codes, lambda m: " ".join(map(_full_day, re.findall(_LETTER, m[0]))), text)
-    text = re.sub(r"\b(?:12 )?noon\b", "12pm", headings.folded(text))
+    text = re.sub(r"\b(?:12 )?noon\b", "12pm", folded(text))
     text = re.sub(_ROOM, "", text) if is_when(text) else text
     return re.sub(r",(?= [0-9]{4}\b)", "", text)
 

@@ -1,1 +1,1 @@
-"""From a spreadsheet to agents, items and values. Each layout has one file."""
+"""Following the plan of a table. Nothing here guesses, and nothing has a list of words."""

@@ -1,113 +1,104 @@
-"""A table of numbers with its names, from its cells, by the layout that they have."""
+"""What a table says, with its names, before it is an instance."""
 
-from typing import Any
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from exactfd.errors import InputError
-from exactfd.files.access import is_workbook
-from exactfd.files.encoding import decode
+from exactfd.files.access import warn
+from exactfd.model.limits import check_size, check_sparse_size
+from exactfd.model.memo import Memo
+from exactfd.model.names import Aliases, name_key
+from exactfd.model.sparse import in_order
 from exactfd.model.text import listing, quoted
-from exactfd.readers.cells.delimited import read_delimited
-from exactfd.readers.cells.numerals import is_word
-from exactfd.readers.cells.sheet import Grid, Sheet, TableOptions
-from exactfd.readers.tables.cells.trim import trim
-from exactfd.readers.tables.forms import columns
-from exactfd.readers.tables.layouts import choices, long, wide
-from exactfd.readers.words.scales import parse_scale
+from exactfd.readers.cells.numerals import tidy_names, whole_numbers
+from exactfd.readers.cells.sheet import Row, some
 
-_LISTED = 40
-"""Skipped columns that a note names."""
-LAYOUTS = {
-    "choices": (choices.is_choices, choices.read_choices),
-    "long": (long.is_long, long.read_long),
-    "wide": (lambda sheet, options: True, wide.read_wide),
-}
-"""How to detect each layout, and how to read it. The first that fits is taken."""
+Classes = Sequence[Sequence[str]]
+"""One agent's items, in classes of ties from best to worst."""
 
 
-def table_options(given: dict[str, Any]) -> TableOptions:
-    """From the keywords of `read`."""
-    if given.get("layout", "wide") not in list(LAYOUTS):
-        found = quoted(str(given["layout"]))
-        raise InputError(f"layout: expected {' or '.join(LAYOUTS)}, found {found}")
-    if "scale" in given:
-        given["scale"] = parse_scale(given["scale"])
-    for name in given.keys() & {"name", "items", "ignore"}:
-        several = isinstance(given[name], list | tuple | set)
-        given[name] = list(map(str, given[name] if several else [given[name]]))
-    return TableOptions(**given)
+class Grid(NamedTuple):
+    """A row per agent, of text that `to_number` reads. Names are None if the file has none."""
+
+    rows: list[Row]
+    agents: list[str] | None
+    items: list[str] | None
+    listed: list[dict[int, str]] | None = None
+    """Where the cells name the items: in place of `rows`, the filled ones by rising column."""
+    agent_aliases: Aliases = ()
+    item_aliases: Aliases = ()
+    counts: Mapping[str, list[int | None]] = {}
+    """The "demand", the "seats" and the "minimum", as far as the table gives them."""
+    conflicts: Callable[[Sequence[str]], list[tuple[int, int]]] | None = None
+    """The forbidden pairs that cells list, once all items are known."""
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        if self.listed is None:
+            return len(self.rows), len(self.rows[0])
+        return len(self.listed), len(self.items or ())
+
+    def row(self, i: int) -> Row:
+        if self.listed is None:
+            return self.rows[i]
+        return tuple(self.listed[i].get(j, "") for j in range(self.shape[1]))
+
+    def filled(self) -> Iterator[dict[int, str]]:
+        """Each row's cells that are not empty, by column."""
+        if self.listed is None:
+            return ({j: cell for j, cell in enumerate(row) if cell} for row in self.rows)
+        return iter(self.listed)
+
+    def dense(self, blank: str = "") -> "Grid":
+        """The same with `rows`, if that is within the limits, and with `blank` in empty cells."""
+        n, m = self.shape
+        check_size(n, n * m)
+        rows = map(self.row, range(n))
+        full = [tuple([c or blank for c in row]) if blank and "" in row else row for row in rows]
+        return self._replace(rows=full, listed=None)
 
 
-def open_sheet(data: bytes, options: TableOptions, tall: bool, ragged: bool = False) -> Sheet:
-    """The rectangle of cells in a workbook or a text file; `tall` unless rows are agents."""
-    if is_workbook(data):
-        from exactfd.readers.cells.workbook import read_workbook
-
-        if options.separator or options.encoding:
-            raise InputError("--separator and --encoding do not apply to a workbook")
-        sheet = read_workbook(data, options.sheet, tall)
-    elif options.sheet is not None:
-        raise InputError("--sheet applies only to a workbook")
-    else:
-        sheet = read_delimited(decode(data, options.encoding), options.separator, tall)
-    trim(sheet, options.skip_rows, ragged)
-    return sheet
+def split_list(cell: str, mark: str) -> list[str]:
+    is_code = cell.startswith("[") and cell.endswith("]")  # as JSON and Python write a list
+    parts = (cell[1:-1] if is_code else cell).split(mark)
+    return [name for part in parts if (name := part.strip(" '\"" if is_code else None))]
 
 
-def parse_grid(data: bytes, options: TableOptions, shape: tuple[int, int] | None = None) -> Grid:
-    """The table in a file's content, with empty cells left empty.
-
-    If the numbers of agents and items are known, `shape` settles whether there are names.
-    """
-    tall = options.layout == "long" or bool(options.transpose)
-    sheet = open_sheet(data, options, tall, ragged=options.layout == "choices")
-    sheet.is_form |= columns.is_form(sheet)
-    _leave_out(sheet, set(columns.matching(sheet, options.ignore, "--ignore")))
-    if shape and not options.layout:
-        options = _fitted(sheet, options, shape)
-    fitting = (name for name, (fits, _) in LAYOUTS.items() if fits(sheet, options))
-    grid = LAYOUTS[options.layout or next(fitting)][1](sheet, options)
-    sheet.doubt_hidden()
-    for reason, names in sheet.skipped.items():
-        grid.notes.append(f"Skipped ({reason}): {listing(names, _LISTED)}.")
-    return _transposed(grid.dense()) if options.transpose else grid
+def meant(cells: Mapping[str, Sequence[str]]) -> Callable[[str], Sequence[str]]:
+    """The names that an entry stands for, by the `cells` of a plan."""
+    known = {"": ()} | {name_key(cell): names for cell, names in cells.items()}
+    return Memo[str, Sequence[str]](lambda entry: known.get(name_key(entry), (entry,))).__getitem__
 
 
-def _leave_out(sheet: Sheet, ignored: set[int]) -> None:
-    if len(ignored) == len(top := sheet.rows[0]):
-        raise InputError("nothing is left after --ignore")
-    for j in sorted(ignored):
-        sheet.skip(top[j] if is_word(top[j]) else sheet.column_place(j), "by --ignore")
-    if ignored:
-        sheet.keep_columns(j for j in range(len(top)) if j not in ignored)
-
-
-def _transposed(grid: Grid) -> Grid:
-    if grid.conflicts:
-        raise InputError("with --transpose, give the conflicts in a file for --forbid")
-    grid.notes.append("The table is transposed: its rows are the items.")
-    return grid._replace(
-        rows=list(zip(*grid.rows, strict=True)),
-        row_labels=grid.column_labels,
-        column_labels=grid.row_labels,
-        row_aliases=grid.column_aliases,
-        column_aliases=grid.row_aliases,
-        row_counts=grid.column_counts,
-        column_counts=grid.row_counts,
-    )
-
-
-def _fitted(sheet: Sheet, options: TableOptions, shape: tuple[int, int]) -> TableOptions:
-    """One row or column more than `shape` is a header or an agent column."""
-    top = sheet.rows[0]
-    extra = len(sheet.rows) - shape[0], len(top) - shape[1]
-    could_be_long = len(top) == 3 and is_word(sheet.rows[-1][1])
-    if not set(extra) <= {0, 1} or could_be_long or options.transpose:
-        return options
-    if (not extra[0] and is_word(top[-1])) or (not extra[1] and is_word(sheet.rows[-1][0])):
-        return options  # the table has another shape, as the caller will find
-    return options._replace(
-        layout="wide",
-        fitted=True,
-        header=bool(extra[0]) if options.header is None else options.header,
-        agent_column=bool(extra[1]) if options.agent_column is None else options.agent_column,
-    )
+def grid_of_lists(
+    lists: Sequence[Classes], place: Callable[[int], str], known: Sequence[str] = ()
+) -> Grid:
+    """Ranks. Names that differ only in case or spacing are one item, in its commonest spelling."""
+    uses = Counter(name for classes in lists for names in classes for name in names)
+    key, spelling = Memo[str, str](name_key), {name_key(name): name for name in known}
+    for name in uses:
+        best = spelling.setdefault(key[name], name)
+        if best not in known and uses[name] > uses[best]:
+            spelling[key[name]] = name
+    if not spelling:
+        raise InputError("nobody names an item")
+    check_sparse_size(len(lists), len(spelling), uses.total())
+    order = sorted(spelling, key=int) if whole_numbers(spelling) and not known else list(spelling)
+    columns = {name: j for j, name in enumerate(order)}
+    rows, twice, rank_text = [], dict[int, str](), Memo[int, str](str)
+    for i, classes in enumerate(lists):
+        row: dict[int, str] = {}
+        for rank, names in enumerate(classes, 1):
+            for name in names:
+                if (j := columns[key[name]]) in row:
+                    twice[i] = name
+                row.setdefault(j, rank_text[rank])
+        rows.append(in_order(row))
+    if twice:
+        shown = some(list(twice), lambda i: f"{quoted(twice[i])} in {place(i)}")
+        warn(f"an item that is listed twice counts at its better place: {shown}")
+    items = tidy_names([spelling[name] for name in order])
+    if known and (unknown := items[len(known) :]):
+        raise InputError(f'"items" does not have {listing(unknown)}')
+    return Grid([], None, items, rows)

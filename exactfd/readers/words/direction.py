@@ -4,6 +4,7 @@ import re
 from enum import IntEnum
 
 from exactfd.readers.words import headings, vocabulary
+from exactfd.readers.words.text import folded
 
 _READ = 1000
 """Characters of a text that are looked at."""
@@ -70,7 +71,7 @@ def negation(heading: str) -> Negation:
     """By the main clause of its question, or else of its first sentence."""
     if _NEGATING.isdisjoint(headings.words(heading)):
         return Negation.NONE
-    text = headings.folded(heading[:_READ]).replace("’", "'").replace("_", " ")
+    text = folded(heading[:_READ]).replace("’", "'").replace("_", " ")
     if not _level(text := re.sub(_TWICE, "", text)):
         return Negation.NONE
     main = re.sub(r"\b(?:tick|check|mark|select|x)(?: \w+){0,2} if\b", "", text)
@@ -97,7 +98,7 @@ def may_be_negated(heading: str) -> bool:
 
 def tone(label: str) -> int:
     """1 for praise, -1 for blame or refusal, and 0 if its words do not tell."""
-    text = headings.folded(label[:_READ])
+    text = folded(label[:_READ])
     return -1 if re.search(_BAD, text) or negation(label) else int(bool(re.search(_GOOD, text)))
 
 
@@ -106,7 +107,7 @@ def one_is_best(text: str, explicit: bool = False) -> bool | None:
 
     `explicit` asks for a link like "=", and for numbers to be meant.
     """
-    text = headings.folded(text[:_READ])
+    text = folded(text[:_READ])
     said = _by_numbers(re.sub(_COUNT, "", text), explicit) if re.search("[0-9]", text) else None
     if said is not None or not _has_stem(text):
         return said
@@ -153,10 +154,10 @@ def _by_numbers(text: str, explicit: bool) -> bool | None:
 
 def speaks_of_order(text: str) -> bool:
     """Whether labels compare the items, as "best" and "last" do, and do not rate each."""
-    return bool(re.search(rf"\b(?:{_BEST}|{_WORST})", headings.folded(text[:_READ])))
+    return bool(re.search(rf"\b(?:{_BEST}|{_WORST})", folded(text[:_READ])))
 
 
 def hints_at_reversal(text: str) -> bool:
     """Whether a question that asks for an order has a word that may turn it round."""
-    text = headings.folded(text[:_READ])
+    text = folded(text[:_READ])
     return (_has_stem(text) or any(map(str.isdigit, text))) and bool(re.search(_HINTS, text))

@@ -1,17 +1,20 @@
 """What a heading says about its column. Only whole headings count: "Guest room" is an item."""
 
+import os
 import re
-import unicodedata
 from enum import Enum, auto
 from functools import lru_cache
 
 from exactfd.readers.words import vocabulary as v
+from exactfd.readers.words.text import folded
 
 FORM_COLUMNS = 120
 """No form has more, and a wider table is not searched for choices."""
 _COMPOUND = re.compile(r"(.+?)(?:wunsch|wahl|handsval|valg)|第(.)(?:希望|志愿|志願)")
 _LONGEST = 300
 """Characters of a heading that are looked at."""
+_PARTS = re.compile(r"(|.*?\s)\[(.+)\]|(.+?)(?: - |: )(.+)", re.DOTALL)
+_LONGEST_QUESTION = 2000
 _WORD = re.compile(r"[^\W\d_]+|\d+")
 _CAPITAL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _INDEX = re.compile(r"|index|unnamed: ?\d+|\.\.\.1", re.IGNORECASE)
@@ -22,7 +25,7 @@ _DESCRIBING = v.AGENTS | _IDENTIFYING | v.NUMBERS | v.QUALIFIERS
 _OF_ITEMS = v.ITEMS | _IDENTIFYING | v.NUMBERS | v.QUALIFIERS | {"title"}
 
 
-class Role(Enum):
+class Topic(Enum):
     """What a column holds, by its heading alone. The first that fits is taken."""
 
     TIMESTAMP = auto()
@@ -37,12 +40,7 @@ class Role(Enum):
     NONE = auto()
 
 
-def folded(text: str) -> str:
-    """In lower case and without accents."""
-    if not text.isascii():
-        letters = unicodedata.normalize("NFKD", text)
-        text = unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", letters))
-    return text.casefold()
+OF_RESPONSE = (Topic.TIMESTAMP, Topic.RESPONSE_ID, Topic.METADATA)
 
 
 @lru_cache(4096)
@@ -64,12 +62,12 @@ def _only(heading: str, needed: frozenset[str], *allowed: frozenset[str]) -> boo
     return has(heading, needed) and not set(words(heading)).difference(needed, *allowed)
 
 
-def role(heading: str) -> Role:
-    return _role(_DIGITS.sub("0", heading[:_LONGEST]))  # so that numbered items are judged once
+def topic(heading: str) -> Topic:
+    return _topic(_DIGITS.sub("0", heading[:_LONGEST]))  # so that numbered items are judged once
 
 
 @lru_cache(4096)
-def _role(heading: str) -> Role:
+def _topic(heading: str) -> Topic:
     phrase = "".join(_WORD.findall(folded(heading)))
     tests = (
         phrase in v.TIMESTAMPS,
@@ -83,7 +81,24 @@ def _role(heading: str) -> Role:
         has(heading, v.REMARKS) and not heading.endswith("]"),
         True,
     )
-    return list(Role)[tests.index(True)]
+    return list(Topic)[tests.index(True)]
+
+
+def parts(heading: str) -> re.Match[str] | None:
+    """A question and an item, as in "Rate each [Kiln]" and "Rate each - Kiln"."""
+    is_marked = "[" in heading or " - " in heading or ": " in heading
+    return _PARTS.fullmatch(heading) if is_marked and len(heading) <= _LONGEST_QUESTION else None
+
+
+def label(heading: str) -> str:
+    match = parts(heading)
+    return (match[2] or match[4]).strip() if match else heading
+
+
+def shared_text(top: list[str]) -> str:
+    """What several headings all start and end with."""
+    end = os.path.commonprefix([heading[::-1] for heading in top])[::-1]
+    return f"{os.path.commonprefix(top)} ... {end}" if len(top) > 1 else ""
 
 
 def names_agents(heading: str) -> bool:
@@ -134,6 +149,15 @@ def names_demand(heading: str) -> bool:
     if not plural or not _only(heading, v.ITEMS | v.PLURALS, v.AMOUNTS, v.WANTING):
         return False
     return "#" in heading or len(words(heading)) > 1
+
+
+def may_count_items(heading: str) -> bool:
+    """Such as "shifts", "count" or "hours wanted"."""
+    return folded(heading) in v.COUNTS or names_demand(f"number of {heading}")
+
+
+def names_shares(heading: str) -> bool:
+    return _only(heading, v.SHARES, v.FILLERS)
 
 
 def names_seats(heading: str) -> bool:
@@ -198,8 +222,8 @@ def choice_number(heading: str) -> tuple[int, bool] | None:
     """
     if not _may_count(_DIGITS.sub("1", heading[:_LONGEST])):
         return None
-    label = re.split(r" \[| - ", heading[-_LONGEST:])[-1]
-    found = [word for word in words(label) if word not in ("no", "nr", "s")]
+    own = re.split(r" \[| - ", heading[-_LONGEST:])[-1]
+    found = [word for word in words(own) if word not in ("no", "nr", "s")]
     if len(found) == 1 and (compound := _COMPOUND.fullmatch(found[0])):
         return (number, True) if (number := v.ORDINALS.get(compound[1] or compound[2])) else None
     asks = has(heading, v.CHOICES)
@@ -213,7 +237,7 @@ def choice_number(heading: str) -> tuple[int, bool] | None:
         following = after[1:2] if after and after[0] in v.ITEMS else after[:1]
         if v.CHOICES.intersection(following) and (is_ordinal or before in ([], ["第"])):
             return number, True
-        if v.CHOICES.intersection(before[-1:]) and not (after and after[0].isdigit()):
+        if (v.CHOICES | v.RANKS).intersection(before[-1:]) and not (after and after[0].isdigit()):
             return number, False
         if not before and not after and (asks or not is_digits or ending in v.PLAIN_ENDINGS):
             return number, asks and is_ordinal
@@ -224,12 +248,14 @@ def choice_number(heading: str) -> tuple[int, bool] | None:
 def _may_count(heading: str) -> bool:
     found = words(heading)
     is_short = len(found) == 1 or (len(found) == 2 and found[0].isdigit())
-    return is_short or has(heading, v.CHOICES) or "[" in heading or " - " in heading
+    return is_short or has(heading, v.CHOICES | v.RANKS) or "[" in heading or " - " in heading
 
 
 def choice_columns(top: tuple[str, ...]) -> dict[int, tuple[int, bool]]:
     """`choice_number` for the columns that have one, if a first and a second are among them."""
-    asking = [j for j, heading in enumerate(top[:FORM_COLUMNS]) if role(heading) is not Role.REMARK]
+    asking = [
+        j for j, heading in enumerate(top[:FORM_COLUMNS]) if topic(heading) is not Topic.REMARK
+    ]
     found = {j: number for j in asking if (number := choice_number(top[j]))}
     if any(sure for _, sure in found.values()):
         found = {j: n for j, n in found.items() if n[1] or has(top[j], v.CHOICES)}

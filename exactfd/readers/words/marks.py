@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from exactfd.readers.words import direction, headings, scales, vocabulary
+from exactfd.readers.words.text import key
 
 _NO_ITEM = (
     r"|none(?: of (?:these|them|the above))?|no|nil|nothing|keine?|aucune?|ningun[oa]"
@@ -21,7 +22,7 @@ _ALLOWING = vocabulary.words("allowed allow permitted eligible ok can available 
 
 def is_nothing(cell: str) -> bool:
     """Whether a cell where an item could be named says that there is none."""
-    text = scales.key(cell).replace("’", "'")
+    text = key(cell).replace("’", "'")
     bare = text.strip(" -–—.…!()<>[]")
     return scales.is_no_answer(cell) or (
         bool(re.fullmatch(_NO_ITEM, bare)) and (bare.isascii() or any(map(str.isalpha, bare)))
@@ -38,18 +39,14 @@ def says_yes(cell: str) -> bool:
 
 def allows(cell: str) -> bool:
     """As "allowed" and "no conflict" do, under any heading."""
-    return scales.key(cell) in _ALLOWING or ("conflict" in cell.lower() and is_nothing(cell))
+    return key(cell) in _ALLOWING or ("conflict" in cell.lower() and is_nothing(cell))
 
 
-def bans(heading: str, cells: Sequence[str]) -> list[bool] | None:
-    """Which rows a column such as "conflict" or "allowed" forbids. None if it is no such column."""
-    distinct = set(cells)
+def flag_role(heading: str, cells: Sequence[str]) -> str | None:
+    """Whether a column such as "conflict" or "eligible" says what is "forbidden" or "allowed"."""
     if direction.may_be_negated(heading):
-        banning = {cell for cell in distinct if not says_no(cell) and not allows(cell)}
-    elif headings.has(heading, _ALLOWING | vocabulary.CONFLICTS):
-        if not all(says_no(cell) or says_yes(cell) for cell in distinct):
-            return None
-        banning = {cell for cell in distinct if not says_yes(cell)}
-    else:
-        return None
-    return [cell in banning for cell in cells]
+        return "forbidden"
+    are_marks = all(says_no(cell) or says_yes(cell) for cell in set(cells))
+    return (
+        "allowed" if are_marks and headings.has(heading, _ALLOWING | vocabulary.CONFLICTS) else None
+    )

@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 
 from exactfd.errors import InputError
 from exactfd.model.numbers import to_number, to_text
-from exactfd.model.text import listing, quoted
+from exactfd.model.text import quoted
+from exactfd.readers.rankings import FORBIDDEN
 from exactfd.readers.words import direction, headings, vocabulary
-
-FORBIDDEN = "forbidden"
-"""The cell that forbids its pair, as the model reads it."""
+from exactfd.readers.words.text import key, labelled
 
 _BAN = re.compile(r"forbidden|conflict|conflict of interest|coi|[-−](?:inf|infinity|∞)", re.I)
 _YES = "yes|y|ja|oui|si|sim|tak|да|はい|是|ok|accept|annehmen|available|true|wahr|vrai|checked"
 _MAYBE = "maybe|if need be|ifneedbe|if needed|if necessary|perhaps|(ok)|(yes)|vielleicht|notfalls"
 _MAYBE += "|wenn notig|peut-etre|si necessaire|si besoin|quizas|tal vez|talvez|forse|misschien"
+_MAYBE += "|under reserve|sous reserve|unter vorbehalt|se necessario|si es necesario|indien nodig"
 _NO = "no|n|nein|non|nao|nee|nej|nie|нет|いいえ|否|deny|ablehnen|unavailable|not available|false"
 _NO += "|falsch|faux|unchecked"
 _TICKS = "✓|✔|☑|✅|√"
@@ -46,11 +46,6 @@ _OF_THE_ITEM = {"ok", "accept", "annehmen", "available", "deny", "ablehnen", "un
 """Unlike a yes or a no, they mean the same under a negated question."""
 _EXPERTISE = r"(-?[0-9]{1,6})? ?[XYZ]|C"
 """HotCRP's preferences, with a letter for expertise, and its conflict."""
-_NUMBER = r"(-?[0-9]{1,6}(?:\.[0-9]{1,6})?)"
-_LABELLED = (
-    rf"{_NUMBER}(?: ?[-–=:.] | ?[=(]|-(?=[^\W\d]{{4}})| (?=(?:stars?|points?|pts)$))\s*([^\W\d].*)"
-    rf"|([^\W\d][^(]*) \({_NUMBER}\)"
-)
 _ENTRY = re.compile(r"\s*([^=]+?)\s*=\s*([^,;=]*?)\s*(?:[,;]|$)")
 
 
@@ -59,7 +54,6 @@ class Meaning(NamedTuple):
 
     numbers: dict[str, str]
     """Each known word's number, or "forbidden", or "" if it is no answer."""
-    sentence: str | None = None
     ranks: bool = False
     ticks: bool = False
     """Whether an empty cell is an answer."""
@@ -67,10 +61,6 @@ class Meaning(NamedTuple):
 
 def is_ban(cell: str) -> bool:
     return bool(_BAN.fullmatch(cell))
-
-
-def key(word: str) -> str:
-    return " ".join(headings.folded(word).replace("\ufe0f", "").split())
 
 
 def parse_scale(scale: Any) -> dict[str, str]:
@@ -118,6 +108,10 @@ def yes_or_no(cell: str) -> bool | None:
     return None if step is None or word.removeprefix("not ") in _OF_THE_ITEM else step == "1"
 
 
+def is_no(cell: str) -> bool:
+    return _scales()[2].get(key(cell)) == "0"
+
+
 def is_maybe(cell: str) -> bool:
     return _scales()[3].get(key(cell)) == "1"
 
@@ -143,16 +137,6 @@ def ordinal(cell: str) -> int | None:
     return found[0] if found else None
 
 
-def labelled(cell: str) -> str | None:
-    """The number in "5 - Love it" or "Love it (5)"."""
-    match = (
-        re.fullmatch(_LABELLED, cell)
-        if any(map(str.isalpha, cell)) and not cell.isalpha()
-        else None
-    )
-    return match and (match[1] or match[4])
-
-
 def meaning(
     words: Collection[str], with_numbers: bool, scale: dict[str, str] | None = None
 ) -> Meaning:
@@ -165,29 +149,22 @@ def meaning(
             return usual._replace(numbers=usual.numbers | given)
         numbers |= {word: number for word in words if (number := labelled(word))}
         numbers |= {word: "" for word in words if is_no_answer(word)}
-        return Meaning(numbers | given, given_sentence(scale))
+        return Meaning({word: k for word, k in numbers.items() if word not in given} | given)
     rest = [word for word in words if word not in numbers and not is_no_answer(word)]
     if not rest:
         return Meaning(numbers)
     blanks = {word: "" for word in words if is_no_answer(word)} | numbers
     if all(map(ordinal, rest)):
         return Meaning(blanks | {word: str(ordinal(word)) for word in rest}, ranks=True)
-    if found := {word: number for word in rest if (number := labelled(word))}:
-        shown = min(found)
-        sentence = f"A label counts as its number: {quoted(shown)} is {found[shown]}."
-        return Meaning(blanks | found, sentence)
-    if found := expert_bids(rest):
-        return Meaning(blanks | found, 'X, Y and Z, for expertise, are dropped; "C" is forbidden.')
+    if found := {word: k for word in rest if (k := labelled(word))} or expert_bids(rest):
+        return Meaning(blanks | found)
     keys = set(map(key, rest))
     known = next((known for known in _scales() if keys <= known.keys()), None)
     if known is None or with_numbers:
         return Meaning(numbers)
-    used = {key(word): (word, known[key(word)]) for word in sorted(rest, reverse=True)}
-    entries = sorted(used.values(), key=lambda entry: (-int(entry[1]), entry[0]))
-    ticks = known in _scales()[:_YES_OR_NO] and entries[-1][1] != "0"
-    entries += [("", "0")] * ticks
-    numbers = blanks | {word: known[key(word)] for word in rest}
-    return Meaning(numbers, _sentence("Scale", entries), ticks=ticks)
+    steps = sorted(rest, key=lambda word: (-int(known[key(word)]), word))
+    ticks = known in _scales()[:_YES_OR_NO] and known[key(steps[-1])] != "0"
+    return Meaning({word: known[key(word)] for word in steps} | blanks, ticks=ticks)
 
 
 def expert_bids(words: Iterable[str]) -> dict[str, str]:
@@ -203,10 +180,6 @@ def only_forbids(scale: dict[str, str]) -> bool:
     return set(scale.values()) == {FORBIDDEN}
 
 
-def given_sentence(scale: dict[str, str]) -> str:
-    return _sentence("The scale given", scale.items())
-
-
 def lowest_is_best(low: str, high: str) -> bool | None:
     """By the words at the two ends of a labelled scale, as in "1 - Love it" and "5 - Hate it"."""
     a, b = (key(re.sub(r"^[^a-zA-Z]*[0-9]\W*|\W*[0-9.]*\)$", "", end)) for end in (low, high))
@@ -216,34 +189,3 @@ def lowest_is_best(low: str, high: str) -> bool | None:
     if tones[0] < tones[1] or a in ("never", "not at all") or re.fullmatch("stars?|points?|pts", b):
         return False
     return True if tones == (1, -1) else None
-
-
-def _sentence(title: str, entries: Iterable[tuple[str, str]]) -> str:
-    parts = (f"{quoted(word) if word else 'empty'} = {number}" for word, number in entries)
-    return f"{title}: {', '.join(parts)}."
-
-
-def advice(words: Collection[str]) -> str:
-    """For a table whose words are on no known scale."""
-    odd = [word for word in words if not is_known(word) and not is_score(word)]
-    usual = [word for word in words if word not in odd]
-    if (
-        odd
-        and all(map(direction.may_be_negated, odd))
-        and len(meaning(usual, False).numbers) == len(usual) > 0
-    ):
-        bans = ",".join(f"{word}={FORBIDDEN}" for word in dict.fromkeys(map(key, odd)))
-        return f"To forbid those pairs, pass --scale {quoted(bans, 1000)}, or number every word"
-    ranked = list(dict.fromkeys(map(key, words)))
-    nearest = max(_scales(), key=lambda scale: len(scale.keys() & set(ranked)))
-    ranked.sort(key=lambda word: -int(nearest.get(word, -1)))
-    example = ",".join(f"{word}={len(ranked) - k}" for k, word in enumerate(ranked[:_LISTED], 1))
-    return (
-        f"The words are {listing(words, _LISTED)}. "
-        "Say what each is worth, with your own numbers, as in "
-        f"--scale {quoted(example, 1000)}"
-    )
-
-
-_LISTED = 12
-"""No scale has more steps."""

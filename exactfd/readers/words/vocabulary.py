@@ -145,6 +145,8 @@ COUNTING = words(
     "anzahl teilnehmerzahl nombre numero de d"
 )
 DEMANDS = words("demand quota capacity load")
+COUNTS = words("count amount quantity number n hours anzahl")
+SHARES = words("share shares entitlement entitlements weight stake portion anteil erbteil")
 AMOUNTS = MOST | words("number many num no n nb anzahl viele nombre combien numero cuantos")
 WANTING = words(
     "how of do you want need would like to take can will review wanted needed requested required "

@@ -1,0 +1,1 @@
+"""Every guess about a table, and nothing else. The result is a plan."""

@@ -1,1 +1,0 @@
-"""A file for each layout, which detects and reads it. grid.py has the table of them."""

@@ -24,6 +24,7 @@ COMMANDS = {
     "outcomes": "list whole allocations whose probabilities add up to the lottery",
     "draw": "draw one allocation from a seed that can be announced in public",
     "report": "write one HTML page that explains a solution",
+    "check-page": "write a page that checks solutions and repeats draws in a browser",
     "frontier": "list the Pareto frontier of an instance with few agents",
     "generate": "write a benchmark instance, or one from Exact Cover by 3-Sets",
     "compare": "run float solvers on an instance, and judge their answers exactly",
@@ -102,7 +103,7 @@ def _run(arguments: list[str]) -> int:
         if not arguments or arguments[0] not in COMMANDS:
             _overview(arguments)
         name = arguments[0]
-        command = import_module(f"exactfd.cli.{name}")
+        command = import_module(f"exactfd.cli.{name.replace('-', '_')}")
         summary = COMMANDS[name]
         parser = _Parser(prog=f"exactfd {name}", description=f"{summary[0].upper()}{summary[1:]}.")
         command.add_arguments(parser)
@@ -116,7 +117,7 @@ def _run(arguments: list[str]) -> int:
 
 def _overview(arguments: list[str]) -> NoReturn:
     """Answer --help and --version, and refuse anything else that is not a command."""
-    listing = "\n".join(f"  {name:<10}{summary}" for name, summary in COMMANDS.items())
+    listing = "\n".join(f"  {name:<12}{summary}" for name, summary in COMMANDS.items())
     parser = _Parser(
         prog="exactfd",
         usage="exactfd COMMAND [options]",

@@ -1,11 +1,8 @@
 """The report: one HTML page that needs nothing else, and is complete without its script."""
 
-import base64
-import hashlib
 import re
 import shlex
 from dataclasses import replace
-from importlib.resources import files
 from string import Template
 
 from exactfd._version import __version__
@@ -20,6 +17,7 @@ from exactfd.writers.html import markup
 from exactfd.writers.html.chances import heat_map
 from exactfd.writers.html.frontier import frontier
 from exactfd.writers.html.people import people
+from exactfd.writers.html.resources import resource, script_hash
 from exactfd.writers.html.totals import choice_table, item_table, rule_tables
 from exactfd.writers.html.view import View
 from exactfd.writers.names import (
@@ -53,12 +51,12 @@ or to its right, and along it one can gain only at the other’s cost.</p>"""
 def report_html(view: View) -> str:
     public = without_addresses(view.lottery.instance)
     view = replace(view, lottery=Chances(public, view.lottery.shares))
-    lottery, script = view.lottery, _resource("report.js")
+    lottery, script = view.lottery, resource("report.js")
     name = f"./{view.file_name}" if view.file_name.startswith("-") else view.file_name
     file = shlex.quote(name)
     fingerprint = f"<p>That file’s SHA-256 is <code id=sha256>{view.sha256}</code>.</p>"
     has_frontier = view.scores and len(public.agents) == 2
-    return Template(_resource("report.html")).substitute(
+    return Template(resource("report.html")).substitute(
         title=markup.text(view.title or "Who gets what, with which chance"),
         agent=view.say("agent"),
         sizes=view.say(_sizes(public)),
@@ -84,14 +82,10 @@ def report_html(view: View) -> str:
         when="Once the seed has been announced, anyone" if view.seed is None else "Anyone",
         draw=markup.text(_draw_command(view, file)),
         version=__version__,
-        style=_resource("report.css"),
+        style=resource("report.css"),
         script=script,
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        script_hash=script_hash(script),
     )
-
-
-def _resource(name: str) -> str:
-    return files("exactfd.writers.html").joinpath(name).read_text(encoding="utf-8")
 
 
 def _section(view: View, key: str, heading: str, content: str) -> str:

@@ -20,8 +20,10 @@ function draw(instance, chances, seed, balanced, progress) {
 
 /** The chances times their least common denominator: for each agent a Map, by rising object. */
 function wholeTable(chances) {
-  const multiple = chances.reduce((d, row) => lcm(d, row.bottom), 1n);
-  const rows = chances.map((row) => [...row.tops].map(([o, x]) => [o, x * (multiple / row.bottom)]));
+  const multiple = commonDenominator(chances.map((row) => row.bottom));
+  const rows = chances.map((row) =>
+    [...row.tops].map(([o, x]) => [o, x * (multiple / row.bottom)]),
+  );
   const spare = rows.flat().reduce((common, [, x]) => gcd(x, common), multiple);
   const inOrder = (row) => row.map(([o, x]) => [o, x / spare]).sort((a, b) => a[0] - b[0]);
   return { unit: multiple / spare, table: rows.map((row) => new Map(inOrder(row))) };
@@ -96,7 +98,9 @@ function chainsOf(instance, agent, row, unit) {
 /** Steps 6 and 7. Groups nest, so a later group that has one item of another has them all. */
 function joinGroups(network, groups, items, sink, taken) {
   const nodes = groups.map(() => network.node());
-  const ranked = range(groups.length).sort((a, b) => groups[a].items.length - groups[b].items.length);
+  const ranked = range(groups.length).sort(
+    (a, b) => groups[a].items.length - groups[b].items.length,
+  );
   const around = items.map(() => sink);
   const parents = [];
   for (const g of ranked.reverse()) {

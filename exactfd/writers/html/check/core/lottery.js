@@ -1,11 +1,19 @@
 // Step 1 of docs/spec/certificate.md: the chances are a lottery that keeps every rule.
-// A fault is {rule, agent, object, load}, with those that apply. No fault is null.
+// A fault is {rule, agent, object, group}, with those that apply. No fault is null.
 
-/** A row for each agent, from entries whose indices are in range. */
-function chancesOf(instance, entries) {
-  const rows = range(instance.n).map(() => []);
-  for (const { agent, object, chance } of entries) rows[agent].push([object, chance]);
-  return rows.map(rowOf);
+/** A row for each agent. */
+function readChances(entries, { kind, n, m, partitionCount }) {
+  const rows = range(n).map(() => new Map());
+  readList(entries, "lottery").forEach((entry, position) => {
+    const place = `lottery[${position}]`;
+    const index = (key, count) => readIndex(readField(entry, key, place), `${place}.${key}`, count);
+    const row = rows[index("agent", n)];
+    const object =
+      index("item", m) + (kind === "partitions" ? n * index("partition", partitionCount) : 0);
+    insist(!row.has(object), `${place} repeats an earlier entry`);
+    row.set(object, readRational(readField(entry, "probability", place), `${place}.probability`));
+  });
+  return rows.map((row) => rowOf([...row]));
 }
 
 function lotteryFault(instance, quotas, chances) {
@@ -24,7 +32,8 @@ function lotteryFault(instance, quotas, chances) {
       addTo(byClash, clashOf(instance, object), x);
       if (byClash.get(clashOf(instance, object)) > bottom) return { rule: "clash", agent, object };
     }
-    if (outside(quotas.hands[agent], sumOfWholes(tops.values()), bottom)) return { rule: "hand", agent };
+    if (outside(quotas.hands[agent], sumOfWholes(tops.values()), bottom))
+      return { rule: "hand", agent };
   }
   const load = quotas.loads.findIndex((quota) =>
     outside(quota, sumOfWholes(quota.items.map((j) => topAt(taken, j))), taken.bottom),

@@ -16,17 +16,24 @@ function quotasOf(instance) {
   return { hands: instance.demands.map((high) => ({ low: 0n, high })), loads, short: false };
 }
 
-/** With the total required. `cut` is a list of rationals that are whole, and may be empty. */
-function requiredQuotas(instance, cut) {
+/** With the total required. The cut, a list that may be empty, is read only where it counts. */
+function requiredQuotas(instance, readCut) {
   const quotas = quotasOf(instance);
   if (instance.kind === "division" || instance.optional) return quotas;
   const demanded = sumOfWholes(instance.demands);
   const itemLoads = quotas.loads.slice(0, instance.m);
   const seats = sumOfWholes(itemLoads.map((load) => load.high));
   let total = smaller(demanded, seats);
+  const cut = readCut();
   if (cut.length) {
     const ones = rowOf(range(instance.m).map((j) => [j, ONE]));
-    const most = itemBound(instance, quotas, () => ones, rowOf([...cut.entries()]), () => {});
+    const most = itemBound(
+      instance,
+      quotas,
+      () => ones,
+      rowOf([...cut.entries()]),
+      () => {},
+    );
     total = smaller(total, most.top / most.bottom);
   }
   if (total === demanded) {
@@ -61,7 +68,12 @@ function itemBound(instance, quotas, scores, prices, progress) {
     const { tops, bottom } = scores(i);
     const allowed = (j) => !instance.forbidden[i].has(j);
     // Of the items with the score 0, only the cheapest can be in the best hand.
-    const unscored = firstOfEachClash(instance, cheapestFirst, hand, (j) => allowed(j) && !tops.has(j));
+    const unscored = firstOfEachClash(
+      instance,
+      cheapestFirst,
+      hand,
+      (j) => allowed(j) && !tops.has(j),
+    );
     const gains = new Map();
     for (const j of [...tops.keys(), ...unscored].filter(allowed)) {
       gains.set(j, (tops.get(j) ?? 0n) * prices.bottom - costs[j] * bottom);
@@ -106,9 +118,13 @@ function partitionBound(instance, scores, prices, progress) {
   const { n, partitionCount } = instance;
   const price = (o) => topAt(prices, o);
   const cheapestFirst = range(partitionCount).map((k) =>
-    range(n).map((j) => k * n + j).sort((a, b) => rising(price(a), price(b))),
+    range(n)
+      .map((j) => k * n + j)
+      .sort((a, b) => rising(price(a), price(b))),
   );
-  const totals = cheapestFirst.map((bundles) => ratio(sumOfWholes(bundles.map(price)), prices.bottom));
+  const totals = cheapestFirst.map((bundles) =>
+    ratio(sumOfWholes(bundles.map(price)), prices.bottom),
+  );
   for (let i = 0; i < n; i++) {
     progress(i / n);
     const { tops, bottom } = scores(i);

@@ -27,6 +27,16 @@ function gcd(a, b) {
 
 const lcm = (a, b) => (a === b || a % b === 0n ? a : (a / gcd(a, b)) * b);
 
+function commonDenominator(bottoms) {
+  let common = 1n;
+  for (const bottom of new Set(bottoms)) {
+    common = lcm(common, bottom);
+    if (common >> BigInt(LIMITS["bits in a common denominator"]))
+      within(Infinity, "bits in a common denominator");
+  }
+  return common;
+}
+
 function reduced({ top, bottom }) {
   const common = gcd(top, bottom);
   return ratio(top / common, bottom / common);
@@ -52,8 +62,7 @@ function sumOfWholes(values) {
 
 /** A row from a list of [index, rational]. Those with the same index add up. */
 function rowOf(entries) {
-  let bottom = 1n;
-  for (const [, value] of entries) if (value.top) bottom = lcm(bottom, value.bottom);
+  const bottom = commonDenominator(entries.map(([, value]) => (value.top ? value.bottom : 1n)));
   const tops = new Map();
   for (const [index, value] of entries) {
     if (value.top) addTo(tops, index, value.top * (bottom / value.bottom));
@@ -78,7 +87,7 @@ function dot(a, b) {
 
 /** The sum of factor × row over a list of [factor, row]. */
 function combined(terms) {
-  const bottom = terms.reduce((d, [factor, row]) => lcm(d, factor.bottom * row.bottom), 1n);
+  const bottom = commonDenominator(terms.map(([factor, row]) => factor.bottom * row.bottom));
   const tops = new Map();
   for (const [factor, row] of terms) {
     const scale = factor.top * (bottom / (factor.bottom * row.bottom));

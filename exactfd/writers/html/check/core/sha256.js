@@ -30,8 +30,8 @@ function compressBlocks(state, bytes) {
       const s0 = turned(a, 2) ^ turned(a, 13) ^ turned(a, 22);
       const t1 = h + s1 + ((e & f) ^ (~e & g)) + SHA_ROUNDS[t] + w[t];
       const t2 = s0 + ((a & b) ^ (a & c) ^ (b & c));
-      h = g, g = f, f = e, e = (d + t1) | 0;
-      d = c, c = b, b = a, a = (t1 + t2) | 0;
+      ((h = g), (g = f), (f = e), (e = (d + t1) | 0));
+      ((d = c), (c = b), (b = a), (a = (t1 + t2) | 0));
     }
     [a, b, c, d, e, f, g, h].forEach((word, k) => (state[k] += word));
   }

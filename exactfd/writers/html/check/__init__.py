@@ -1,0 +1,1 @@
+"""The checking page: a second checker, in JavaScript, for people who have no Python."""

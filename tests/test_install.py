@@ -37,3 +37,4 @@ def test_an_installed_copy_solves_the_example(source, tmp_path):
     assert "VERIFIED" in run(exactfd, "verify", "solution.json", cwd=tmp_path)
     run(exactfd, "report", "solution.json", "-o", "report.html", cwd=tmp_path)
     assert "Attic" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "function judge(" in run(exactfd, "check-page", "-o", "-", cwd=tmp_path)

@@ -1,6 +1,7 @@
 // Finding a name, and showing that person's scores and chances.
 
 const MOST_MATCHES = 12;
+const FOLDED_FROM = 9; // lines without a chance
 
 /** The agents with every word of the query in their name. A whole name comes first. */
 function matchingAgents(plainNames, query) {
@@ -23,25 +24,31 @@ function offerNames(found, plainNames, choose) {
     choose(agent);
   }
   fill(byId("matches"), buttons);
-  byId("found").value = matchCount(query, matches.length);
-  press(matches.length === 1 || (query && plainNames[matches[0]] === query) ? matches[0] : null);
+  const sure = matches.length === 1 || (query && plainNames[matches[0]] === query);
+  const shown = sure ? ["Showing ", agentName(found, matches[0]), "."] : null;
+  fill(byId("found"), query && matchCount(matches.length, shown));
+  press(sure ? matches[0] : null);
 }
 
-function matchCount(query, count) {
-  if (!query) return "";
+function matchCount(count, shown) {
   if (!count) return "No such name. Try a part of it, or your id.";
-  return `${counted(count, "name")} found.${count > MOST_MATCHES ? " Type more to narrow them down." : ""}`;
+  const next = count > MOST_MATCHES ? "Type more to narrow them down." : "Choose yours.";
+  return [`${counted(count, "name")} found. `, shown ?? next];
 }
 
 /** `person` is the worker's answer to "person". */
 function showPerson(found, agent, person) {
-  const lines = [...person.lines];
-  const withChance = lines.filter((line) => line.chance.top).length;
-  if (person.nothing.top) lines.splice(withChance, 0, { chance: person.nothing });
+  const lines = person.lines.filter((line) => line.chance.top);
+  if (person.nothing.top) lines.push({ chance: person.nothing });
+  const others = person.lines.filter((line) => !line.chance.top);
+  if (others.length < FOLDED_FROM) lines.push(...others.splice(0));
   const noun = found.instance.kind === "partitions" ? "share" : "item";
+  const headings = [noun === "item" ? "Item" : "Share", "Your chance", "Your score"];
+  const tableOf = (label, listed) => table(label, headings, listed, (line) => lineRow(found, line));
+  const rest = `Your scores for ${counted(others.length, noun)} that you have no chance of`;
   const notes = [
     person.unscored > 0 &&
-      `${lines.length ? "Every other" : "Every"} ${noun} that you may get has the score 0, and no chance. `,
+      `${person.lines.length ? "Every other" : "Every"} ${noun} that you may get has the score 0, and no chance. `,
     person.forbidden.length > 0 && [
       "Not allowed for you: ",
       someOf(person.forbidden, (o) => objectName(found, o)),
@@ -55,12 +62,8 @@ function showPerson(found, agent, person) {
     byId("person"),
     element("h3", agentName(found, agent)),
     element("p", comparison(found, person)),
-    table(
-      "Your chances and scores",
-      [noun === "item" ? "Item" : "Share", "Your chance", "Your score"],
-      lines,
-      (line) => lineRow(found, line),
-    ),
+    tableOf("Your chances and scores", lines),
+    others.length > 0 && element("details", element("summary", rest), tableOf(rest, others)),
     notes.some(Boolean) && element("p.note", notes),
     element(
       "p.caveat",
@@ -83,11 +86,11 @@ function lineRow(found, { object, score, chance, allowed }) {
 }
 
 function comparison(found, { value, rival }) {
-  const own = `By your scores, your chances are worth ${decimal(value)} on average. `;
+  const own = `By your scores, your chances are worth ${roughly(value)} on average. `;
   if (!rival) return own;
   const [other, order] = [agentName(found, rival.agent), compare(value, rival.value)];
   if (order < 0) {
-    const more = decimal(minus(rival.value, value));
+    const more = roughly(minus(rival.value, value));
     return [
       element("b.failed", "You would rather have someone else’s chances."),
       " ",
@@ -98,7 +101,7 @@ function comparison(found, { value, rival }) {
     ];
   }
   const theirs = order
-    ? ["The next best, those of ", other, `, would be worth ${decimal(rival.value)}.`]
+    ? ["The next best, those of ", other, `, would be worth ${roughly(rival.value)}.`]
     : ["Those of ", other, " would be worth the same."];
   return [element("b.passed", "Nobody’s chances would suit you better."), " ", own, theirs];
 }

@@ -48,9 +48,9 @@ function showOwnResult(found, drawn, agent) {
         element("code", `"${legible(drawn.seed)}"`),
         ". ",
         drawn.partition !== null && [
-          "It chose the split ",
+          "It chose the split “",
           named(found.names.partitions[drawn.partition], "no."),
-          ". ",
+          "”. ",
         ],
         "If the organiser announced another result, check the seed and the fingerprint, and then ask them.",
       ),

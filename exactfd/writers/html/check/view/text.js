@@ -22,16 +22,16 @@ const grouped = (count) => count.toLocaleString("en");
 const counted = (count, one, many = `${one}s`) =>
   `${grouped(count)} ${Number(count) === 1 ? one : many}`;
 
-/** A whole number, or six significant digits at any magnitude. With `upwards`, "at most" stays true of a positive value. */
-function decimal({ top, bottom }, upwards = false) {
+/** Rounded to `figures` significant digits, unless whole. With `upwards`, "at most" stays true. */
+function decimal({ top, bottom }, { figures = 6, upwards = false } = {}) {
   const sign = top < 0n ? "−" : "";
   if (top % bottom === 0n && abs(top / bottom) < 1e15) return `${sign}${abs(top / bottom)}`;
   const scaledBy = (shift) =>
     shift < 0
       ? ratio(abs(top), bottom * 10n ** BigInt(-shift))
       : ratio(abs(top) * 10n ** BigInt(shift), bottom);
-  let shift = 7 - Math.floor((bitLength(top) - bitLength(bottom)) * Math.log10(2));
-  while (compare(scaledBy(shift), whole(1e6)) >= 0) shift--;
+  let shift = figures + 1 - Math.floor((bitLength(top) - bitLength(bottom)) * Math.log10(2));
+  while (compare(scaledBy(shift), whole(10 ** figures)) >= 0) shift--;
   const scaled = scaledBy(shift);
   const digits = upwards ? ceilingOf(scaled.top, scaled.bottom) : nearest(scaled);
   const exponent = String(digits).length - 1 - shift;
@@ -42,6 +42,9 @@ function decimal({ top, bottom }, upwards = false) {
   const exact = upwards || digits * scaled.bottom === scaled.top;
   return `${exact ? "" : "≈\u00a0"}${sign}${shown}`;
 }
+
+/** For a sentence. */
+const roughly = (value) => decimal(value, { figures: 4 }).replace("≈\u00a0", "about ");
 
 const nearest = ({ top, bottom }) => floorOf(2n * top + bottom, 2n * bottom);
 

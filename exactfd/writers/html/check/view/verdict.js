@@ -131,7 +131,7 @@ function wasteClaim({ passed, failed, waste }) {
     return claim(
       "failed",
       "Perhaps some waste",
-      `Only a lottery with envy could be better for someone and worse for nobody. It would add at most ${decimal(waste, true)} to the total score.`,
+      `Only a lottery with envy could be better for someone and worse for nobody. It would add at most ${decimal(waste, { upwards: true })} to the total score.`,
     );
   }
   if (passed.includes("certificate"))

@@ -7,6 +7,11 @@ import sys
 from exactfd.cli import stored
 from exactfd.files.access import check_writable, file_name, is_standard_output, write_atomically
 
+_SEND_WITH = (
+    "Send it out with the solution file, and with the checking page that "
+    "`exactfd check-page -o check.html` writes."
+)
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     stored.add_solution_arguments(parser)
@@ -36,4 +41,5 @@ def run(args: argparse.Namespace) -> int:
     write_atomically(args.output, page)
     if not is_standard_output(args.output):
         print(f"Wrote {file_name(args.output)}. Open it in a browser.", file=sys.stderr)
+        print(_SEND_WITH, file=sys.stderr)
     return 0

@@ -208,7 +208,7 @@ def test_the_balanced_draw_states_the_ranges_and_stays_a_claim(run):
     Path("claim.json").write_text(run("outcomes", "s.json", "--balanced", "--json"))
     assert json.loads(run("verify", "instance.json", "claim.json", "--json"))["envy_free"]
     page = run("report", "s.json", "-o", "-", "--balanced")
-    assert page.count("from 164 to 186") == 2 and "--balanced</code>" in page
+    assert page.count("any draw: 164 to 186") == 2 and "--balanced</code>" in page
 
 
 def test_a_file_with_rules_is_always_drawn_balanced(run):
@@ -262,6 +262,6 @@ def test_an_envious_lottery_needs_the_option_and_is_never_called_envy_free(run, 
     assert "--allow-envy" in run(*command, "out", code=1)
     assert not Path("out").exists()
     shown = run(*command, "out", "--allow-envy") + Path("out").read_text(encoding="utf-8")
-    assert re.search("Ann +Bo +4 +1|Bo</bdi> would be worth 4 more", shown)
+    assert re.search("Ann +Bo +4 +1|Bo</bdi>’s: 4 more", shown)
     for text in (shown, str(solution), repr(solution), solution._repr_html_()):
         assert "envy" in text.lower() and "envy-free" not in text.lower()

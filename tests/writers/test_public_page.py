@@ -30,9 +30,14 @@ def test_a_line_has_scores_beside_chances_and_a_sentence(rooms):
     assert page.index("First choice 1 50.0%") < page.index("Envy-free")
     assert "random serial dictatorship" in page and "simulation" in page
     assert "Ann attic 50.0% 1/2 score 731, first choice cellar 50.0% 1/2 score 113," in page
-    assert "worth 422 on average. Those of student 32 would be worth the same" in page
+    assert "second choice 422 Equally good Student 32 ’s: the same" in page
     assert "Room Seats First choice of Expected to be filled attic 1 2 1 cellar 1 0 1" in page
     assert not re.search(r"(?<!-)\b(agent|item)s?\b", page, re.I)
+
+
+def test_an_item_that_was_passed_over_is_no_choice():
+    page = words(solve(Assignment([[1, 0, 0]] * 3)))
+    assert page.count("score 0 or unranked") == 6 and "score 0," not in page
 
 
 def test_scores_can_be_left_out(rooms):
@@ -64,7 +69,7 @@ def test_rules_scoring_and_ranges_are_stated():
     page = words(solve(instance), nouns="student,course")
     assert '1 for "item one"' in page and '"Lab" takes at most 2' in page
     assert "A course scores 4 less its rank." in page
-    assert page.count("Any draw is worth") == 2
+    assert page.count("any draw: ") == 2
 
 
 def test_the_frontier_of_two_agents_keeps_the_rules():

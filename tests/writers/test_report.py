@@ -73,7 +73,7 @@ def test_names_stay_text_and_the_page_needs_nothing_else(kind, count):
     assert html.count("<script") == 1
     assert not re.search("[\x00-\x09\x0b-\x1f\u202e]", html)
     assert not [name for name, _ in page.attributes if name == "src" or name.startswith("on")]
-    assert {value for name, value in page.attributes if name == "href"} == {"#certificate"}
+    assert {value for name, value in page.attributes if name == "href"} == {"#check"}
     assert not re.search(r"url\(|@import|https?:", html)
 
 
@@ -81,7 +81,9 @@ def test_the_page_states_the_rules_and_the_limit_of_the_promise():
     html = solve(Assignment([[2], [1]])).to_html()
     assert "too few seats" in html
     assert "The fairness is in expectation" in html
-    assert "exactfd verify solution.json" in html
+    assert "exactfd verify solution.json" in html and "exactfd check-page" in html
+    assert "tick the box" not in html
+    assert "tick the box" in solve(Division([[2], [1]])).to_html(balanced=True)
     assert "no envy-free, Pareto-optimal lottery reaches" not in html
 
 

@@ -11,6 +11,8 @@ from exactfd.writers.names import object_label, objects_in_use, table_columns
 from exactfd.writers.numbers import percent
 
 _ROOMY_COLUMNS = 8
+_PHONE_COLUMNS = 4  # more may be cut off there
+_UPRIGHT_NAME = 3  # characters; longer names over narrow columns are turned
 _MOST_COLUMNS = 120
 _MOST_CELLS = 60_000
 _SHADES = 8
@@ -24,7 +26,8 @@ def heat_map(lottery: Chances, say: Say) -> str:
     if not columns:
         return "<p>Nobody gets anything.</p>"
     if len(columns) <= _MOST_COLUMNS and len(columns) * len(lottery.shares) <= _MOST_CELLS:
-        note = "Scroll sideways if the table is cut off. " * (len(columns) > _ROOMY_COLUMNS)
+        note = "Scroll sideways if the table is cut off. " * (len(columns) > _PHONE_COLUMNS)
+        note = note if len(columns) > _ROOMY_COLUMNS else f"<span class=on-phones>{note}</span>"
         return _table(lottery, columns, say) + _legend(note + say(_left_out(lottery, columns)))
     note = "Each mark is a chance. The lines above list them by name. "
     return _picture(lottery, columns, say) + _legend(note + say(_left_out(lottery, columns)))
@@ -41,7 +44,8 @@ def _shade(chance: Fraction) -> int:
 
 def _table(lottery: Chances, columns: list[int], say: Say) -> str:
     roomy = len(columns) <= _ROOMY_COLUMNS
-    names = (markup.text(object_label(lottery.instance, o)) for o in columns)
+    names = [markup.text(object_label(lottery.instance, o)) for o in columns]
+    style = "roomy" if roomy else "tight" + " turned" * (max(map(len, names)) > _UPRIGHT_NAME)
     headings = [
         f"<span class=unseen>{say('Agent')}</span>",
         *(f"<bdi>{name}</bdi>" for name in names),
@@ -51,9 +55,7 @@ def _table(lottery: Chances, columns: list[int], say: Say) -> str:
         + "".join(_cell(row[o], roomy) if o in row else "<td>" for o in columns)
         for agent, row in zip(lottery.instance.agents, lottery.shares, strict=True)
     )
-    attributes = (
-        f'class="heat agents {"roomy" if roomy else "tight"}" style="--columns:{len(columns)}"'
-    )
+    attributes = f'class="heat agents {style}" style="--columns:{len(columns)}"'
     return markup.scrolling(
         say("Chances by agent and item"), markup.table(headings, rows, attributes)
     )

@@ -62,9 +62,9 @@ def table(headings: Iterable[str], rows: Iterable[str], attributes: str = "") ->
     return f"<table {attributes}><thead><tr>{head}</tr></thead>\n<tbody>{body}</tbody></table>"
 
 
-def row(heading: str, *cells: str) -> str:
+def row(heading: str, *cells: str, noun: str = "") -> str:
     """The heading is a name; the cells are HTML."""
-    return f"<tr>{row_heading(heading)}{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>"
+    return f"<tr>{row_heading(heading, noun)}{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>"
 
 
 def is_id(name: str) -> bool:

@@ -12,7 +12,7 @@ from exactfd.model.envy import Comparisons
 from exactfd.model.instances import ItemInstance
 from exactfd.model.numbers import ZERO
 from exactfd.model.text import counted
-from exactfd.writers.choices import place_name, takes_several
+from exactfd.writers.choices import PASSED_OVER, place_name, takes_several
 from exactfd.writers.html import markup
 from exactfd.writers.html.view import View
 from exactfd.writers.names import item_names, object_label
@@ -39,9 +39,8 @@ def people(view: View) -> str:
     lottery, instance = view.lottery, view.lottery.instance
     rivals = best_rivals(lottery, view.envy_free)
     several = takes_several(instance)
-    promised = view.scores and several and (view.balanced or instance.has_rules)
-    guarantees = ranges(lottery) if promised else []
-    noun, heading, item_noun = map(view.say, ("agent", "Agent", "Item"))
+    guarantees = ranges(lottery) if view.shows_ranges else []
+    heading, item_noun = view.say("Agent"), view.say("Item")
     rows = []
     for i, agent in enumerate(instance.agents):
         row = f"<tr>{markup.row_heading(agent, heading)}"
@@ -51,11 +50,14 @@ def people(view: View) -> str:
             row += f"<td class=drawn>{drawn or 'nothing'}"
         entries = "".join(_entries(view, i, several, item_noun))
         row += f"<td class=list><ul>{entries}</ul>{_own_rules(view, i)}"
-        row += f"<td>{_comparison(view, i, rivals[i] if rivals else None, noun)}"
-        rows.append(row + (_guarantee(guarantees[i]) if guarantees else ""))
-    chances = "Chances and own scores" if view.scores else "Chances"
-    headings = [heading, *["Drawn"] * bool(view.drawn), chances, "Compared with others"]
-    table = markup.table(headings, rows, f'class="values agents{" with-drawn" * bool(view.drawn)}"')
+        if view.scores:
+            row += f"<td class=worth>{markup.worth(lottery.utilities[i])}"
+            row += f" <small>{_guarantee(guarantees[i])}</small>" if guarantees else ""
+        rows.append(f"{row}<td>{_comparison(view, i, rivals[i] if rivals else None, heading)}")
+    chances = ["Chances and own scores", "Worth on average"] if view.scores else ["Chances"]
+    headings = [heading, *["Drawn"] * bool(view.drawn), *chances, "Compared with others"]
+    style = f"values agents{' with-drawn' * bool(view.drawn)}{' with-scores' * view.scores}"
+    table = markup.table(headings, rows, f'class="{style}"')
     return markup.scrolling(view.say("Chances by agent"), table)
 
 
@@ -75,10 +77,16 @@ def _entries(view: View, agent: int, several: bool, noun: str) -> Iterator[str]:
         entry = f"{_named(object_label(instance, o), noun)} "
         entry += f"<span>{markup.chance(shares[o]) if o in shares else 'no chance'}</span>"
         if scores:
-            entry += f" <em>score {markup.decimal(scores[o])}, {place_name(ranking.place(o))}</em>"
+            entry += f" <em>{_wish(scores[o], ranking.place(o))}</em>"
         yield f"<li{' class=none' * (o not in shares)}>{entry}"
     if not (several and shares) and (rest := 1 - sum(shares.values(), ZERO)):
         yield f"<li><i>Nothing</i> <span>{markup.chance(rest)}</span>"
+
+
+def _wish(score: Fraction, place: int) -> str:
+    if place == PASSED_OVER:
+        return "score 0 or unranked"
+    return f"score {markup.decimal(score)}, {place_name(place)}"
 
 
 def _named(name: str, noun: str) -> str:
@@ -97,30 +105,23 @@ def _own_rules(view: View, agent: int) -> str:
 
 
 def _comparison(view: View, agent: int, rival: Rival | None, noun: str) -> str:
-    own = view.lottery.utilities[agent]
-    worth = f"These chances are worth {markup.worth(own)} on average. " if view.scores else ""
+    """A verdict, and whose chances come closest. The text above the table explains both, once."""
     if rival is None:
-        return f"{worth}There is nobody else to envy."
-    other = _named(view.lottery.instance.agents[rival.agent], noun)
+        return "There is nobody else."
+    own = view.lottery.utilities[agent]
+    theirs = f"{_named(view.lottery.instance.agents[rival.agent], noun)}’s"
     if rival.value > own:
-        verdict = "<b class=envy>Prefers another’s</b>"
-        theirs = f"Those of {other} would be worth {markup.worth(rival.value - own)} more."
-        plain = f"Would rather have the chances of {other}."
-    elif rival.value == own:
-        verdict = "<b>Equally good</b>"
-        theirs = f"Those of {other} would be worth the same, and nobody’s more."
-        plain = "Nobody else’s chances would be better."
+        more = f": {markup.worth(rival.value - own)} more" if view.scores else ""
+        return f"<b class=envy>Prefers another’s</b> <span>{theirs}{more}</span>"
+    if rival.value == own:
+        verdict, worth = "Equally good", "the same"
     else:
-        verdict = "<b>Prefers own</b>"
-        theirs = f"The next best, those of {other}, would be worth {markup.worth(rival.value)}."
-        plain = "Everybody else’s chances would be worse."
-    return f"{verdict} {worth}{theirs if view.scores else plain}"
+        verdict, worth = "Prefers own", markup.worth(rival.value)
+    return f"<b>{verdict}</b>" + f" <span>{theirs}: {worth}</span>" * view.scores
 
 
 def _guarantee(guarantee: Range | None) -> str:
     if guarantee is None:
-        return " Some of these clash, so the draw promises no range."
+        return "no range, as some of these clash"
     low, high = map(markup.decimal, guarantee)
-    if guarantee.low == guarantee.high:
-        return f" Any draw is worth {low}."
-    return f" Any draw is worth from {low} to {high}."
+    return f"any draw: {low}" + f" to {high}" * (guarantee.low != guarantee.high)

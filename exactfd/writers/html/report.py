@@ -54,7 +54,9 @@ def report_html(view: View) -> str:
     lottery, script = view.lottery, resource("report.js")
     name = f"./{view.file_name}" if view.file_name.startswith("-") else view.file_name
     file = shlex.quote(name)
-    fingerprint = f"<p>That file’s SHA-256 is <code id=sha256>{view.sha256}</code>.</p>"
+    fingerprint = (
+        f"<p>The file’s fingerprint, its SHA-256, is <code id=sha256>{view.sha256}</code>.</p>"
+    )
     has_frontier = view.scores and len(public.agents) == 2
     return Template(resource("report.html")).substitute(
         title=markup.text(view.title or "Who gets what, with which chance"),
@@ -76,10 +78,11 @@ def report_html(view: View) -> str:
         else "",
         proof=_proof(view),
         certificate=_welfare(view) + _certificate(view) if view.scores else "",
+        file=markup.text(view.file_name),
+        balanced=" On that page, tick the box for the balanced draw." * _balanced_by_choice(view),
         verify=markup.text(f'exactfd verify {file} --agent "YOUR NAME"'),
         refuted=_refuted(view),
         fingerprint=fingerprint if view.sha256 else "",
-        when="Once the seed has been announced, anyone" if view.seed is None else "Anyone",
         draw=markup.text(_draw_command(view, file)),
         version=__version__,
         style=resource("report.css"),
@@ -129,11 +132,17 @@ def _proof(view: View) -> str:
     )
 
 
+def _balanced_by_choice(view: View) -> bool:
+    instance = view.lottery.instance
+    return view.balanced and isinstance(instance, ItemInstance) and not instance.has_rules
+
+
 def _refuted(view: View) -> str:
     if view.envy_free and not view.waste:
         return ""
     return (
-        f"<p>It {'states the waste' if view.waste else 'lists the envy'}, and so exits with 1.</p>"
+        f"<p>The first {'states the waste' if view.waste else 'lists the envy'}, and so exits "
+        "with 1. The checking page says that the lottery passes in part.</p>"
     )
 
 
@@ -171,17 +180,20 @@ def _rules(view: View) -> str:
 def _reading(view: View) -> str:
     """How to read an agent's line."""
     text = (
-        "What chances are worth is the score that they bring on average. Each line goes by that "
-        "agent’s own scores, also for other people’s chances, so numbers in different lines cannot "
-        "be compared."
+        "Chances are worth the score that they bring on average. Each line ends by comparing the "
+        "agent’s chances with the best that anyone else has. It goes by that agent’s own scores, "
+        "so numbers in different lines cannot be compared."
         if view.scores
-        else "Each line compares chances by that agent’s own scores, which this page leaves out."
+        else "Each line ends by comparing the agent’s chances with the best that anyone else has. "
+        "It goes by that agent’s own scores, which this page leaves out."
     )
     if view.lottery.instance.guarantee != "common":
         text += (
             " In another’s chances, nobody gains from an item that they are not allowed, or from "
             "more items than they may take."
         )
+    if view.shows_ranges:
+        text += " “Any draw” gives the least and the most that the drawn items can be worth."
     return text
 
 

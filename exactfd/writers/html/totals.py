@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import partial
 
 from exactfd.model.assignment import Assignment
 from exactfd.model.instances import ItemInstance
@@ -33,12 +34,15 @@ def choice_table(view: View) -> str:
     if view.scores:  # among few agents, a sum gives scores away
         sums = "".join(f"<td>{markup.decimal(column.welfare)}" for column in columns.values())
         rows.append(f"<tr class=welfare><th scope=row>Welfare (total score){sums}")
-    notes = ["Items with equal scores count as the same choice.", *compared.notes()]
+    notes = view.say(
+        " ".join(["Items with equal scores count as the same choice.", *compared.notes()])
+    )
+    below = f"<details class=note><summary>What the columns mean</summary>{notes}</details>"
     if compared.left_out:
-        notes.append(f"Left out, as too slow at this size: {', and '.join(compared.left_out)}.")
+        left_out = view.say(", and ".join(compared.left_out))
+        below += f"<p class=note>Left out, as too slow at this size: {left_out}.</p>"
     what = view.say(f"Number of {choices.counted_noun(instance)}")
-    table = markup.table([what, *columns], rows, "class=tally")
-    return f"{table}<p class=note>{view.say(' '.join(notes))}</p>{_unlisted(view, compared)}"
+    return markup.table([what, *columns], rows, "class=tally") + below + _unlisted(view, compared)
 
 
 def _unlisted(view: View, compared: Comparison) -> str:
@@ -76,8 +80,9 @@ def item_table(view: View) -> str:
     if view.drawn:
         columns["Drawn"] = [_people(view, names) for names in holders(instance, view.drawn[1])]
     style = 'class="items with-drawn"' if view.drawn else "class=items"
-    rows = map(markup.row, instance.items, *columns.values())
-    table = markup.table([view.say("Item"), *columns], rows, style)
+    noun = view.say("Item")
+    rows = map(partial(markup.row, noun=noun), instance.items, *columns.values())
+    table = markup.table([noun, *columns], rows, style)
     return markup.scrolling(view.say("The items"), table)
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from exactfd.drawing.draw import draw
 from exactfd.model.chances import Chances, Deal
-from exactfd.writers.choices import Ranking, rankings_of
+from exactfd.writers.choices import Ranking, rankings_of, takes_several
 from exactfd.writers.names import legible
 from exactfd.writers.nouns import Nouns
 
@@ -35,6 +35,12 @@ class View:
     def say(self, sentence: str) -> str:
         """A sentence of ours as HTML, in the organiser's nouns."""
         return html.escape(legible(self.nouns.put(sentence)))
+
+    @property
+    def shows_ranges(self) -> bool:
+        """The balanced draw's promise, where it says more than the worst and the best item."""
+        instance = self.lottery.instance
+        return self.scores and takes_several(instance) and (self.balanced or instance.has_rules)
 
     @cached_property
     def rankings(self) -> list[Ranking]:

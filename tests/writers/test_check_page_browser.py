@@ -248,6 +248,35 @@ def test_each_file_replaces_the_last_and_says_what_holds(page, saved):
             page.draw("x")
 
 
+def test_a_dropped_file_and_the_keyboard_alone(page):
+    from selenium.webdriver import ActionChains, Keys
+
+    drop = """const dataTransfer = new DataTransfer();
+        dataTransfer.items.add(new File([arguments[0]], "dropped.json"));
+        document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));"""
+    solution = solve(Assignment([[5, 1], [3, 2]], agents=["Ann", "Bo"]))
+    page.session.execute_script(drop, json.dumps(solution.to_dict()))
+    page.wait_for("#verdict[data-verdict=holds]")
+    ActionChains(page.session).send_keys(Keys.TAB * 6, Keys.ENTER).perform()
+    page.wait_for("#person h3")
+    ActionChains(page.session).send_keys(Keys.TAB * 2, "x", Keys.ENTER).perform()
+    assert page.wait_for(".drawn").text == f"Bo gets {solution.draw('x')['Bo'][0]}."
+
+
+def test_a_stop_or_a_breakdown_gives_no_verdict_and_leaves_the_page_working(page):
+    run, path = page.session.execute_script, STORED / "assignment-v1.json"
+    run("window.post = Worker.prototype.postMessage; Worker.prototype.postMessage = () => {}")
+    page["#solution"].send_keys(str(path))
+    page["#stop"].click()
+    assert not page["#checking"].is_displayed()
+    run("Worker.prototype.postMessage = function ({ id }) { post.call(this, { id, ask: '?' }) }")
+    page["#solution"].send_keys(str(path))
+    assert "could not be finished" in page.wait_for("#verdict h3").text
+    assert page["#verdict"].get_attribute("data-verdict") is None
+    run("Worker.prototype.postMessage = post")
+    assert page.choose(STORED / "division-v1.json") == "holds"
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_it_fits_a_phone_and_names_stay_text(page, saved, kind):
     solution = awkward_solution(kind, (*NAMES, "W" * 90))

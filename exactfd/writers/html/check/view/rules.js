@@ -10,7 +10,7 @@ function showRules(found) {
     kind === "partitions" && "One way to split is drawn, and each person gets one of its shares.",
     kind === "assignment" &&
       (optional
-        ? "Places may stay empty, though somebody has room for more."
+        ? "People may get fewer items than their limit, even if seats stay empty."
         : "As many places are filled as the rules allow."),
     found.forbiddenPairs > 0 &&
       `In ${counted(found.forbiddenPairs, "case")}, a person is not allowed an item. Yours are listed under your name.`,

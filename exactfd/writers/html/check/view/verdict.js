@@ -19,6 +19,7 @@ function showVerdict(found, fileName) {
       element("h3", "This is not a lottery file that can be checked"),
       element("p", file, ": ", known ?? `It is another kind of file, or it is damaged. ${advice}`),
       !known && detail(found.failed.reason),
+      found.sha256 && element("p.note", "Its SHA-256 is ", element("code", found.sha256), "."),
     );
   } else {
     const [heading, advice] = summary(found);

@@ -66,11 +66,13 @@ class CheckingPage:
         return self.wait_for("#verdict[data-verdict]").get_attribute("data-verdict")
 
     def type(self, selector, text):
-        self[selector].clear()
-        self[selector].send_keys(text)
+        """As if pasted over what is there, which is quicker than a key at a time."""
+        self.session.execute_script("arguments[0].focus(); arguments[0].select()", self[selector])
+        self.session.execute_cdp_cmd("Input.insertText", {"text": text})
 
     def draw(self, seed):
-        self.type("#seed", f"{seed}\n")
+        self.type("#seed", seed)
+        self["#seed"].send_keys("\n")
         self.wait_for("#own-result > *")
 
     def rows(self, selector):

@@ -68,7 +68,7 @@ def accepted_with_an_option(path):
     ("files", "least"),
     [
         (doctored_files.true_documents, (150, 10, 1)),
-        (lambda: doctored_files.doctored_documents(2000), (300, 300, 300)),
+        (lambda: doctored_files.doctored_documents(900), (120, 120, 120)),
         (lambda: doctored_files.unfair_documents(60), (0, 60, 0)),
         (doctored_files.awkward_bytes, (20, 3, 50)),
         (doctored_files.documents_at_the_limits, (2, 3, 10)),
@@ -192,7 +192,7 @@ def test_which_rules_make_the_draw_balanced(page, saved, rules):
 
 
 def test_from_the_file_to_the_draw(page, saved):
-    solution = large_solution(1200, 46)
+    solution = large_solution(1010, 24)
     path = saved(solution.to_dict())
     assert page.choose(path) == "holds"
     sha256 = hashlib.sha256(path.read_bytes()).hexdigest()

@@ -19,7 +19,7 @@ from exactfd.readers.account import role_text
 from exactfd.readers.reading import Reading
 from exactfd.readers.tables.body import Body
 from exactfd.readers.tables.edits import Given
-from exactfd.writers.choices import Ranking
+from exactfd.writers.choices import first_choices
 from exactfd.writers.names import object_label
 from exactfd.writers.numbers import short_decimal
 from exactfd.writers.terminal import table
@@ -119,11 +119,7 @@ def _sample(cells: Iterable[str]) -> str:
 
 
 def _items(instance: ItemInstance) -> str:
-    fans, bans = Counter[int](), Counter(j for _, j in instance.forbidden)
-    for i in range(len(instance.agents)):
-        ranking = Ranking(instance, i)
-        only_one = len(instance.barred(i)) == len(instance.items) - 1
-        fans.update(*ranking.classes() if only_one else [ranking.favourites()])
+    fans, bans = first_choices(instance), Counter(j for _, j in instance.forbidden)
     items = range(len(instance.items))
     counts = {"Liked best by": [fans[j] for j in items], "Forbidden to": [bans[j] for j in items]}
     clashes = {}

@@ -18,6 +18,7 @@ from exactfd.errors import InputError, InputWarning, NoSolution, TimeLimitError
 from exactfd.model.text import printable
 
 COMMANDS = {
+    "app": "do it all in a browser, from a spreadsheet to the draw",
     "solve": "find an envy-free and Pareto-optimal lottery, with its certificate",
     "inspect": "show how a file is read, without solving",
     "verify": "check a solution file, or judge anyone's lottery",
@@ -123,7 +124,7 @@ def _overview(arguments: list[str]) -> NoReturn:
         usage="exactfd COMMAND [options]",
         description="Envy-free and Pareto-optimal lotteries in exact rationals, with certificates."
         f"\n\ncommands:\n{listing}",
-        epilog="Start with `exactfd solve FILE`. Each command has its own --help.",
+        epilog="Start with `exactfd app` or `exactfd solve FILE`. Each command has a --help.",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"exactfd {__version__}")

@@ -2,17 +2,12 @@
 
 import shlex
 from collections.abc import Sequence
-from fractions import Fraction
 
 from exactfd.model.assignment import Assignment
 from exactfd.model.instances import Instance
-from exactfd.model.numbers import ZERO
-from exactfd.model.text import counted, printable
-from exactfd.results.solution import Solution
+from exactfd.model.text import printable
 from exactfd.solvers.ways_out.outlook import Outlook
-from exactfd.writers.choices import places
-from exactfd.writers.numbers import head_count, short_decimal
-from exactfd.writers.terminal import table, total_envy
+from exactfd.writers.terminal import table
 
 _OPTIONS = {
     "optional": ("--optional", "Filling the places"),
@@ -29,24 +24,11 @@ def ways_out_text(instance: Instance, found: Sequence[Outlook], arguments: Seque
     names = [name for name in _OPTIONS if name != "optional" or isinstance(instance, Assignment)]
     known = {outlook.option: outlook for outlook in found}
     ways = [known.get(name, Outlook(name, None)) for name in names]
-    rows = [[*_OPTIONS[way.option], *_figures(way.solution)] for way in ways]
+    rows = [[*_OPTIONS[way.option], *(way.figures() or ["-"] * 4)] for way in ways]
     command = printable(shlex.join(["exactfd", *_without_goals(arguments)]))
     commands = [f"  {command} {_OPTIONS[way.option][0]}" for way in ways if not way.closed]
     parts = [table(_HEADER, rows, right=range(2, 6)), "\n".join(commands), *_notes(instance, ways)]
     return "\n\n".join(parts)
-
-
-def _figures(solution: Solution | None) -> list[str]:
-    if solution is None:
-        return ["-"] * 4
-    held = sum((chance for row in solution.lottery.shares for chance in row.values()), ZERO)
-    envy, envious = total_envy(solution.envy)
-    return [
-        short_decimal(solution.welfare),
-        head_count(Fraction(places(solution.instance) - held)),
-        short_decimal(solution.waste),
-        short_decimal(envy) + f" among {counted(envious, 'agent')}" * bool(envious),
-    ]
 
 
 def _notes(instance: Instance, ways: Sequence[Outlook]) -> list[str]:

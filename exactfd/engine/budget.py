@@ -10,6 +10,8 @@ from exactfd.errors import InputError, TimeLimitError
 from exactfd.model.limits import MAX_INPUT_DIGITS
 from exactfd.model.numbers import number_at
 
+IMPROVING = "found a certified lottery; looking for a better one"
+"""The status from which on a stop loses nothing that was found."""
 _SECONDS_BETWEEN_REPORTS = 0.2  # as fast as a line can be read
 
 
@@ -75,6 +77,11 @@ class Budget:
         """A sign of life from the checker, which no time limit cuts short."""
         if self._progress:
             self._report("checking the certificate", time.monotonic())
+
+    def announce(self, status: str) -> None:
+        """A stage that has begun, which is passed on however soon after the last status."""
+        if self._progress:
+            self._progress(status)
 
     def _report(self, status: str | Callable[[], str], now: float) -> None:
         if self._progress and now - self._reported >= _SECONDS_BETWEEN_REPORTS:

@@ -125,6 +125,16 @@ def rankings_of(instance: Instance) -> list[Ranking]:
     return [Ranking(instance, i) for i in range(len(instance.agents))]
 
 
+def first_choices(instance: Instance) -> Counter[int]:
+    """How many agents like each object best, alone or beside others."""
+    fans = Counter[int]()
+    for i in range(len(instance.agents)):
+        ranking = Ranking(instance, i)
+        only_one = len(instance.barred(i)) == instance.object_count - 1
+        fans.update(*ranking.classes() if only_one else [ranking.favourites()])
+    return fans
+
+
 def expected(lottery: Chances, rankings: Iterable[Ranking]) -> Column:
     pairs = zip(rankings, lottery.shares, strict=True)
     tally = sums((min(r.place(o), _LATER), x) for r, row in pairs for o, x in row.items())

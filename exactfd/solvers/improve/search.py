@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from exactfd.engine.budget import Budget
+from exactfd.engine.budget import IMPROVING, Budget
 from exactfd.engine.rational import to_fmpq
 from exactfd.errors import TimeLimitError
 from exactfd.model.partitions import Partitions
@@ -33,6 +33,7 @@ _WORTHWHILE = Fraction(1, 100_000)  # of a spread for each head: less does not r
 def improved(solution: Solution, seed: int, budget: Budget, patience: float = PATIENCE) -> Solution:
     """The best lottery found before the effort is spent, the time is up, or Ctrl-C."""
     try:
+        budget.announce(IMPROVING)
         for better in Improvement(solution, seed, budget, patience).solutions():
             solution = better
     except (TimeLimitError, KeyboardInterrupt) as error:

@@ -6,6 +6,8 @@ from typing import NamedTuple
 from exactfd.engine.budget import Budget
 from exactfd.errors import NoSolution, TimeLimitError
 from exactfd.model.assignment import Assignment
+from exactfd.model.numbers import ZERO
+from exactfd.model.text import counted
 from exactfd.readers.json_instance import instance_from_document
 from exactfd.results.solution import Solution
 from exactfd.solvers.first import first_lottery
@@ -13,6 +15,9 @@ from exactfd.solvers.improve.search import improved
 from exactfd.solvers.methods import METHODS
 from exactfd.solvers.presolve.unwanted import without_spare
 from exactfd.solvers.ways_out.search import WaysOut
+from exactfd.writers.choices import places
+from exactfd.writers.numbers import head_count, short_decimal
+from exactfd.writers.terminal import total_envy
 
 # For the figures of one way out, in the microseconds that the searches estimate.
 _PATIENCE, _ENVY_PATIENCE, _PROGRAM_PATIENCE = 1.2e6, 2.5e6, 10e6
@@ -24,6 +29,19 @@ class Outlook(NamedTuple):
     option: str
     solution: Solution | None
     closed: bool = False
+
+    def figures(self) -> list[str] | None:
+        """Its welfare, the places that it is short, its waste and its total envy, to be read."""
+        if (solution := self.solution) is None:
+            return None
+        held = sum((chance for row in solution.lottery.shares for chance in row.values()), ZERO)
+        envy, envious = total_envy(solution.envy)
+        return [
+            short_decimal(solution.welfare),
+            head_count(places(solution.instance) - held),
+            short_decimal(solution.waste),
+            short_decimal(envy) + f" among {counted(envious, 'agent')}" * bool(envious),
+        ]
 
 
 def outlooks(ways: WaysOut, *, quick: bool) -> Iterator[Outlook]:

@@ -1,0 +1,1 @@
+"""The browser app. Like the command line, it only calls the library."""

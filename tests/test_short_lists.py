@@ -210,7 +210,7 @@ def test_the_scan_finds_the_largest_envies_of_short_lists(monkeypatch):
         amounts, full_work = scan.values(worth, limit, floor) - floor[:, None], scan.work
         pairs = {*enumerate(amounts.argmax(axis=1))}
         pairs |= {(i, k) for k, i in enumerate(amounts.argmax(axis=0))}
-        found = scan.envies(worth, limit, floor, None)
+        found = scan.envies(envy_scan.Worths(worth, limit, count), floor, None)
         assert {*zip(found.agent, found.other, strict=True)} == {p for p in pairs if amounts[p] > 0}
         assert scan.work < full_work
 

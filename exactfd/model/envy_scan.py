@@ -5,6 +5,7 @@ steer by these values, and model/envy.py works out exactly whichever of them are
 """
 
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +21,8 @@ NO_ITEM = -1  # the last column of a table of worths, which is 0 for everybody
 _ERROR_PER_CHANCE = 2.0**-30  # a float's rounding error, times the most items that there can be
 _GATHER_COST = 30  # multiplications in a dense product that take as long as one listed chance
 _WORTH_INDEX = 10**7  # multiplications; fewer take less time than building an index
-_PAIR_COST = 600  # multiplications to look up one pair of items, or to value a lottery with it
+_PAIR_COST = 300  # multiplications to index one pair of items, or to value a chance found by it
+_TABLES_PER_MATCH = 8  # temporary ones, all at once, in valuing what an index finds
 
 
 class Envies(NamedTuple):
@@ -35,11 +37,61 @@ class Envies(NamedTuple):
     amount: Array
 
 
+class Index:
+    """Some `entries`, to be found by their `keys`."""
+
+    def __init__(self, entries: Array, keys: Array) -> None:
+        order = np.argsort(keys)
+        self._entries = entries[order]
+        self._keys, starts = np.unique(keys[order], return_index=True)
+        self._starts = np.append(starts, len(keys))
+
+    def find(self, keys: Array) -> tuple[Array, Array]:
+        """Where each key's entries start, and how many they are."""
+        start, end = (self._starts[self._keys.searchsorted(keys, s)] for s in ("left", "right"))
+        return start, end - start
+
+    def matches(self, keys: Array, sizes: Array) -> Iterator[tuple[Array, Array]]:
+        """Each key's entries, and its position; few at a time, if a key's match has that size."""
+        starts, counts = self.find(keys)
+        block = np.cumsum(counts * sizes) * _TABLES_PER_MATCH // BLOCK
+        for some in np.split(np.arange(len(keys)), np.flatnonzero(np.diff(block)) + 1):
+            which, place = runs(starts[some], counts[some])
+            yield self._entries[place], some[which]
+
+
+class Worths:
+    """``worth[agent, item]``, and how much of a lottery each agent counts, which may be infinite.
+
+    Short lists are indexed once, for any number of scans of up to a `crowd` of lotteries.
+    """
+
+    def __init__(self, worth: Array, limit: Array, crowd: int) -> None:
+        self.worth, self.limit, self._crowd = worth, limit, crowd
+
+    @cached_property
+    def short(self) -> Array:
+        """Who has no worth below 0, and so few above it that their pairs cost less than a scan."""
+        pairs = np.count_nonzero(self.worth, axis=1) ** 2 // 2
+        few = _PAIR_COST * pairs < _GATHER_COST * self._crowd
+        return np.asarray(few & (self.worth.min(axis=1) >= 0) & (self.limit >= 1))
+
+    @cached_property
+    def listed(self) -> tuple[Array, Array, Array]:
+        """The agents, items and worths of the short lists."""
+        agent, item = np.nonzero((self.worth > 0) & self.short[:, None])
+        return agent, item, self.worth[agent, item]
+
+    @cached_property
+    def by_pair(self) -> Index:
+        """The agents with short lists, by each two of their items."""
+        return Index(*_pairs(*self.listed[:2]))
+
+
 class Scan:
     """`count` lotteries over `size` items. Lottery `owner` has the chance `x` of `item`.
 
-    The owners are in rising order. In the methods, `worth` is ``[agent, item]``, and `limit` is how
-    much of a lottery each agent counts, which may be infinite.
+    The owners are in rising order. In the methods, `worth` and `limit` are as in `Worths`.
     """
 
     def __init__(self, owner: Array, item: Array, x: Array, count: int, size: int) -> None:
@@ -56,6 +108,10 @@ class Scan:
         self._full_work = self.work
         self.block = max(1, BLOCK // max(count, size, len(x) if self._table is None else 0))
         """How many agents to take at once."""
+
+    def effort(self, agents: int) -> float:
+        """Microseconds for so many agents."""
+        return agents * (self.work / 10_000 + self.count / 300)
 
     def sums(self, worth: Array) -> Array:
         """``[agent, lottery]``, with every chance counted in full."""
@@ -89,16 +145,14 @@ class Scan:
         values[agent, other] = self._best_parts(worth, limit, agent, other)[0]
         return np.asarray(values)
 
-    def envies(self, worth: Array, limit: Array, floor: Array, theta: Array | None) -> Envies:
+    def envies(self, judges: Worths, floor: Array, theta: Array | None) -> Envies:
         """Of the values above the agents' floors, each agent's largest and each lottery's."""
-        short, looked_up = self._short_lists(worth, limit, floor)
-        found, rest = [], np.flatnonzero(~short)
-        for agent, other in self._contenders(worth, floor, np.flatnonzero(short)):
-            amount = self._pair_values(worth, limit, agent, other) - floor[agent]
+        worth, limit, found = judges.worth, judges.limit, []
+        short, work = self._short_lists(judges, floor)
+        for agent, other in self._contenders(judges, floor, short):
+            amount = self.pair_values(worth, limit, agent, other) - floor[agent]
             found.append(self._worst(agent[amount > 0], other[amount > 0], amount[amount > 0]))
-            looked_up += len(agent)
-        for start in range(0, len(rest), self.block):
-            some = rest[start : start + self.block]
+        for some in self._blocks(~short):
             guess = None if theta is None else theta[some]
             envy = self.values(worth[some], limit[some], floor[some], guess)
             envious = np.flatnonzero(envy.max(axis=1) > floor[some])
@@ -108,55 +162,92 @@ class Scan:
                 row = np.append(np.arange(len(envious)), envy.argmax(axis=0)[envied])
                 other = np.append(envy.argmax(axis=1), envied)
                 found.append((some[envious[row]], other, envy[row, other]))
-        self.work = (len(rest) * self._full_work + _PAIR_COST * looked_up) // max(1, len(worth))
+        self.work = (int((~short).sum()) * self._full_work + work) // max(1, len(worth))
         if not found:
             return Envies(*np.zeros((4, 0), int))
         agent, other, amount = self._worst(*map(np.concatenate, zip(*found, strict=True)))
         return Envies(agent, other, self.least_pieces(worth, limit, agent, other), amount)
+
+    def rivals(self, judges: Worths, floor: Array, most: int) -> Iterator[tuple[Array, Array]]:
+        """Agents and lotteries for `pair_values`, among which are the values above the floors.
+
+        A pair may come twice. Of a crowd of lotteries that one item of a short list lifts above
+        the floor, there are only the best and the `most` next to some place that varies by agent.
+        """
+        short, _ = self._short_lists(judges, floor)
+        yield from self._contenders(judges, floor, short)
+        if short.any():
+            agent, item, worth = (each[short[judges.listed[0]]] for each in judges.listed)
+            order, keys = self._by_chance
+            starts = keys.real.searchsorted(item)
+            counts = keys.searchsorted(item - 1j * (floor[agent] / worth)) - starts
+            cell, turn = runs(agent, counts.clip(None, most))
+            yield agent[cell], self._owner[order[starts[cell] + turn % counts[cell]]]
+        for some in self._blocks(~short):
+            yield some[:, None], np.arange(self.count)
+
+    def _blocks(self, chosen: Array) -> Iterator[Array]:
+        agents = np.flatnonzero(chosen)
+        return (agents[start : start + self.block] for start in range(0, len(agents), self.block))
 
     def _worst(self, agent: Array, other: Array, amount: Array) -> tuple[Array, Array, Array]:
         worst = np.append(largest(agent, amount, 1), largest(other, amount, 1))
         worst = worst[np.unique((agent * self.count + other)[worst], return_index=True)[1]]
         return agent[worst], other[worst], amount[worst]
 
-    def _short_lists(self, worth: Array, limit: Array, floor: Array) -> tuple[Array, int]:
-        """Whom `_contenders` serves, and quicker than a full scan; and their pairs of items."""
-        pairs = int((self._lengths**2).sum()) // 2
-        if len(worth) * self._full_work < _WORTH_INDEX or pairs > MOST_PAIRS_PER_CHANCE * len(
-            self._x
-        ):
-            return np.zeros(len(worth), bool), 0
-        own_pairs = np.count_nonzero(worth, axis=1) ** 2 // 2
-        short = (_PAIR_COST * own_pairs < self._full_work) & (worth.min(axis=1) >= 0)
-        short &= (floor >= 0) & (limit >= 1)
-        return short, int(own_pairs[short].sum())
+    @cached_property
+    def _by_chance(self) -> tuple[Array, Array]:
+        """The order by item and then by falling chance, and those as complex numbers to search."""
+        order = np.lexsort((-self._x, self._item))
+        return order, (self._item - 1j * self._x)[order]
 
-    def _contenders(self, worth: Array, floor: Array, some: Array) -> Iterator[tuple[Array, Array]]:
-        """Pairs of an agent and a lottery, among which are the largest envies of `some` agents.
+    @cached_property
+    def _held_pairs(self) -> tuple[Array, Array]:
+        return _pairs(self._owner, self._item)
+
+    def _short_lists(self, judges: Worths, floor: Array) -> tuple[Array, int]:
+        """Whom `_contenders` serves, if that is quicker than a full scan; and with what work."""
+        pairs, chances = int((self._lengths**2).sum()) // 2, len(self._x)
+        if len(floor) * self._full_work > _WORTH_INDEX and pairs <= MOST_PAIRS_PER_CHANCE * chances:
+            (holder, held), short = self._held_pairs, judges.short & (floor >= 0)
+            found = int(judges.by_pair.find(held)[1] @ self._lengths[holder])
+            work = _PAIR_COST * (found + len(judges.listed[0]))
+            if work < int(short.sum()) * self._full_work:
+                return short, work
+        return np.zeros(len(floor), bool), 0
+
+    def _contenders(
+        self, judges: Worths, floor: Array, short: Array
+    ) -> Iterator[tuple[Array, Array]]:
+        """Pairs of an agent and a lottery, among which are the largest envies of `short` lists.
 
         With no worth below 0, a lottery is worth at least what one item in it is, and no more
         unless it has two of the agent's. So these suffice, as in model/envy_index.py: an item's
         largest chance for each who values it, its keenest agents for each chance of it, and the
         lotteries with two of an agent's items.
         """
-        if not len(some) or not len(self._x):
+        if not short.any():
             return
-        agent, item = np.divmod(np.flatnonzero(worth != 0), size := worth.shape[1])
-        kept = np.isin(agent, some) & np.isin(item, self._item)
-        agent, item = agent[kept], item[kept]
-        top, tops = np.zeros(size, int), largest(self._item, self._x, 1)
-        top[self._item[tops]] = tops
-        keen = worth[agent, item] * self._x[top[item]] > floor[agent]
-        yield agent[keen], self._owner[top[item[keen]]]
-        who, what = agent[keen], item[keen]
-        front = _undominated(what, worth[who, what], floor[who])
-        for mine, theirs in _matches(what[front], self._item):
-            yield who[front[mine]], self._owner[theirs]
-        (asker, wanted), (holder, held) = _pairs(agent, item), _pairs(self._owner, self._item)
-        for mine, theirs in _matches(wanted, held):
-            yield asker[mine], holder[theirs]
+        (agent, item, worth), (order, _) = judges.listed, self._by_chance
+        tops = order[np.diff(self._item[order], prepend=-1) > 0]
+        chance, top = np.zeros(size := judges.worth.shape[1]), np.zeros(size, int)
+        chance[self._item[tops]], top[self._item[tops]] = self._x[tops], self._owner[tops]
+        keen = short[agent] & (worth * chance[item] > floor[agent])
+        agent, item, worth = agent[keen], item[keen], worth[keen]
+        yield agent, top[item]
+        front = _undominated(item, worth, floor[agent])
+        for index, (holder, held) in (
+            (Index(agent[front], item[front]), (self._owner, self._item)),
+            (judges.by_pair, self._held_pairs),
+        ):
+            for asker, theirs in index.matches(held, self._lengths[holder]):
+                yield asker[short[asker]], holder[theirs[short[asker]]]
 
-    def _pair_values(self, worth: Array, limit: Array, agent: Array, other: Array) -> Array:
+    def pair_values(self, worth: Array, limit: Array, agent: Array, other: Array) -> Array:
+        """Of a list of pairs, or of a column of agents with all lotteries."""
+        if agent.ndim > 1:
+            some = agent.ravel()
+            return self.values(worth[some], limit[some], np.full(len(some), -np.inf))
         pair, place = runs(self._starts[other], self._lengths[other])
         terms = worth[agent[pair], self._item[place]] * self._x[place]
         values, cut = np.bincount(pair, terms, len(agent)).astype(float), np.isfinite(limit[agent])
@@ -209,18 +300,6 @@ def _pairs(owner: Array, item: Array) -> tuple[Array, Array]:
     first, second = runs(following, np.searchsorted(owner, owner, "right") - following)
     a, b = item[first].astype(np.int64), item[second].astype(np.int64)
     return owner[first], np.minimum(a, b) << 32 | np.maximum(a, b)
-
-
-def _matches(left: Array, right: Array) -> Iterator[tuple[Array, Array]]:
-    """The positions of every two equal entries, one of each, few enough at a time for memory."""
-    order = np.argsort(right, kind="stable")
-    keys, starts, counts = np.unique(right[order], return_index=True, return_counts=True)
-    mine = np.flatnonzero(np.isin(left, keys))
-    found = np.searchsorted(keys, left[mine])
-    block = np.cumsum(counts[found]) // BLOCK
-    for some in np.split(np.arange(len(mine)), np.flatnonzero(np.diff(block)) + 1):
-        which, place = runs(starts[found[some]], counts[found[some]])
-        yield mine[some[which]], order[place]
 
 
 def scaled_row(utilities: Mapping[int, int], place: Mapping[int, int]) -> Array:

@@ -21,7 +21,7 @@ from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fmpq, to_fraction
 from exactfd.engine.simplex.program import LinearProgram
 from exactfd.model.envy import Comparisons
-from exactfd.model.envy_scan import Scan, scaled_row
+from exactfd.model.envy_scan import BLOCK, Array, Scan, Worths, largest, scaled_row
 from exactfd.model.numbers import ZERO
 from exactfd.model.pieces import counted
 from exactfd.model.quotas import Cell
@@ -63,9 +63,9 @@ class TightSet:
         self._unknowns = {cell: j for j, cell in enumerate(cells)}
         self._sums = list(self._sum_rows())
         most = max(_PAIRS_PER_AGENT, _PAIRS_AT_FIRST // len(claim.shares))
-        self.tight, self._abridged, self.envious = _near_envy(
-            self.table, float(noise), most, budget
-        )
+        tight = _near_envy(self.table, float(noise), most, budget)
+        self.tight, self.envious = tight or [], tight is None
+        self._abridged = most < len(claim.shares) - 1
 
     def envy_at(self, lottery: Lottery) -> tuple[bool, bool]:
         """Whether the lottery is envy-free, and whether it keeps the tight constraints tight."""
@@ -211,40 +211,41 @@ def _scaled(table: Lottery, agent: int) -> dict[int, fmpq]:
     return {o: fmpq(value, unit) for o, value in row.items()}
 
 
-class _NearEnvy(NamedTuple):
-    tight: list[Pair]
-    abridged: bool = False
-    envious: bool = False
-
-
-def _near_envy(table: Lottery, noise: float, most: int, budget: Budget) -> _NearEnvy:
-    """The pairs whose envy the noise could account for; or none, if some is beyond it.
+def _near_envy(table: Lottery, noise: float, most: int, budget: Budget) -> list[Pair] | None:
+    """The pairs whose envy the noise could account for; or None, if some is beyond it.
 
     An agent has at most `most`: the next in a circle, so that equal agents form a ring.
     """
     cells = [(h, o, float(x)) for h, row in enumerate(table.shares) for o, x in row.items()]
     if not cells:
-        return _NearEnvy([])
+        return []
     n, place = len(table.shares), {o: p for p, o in enumerate({o for _, o, _ in cells})}
     holder, held, chance = map(np.array, zip(*((h, place[o], x) for h, o, x in cells), strict=True))
     error = np.where(chance < 1, noise, 0) + _FLOAT_ERROR
-    chances, errors = (Scan(holder, held, x, n, len(place)) for x in (chance, error))
-    instance, tight, abridged = table.instance, list[Pair](), False
+    chances, errors, highest = (
+        Scan(holder, held, x, n, len(place)) for x in (chance, error, chance + error)
+    )
+    instance, tight, step = table.instance, list[Pair](), 1 + BLOCK // len(place)
     movable = np.bincount(holder, [x != 1 for row in table.shares for x in row.values()], n) > 0
-    for start in range(0, n, chances.block):
-        budget.check("rounding the claim")
-        agents = range(start, n)[: chances.block]
-        worth = np.array([scaled_row(instance.whole_utilities(i)[1], place) for i in agents])
-        limit = np.array([np.inf if d is None else d for d in map(instance.envy_limit, agents)])
-        values = chances.values(worth, limit, np.full(len(agents), -np.inf))
-        doubts, own = errors.sums(np.abs(worth)), (range(len(agents)), agents)
-        envy, doubt = values - values[own][:, None], doubts + doubts[own][:, None]
-        if (envy > doubt).any():
-            return _NearEnvy([], envious=True)
-        doubt[own] = 0
-        for i, near in zip(agents, np.abs(envy) < doubt, strict=True):
-            others = np.flatnonzero(near if movable[i] else near & movable)
-            if len(others) > most:
-                others, abridged = np.roll(others, -others.searchsorted(i))[:most], True
-            tight += [(i, h) for h in others.tolist()]
-    return _NearEnvy(tight, abridged)
+
+    def first_few(pairs: Array) -> Array:
+        """Each is i n + h."""
+        return np.asarray(pairs[largest(pairs // n, -((pairs - pairs // n) % n), most)])
+
+    for start in range(0, n, step):
+        some, found = range(start, n)[:step], [np.zeros(0, int)]
+        worth = np.array([scaled_row(instance.whole_utilities(i)[1], place) for i in some])
+        limit = np.array([np.inf if d is None else d for d in map(instance.envy_limit, some)])
+        agents, size, whole = np.array(some), np.abs(worth), np.full(len(some), np.inf)
+        own = chances.pair_values(worth, limit, agents - start, agents)
+        own_doubt = errors.own(size, agents)
+        for row, h in highest.rivals(Worths(worth, limit, n), own - own_doubt, most + 1):
+            budget.check("rounding the claim")
+            envy = chances.pair_values(worth, limit, row, h) - own[row]
+            doubt, i = errors.pair_values(size, whole, row, h) + own_doubt[row], row + start
+            if (envy > doubt).any():
+                return None
+            near = (envy > -doubt) & (i != h) & (movable[i] | movable[h])
+            found.append(first_few(np.unique((i * n + h)[near])))
+        tight += [divmod(pair, n) for pair in first_few(np.unique(np.concatenate(found))).tolist()]
+    return tight

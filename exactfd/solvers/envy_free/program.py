@@ -27,7 +27,10 @@ _IDLE_ROUNDS = 2  # a row that is dropped sooner often has to come back
 _FEW_ROWS = 300  # up to here, dropping rows saves nothing
 _CROWD = 2000  # lotteries
 _VISIBLE = 1e-8  # less envy or slack than this may be the float solver's tolerance
-_PIVOTS_AT_ONCE = 2000  # after which the effort is counted
+# A run stops to have its effort counted, though seldom: going on from there takes further pivots.
+_EFFORT_AT_ONCE, _FEWEST_PIVOTS = 4e6, 2000
+_MANY_ROWS = 5000  # with fewer, a pivot is too cheap for presolve or rougher pricing to pay
+_DEVEX = 1  # HiGHS's code for that pricing
 _OPTIMAL, _INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
 
 
@@ -47,11 +50,11 @@ class EnvyProgram:
         self.pieces = np.zeros((0, 3), int)
         self.multipliers = np.zeros(len(space.rows.low)), self.pieces, np.zeros(0)
         """Of the last round: those of the space's rows, the envy rows that it had, and theirs."""
-        self.infeasible = False
+        self.infeasible, self._cold = False, True
         self._idle, self._expected = np.zeros(0, int), self.pieces
         self._slack: tuple[float, float] | None = None
         self._anchor: Scan | None = None
-        self._solver = Solver(simplex_iteration_limit=_PIVOTS_AT_ONCE)
+        self._solver = Solver()
         self._highs = self._solver.highs
         self.add_columns(0 * space.lower, space.lower, space.upper)
         self.add_rows(space.rows)
@@ -150,14 +153,37 @@ class EnvyProgram:
     def _optimise(self) -> Steps[bool]:
         highs = self._highs
         self.budget.steps["finishing rounds"] += 1
-        while True:
-            self._solver.run(self.budget, f"{self.status}, {len(self.pieces):,} pairs")
-            pivots, entries = highs.getInfo().simplex_iteration_count, highs.getNumNz()
-            # Microseconds: Python, starting up, and the pivots.
-            yield 1200 + entries / 3 + pivots * (len(self.pieces) / 8.5 + entries / 1000)
-            if (status := highs.getModelStatus()) != highspy.HighsModelStatus.kIterationLimit:
-                self.infeasible = status == _INFEASIBLE
-                return bool(status == _OPTIMAL)
+        if self._cold and highs.getNumRow() >= _MANY_ROWS:
+            yield from self._start_large()
+        self._cold = False
+        while (yield from self._pivot(_FEWEST_PIVOTS)) == highspy.HighsModelStatus.kIterationLimit:
+            pass
+        self.infeasible = highs.getModelStatus() == _INFEASIBLE
+        return bool(highs.getModelStatus() == _OPTIMAL)
+
+    def _start_large(self) -> Steps[None]:
+        """Most rows only tie two variables. Presolve removes them, where each would take a pivot.
+
+        It leaves a basis only if it ends at an optimum. Later rounds take few pivots, so they do
+        without steepest edges, whose weights would be worked out afresh for every row.
+        """
+        highs = self._highs
+        highs.setOptionValue("presolve", "on")
+        if (yield from self._pivot(highs.getNumRow())) != _OPTIMAL:
+            highs.clearSolver()
+        highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+
+    def _pivot(self, fewest: int) -> Steps[highspy.HighsModelStatus]:
+        """Run to the end, or else for so many pivots at the least."""
+        highs, entries = self._highs, self._highs.getNumNz()
+        each = len(self.pieces) / 8.5 + entries / 1000  # microseconds
+        most = max(fewest, int(_EFFORT_AT_ONCE / max(1, each)))
+        highs.setOptionValue("simplex_iteration_limit", most)
+        self._solver.run(self.budget, f"{self.status}, {len(self.pieces):,} pairs")
+        # Python, starting up, and the pivots.
+        yield 1200 + entries / 3 + highs.getInfo().simplex_iteration_count * each
+        return highspy.HighsModelStatus(highs.getModelStatus())
 
     def _take_stock(self) -> Steps[Envies]:
         """Read the point, note which envy rows are slack, and look for envy."""
@@ -172,9 +198,9 @@ class EnvyProgram:
         slack = activity < self._bounds(self.pieces) - _VISIBLE * space.grid
         self._idle = np.where(slack, self._idle + 1, 0)
         scan = space.scan(self.x)
-        yield len(judges.worth) * (scan.work / 10_000 + scan.count / 300)
+        yield scan.effort(len(judges.worth))
         floor = scan.own(judges.worth, space.lottery_of) + self.envy + _VISIBLE
-        return scan.envies(judges.worth, judges.limit, floor, space.hints.theta)
+        return scan.envies(judges, floor, space.hints.theta)
 
     @property
     def _first_envy_row(self) -> int:

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactfd.model.envy_scan import Array, Scan, runs
+from exactfd.model.envy_scan import Array, Scan, Worths, runs
 from exactfd.model.pieces import Piece, counted
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 
 
-class Judges:
+class Judges(Worths):
     """The agents, each of whom stands for `heads` twins. The items are `objects`, if given.
 
     `rows` are their whole utilities, and ``worth[agent, item]`` the same with a spread of 1. That
@@ -26,8 +26,8 @@ class Judges:
             self.rows = [{place[o]: u[o] for o in u.keys() & place.keys()} for u in self.rows]
         self.heads = np.array([*map(len, problem.twin_groups)], float)
         self._limits = [problem.instance.envy_limit(i) for i, *_ in problem.twin_groups]
-        self.limit = np.array([np.inf if limit is None else limit for limit in self._limits])
-        self.worth = np.zeros((len(self.rows), size + 1))
+        limit = np.array([np.inf if limit is None else limit for limit in self._limits])
+        super().__init__(np.zeros((len(self.rows), size + 1)), limit, len(self.rows))
         for line, row, spread in zip(self.worth, self.rows, self.spreads, strict=True):
             line.put(list(row), [u / spread for u in row.values()])
 

@@ -135,7 +135,7 @@ class Market:
             cells = point.cells
             x = point.x * cells.spread(economy.demand / cells.by_agent(point.x))
             scan = Scan(cells.agent, cells.item, x, *economy.worth.shape)
-            self._scanned = len(tempted) * (scan.work / 10_000 + scan.count / 300)
+            self._scanned = scan.effort(len(tempted))
             for some in np.array_split(tempted, 1 + len(tempted) // scan.block):
                 values, own = scan.sums(economy.worth[some]), (np.arange(len(some)), some)
                 values -= values[own][:, None]

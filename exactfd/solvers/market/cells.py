@@ -88,7 +88,8 @@ class Squares:
         self.work = min(pairs * _PAIR_COST, len(lengths) * size * size)
         """In multiplications of a dense product."""
         if self.sparse:
-            left, right = runs((np.cumsum(lengths) - lengths)[run], lengths[run])
+            own = np.arange(len(run))
+            left, right = runs(own, np.cumsum(lengths)[run] - own)  # the rest is their mirror image
             self._pairs = cells[left], cells[right], item[left] * size + item[right]
         else:
             rows = max(1, BLOCK // size)
@@ -101,7 +102,8 @@ class Squares:
         if self.sparse:
             left, right, places = self._pairs
             products = sum(v.take(left) * v.take(right) for v in entries)
-            return np.bincount(places, products, size * size).reshape(size, size)
+            half = np.bincount(places, products, size * size).reshape(size, size)
+            return np.asarray(half + half.T - np.diag(half.diagonal()))
         total = np.zeros((size, size))
         for cells, places in self._blocks:
             table = np.zeros((places[-1] // size + 1, size))

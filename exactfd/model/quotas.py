@@ -7,7 +7,7 @@ the groups around it. Two such families are a flow network, so every table of ch
 quotas is a lottery over allocations that do (Budish, Che, Kojima and Milgrom, AER 2013).
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -92,6 +92,21 @@ class Quotas(_Fields):
     def allowed(self, agent: int) -> Sequence[int]:
         barred, items = self.forbidden[agent], range(self.items)
         return [j for j in items if j not in barred] if barred else items
+
+    def hand(self, agent: int, ranked: Iterable[int], gains: Callable[[int], bool]) -> list[int]:
+        """The first `ranked` items that do not clash; beyond the fewest, only while each `gains`.
+
+        If the best allowed items come first, it is the agent's best hand.
+        """
+        (low, high), clash_of = self.hands[agent], self.clash_of
+        hand, clashes = list[int](), set[int]()
+        for j in ranked:
+            if len(hand) >= (high if gains(j) else low):
+                break
+            if clash_of[j] == NONE or clash_of[j] not in clashes:
+                hand.append(j)
+                clashes.add(clash_of[j])
+        return hand
 
     def over(self, rows: Iterable[Iterable[int]]) -> Iterator[Quota]:
         """Each quota with those of its cells that are in use, given each agent's items.

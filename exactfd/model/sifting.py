@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from operator import sub
 
 from exactfd.model.network import QuotaNetwork, is_auction, to_highest_bidders
-from exactfd.model.quotas import NONE, Bundles, Quotas
+from exactfd.model.quotas import Bundles, Quotas
 
 Scores = Sequence[Sequence[int]]
 
@@ -86,16 +86,8 @@ class _Shopper:
         self._costs = [sum(prices[k] for k in quotas.loads_of(j)) for j in range(quotas.items)]
 
     def hand(self, i: int, order: Iterable[int]) -> list[int]:
-        """Agent i's hand from allowed items in `order`. It is the best if the best come first."""
-        (low, high), clash_of = self._quotas.hands[i], self._quotas.clash_of
-        hand, clashes = list[int](), set[int]()
-        for j in order:
-            if len(hand) >= (high if self._scores[i][j] > self._costs[j] else low):
-                break
-            if clash_of[j] == NONE or clash_of[j] not in clashes:
-                hand.append(j)
-                clashes.add(clash_of[j])
-        return hand
+        scores, costs = self._scores[i], self._costs
+        return self._quotas.hand(i, order, lambda j: scores[j] > costs[j])
 
     def better(self, i: int, held: Sequence[int], spare: int) -> list[int]:
         """A better hand than `held`, and some `spare` items; none if there is no better hand."""

@@ -5,12 +5,11 @@ chances is convex in w, and never negative. Newton's method finds where it is 0,
 minimum that is not. All of it is in integers.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from math import lcm
 
 from exactfd.model.instances import ItemInstance
-from exactfd.model.quotas import NONE
 
 
 class Shop:
@@ -56,23 +55,10 @@ class Shop:
         """The allowed items' utilities, but of those worth 0 only a hand of the cheapest."""
         barred = self._quotas.forbidden[agent]
         worthless = (j for j in self._cheapest_first if j not in u and j not in barred)
-        worth = dict.fromkeys(self._fullest_hand(agent, worthless), 0)
+        worth = dict.fromkeys(self._quotas.hand(agent, worthless, lambda _: True), 0)
         worth.update({j: value for j, value in u.items() if j not in barred} if barred else u)
         return worth
 
     def _best_hand(self, agent: int, surplus: Mapping[int, int]) -> list[int]:
-        hand = self._fullest_hand(agent, sorted(surplus, key=surplus.__getitem__, reverse=True))
-        least = self._quotas.hands[agent].low
-        return hand[:least] + [j for j in hand[least:] if surplus[j] > 0]
-
-    def _fullest_hand(self, agent: int, ranked: Iterable[int]) -> list[int]:
-        """The first items that do not clash, as many as the agent may take."""
-        most, clash_of = self._quotas.hands[agent].high, self._quotas.clash_of
-        hand, clashes = list[int](), set[int]()
-        for j in ranked:
-            if len(hand) == most:
-                break
-            if clash_of[j] == NONE or clash_of[j] not in clashes:
-                hand.append(j)
-                clashes.add(clash_of[j])
-        return hand
+        ranked = sorted(surplus, key=surplus.__getitem__, reverse=True)
+        return self._quotas.hand(agent, ranked, lambda j: surplus[j] > 0)

@@ -16,6 +16,14 @@ _SLIVER = 1e-6  # of a seat, so that no free item has none
 _GOLDEN = 0.618034  # its multiples spread evenly, and neighbours fall far apart
 
 
+def side_by_side(places: Array, seats: Array) -> tuple[Array, Array, Array]:
+    """Two lines, each cut at these marks from 0 on: the parts that meet, and for what length."""
+    ends = np.searchsorted(seats[1:-1], places)
+    who, what = runs(ends[:-1], np.diff(ends) + 1)
+    length = np.minimum(places[who + 1], seats[what + 1]) - np.maximum(places[who], seats[what])
+    return who, what, length.clip(0)
+
+
 class Classes:
     """`holder`, `item`, `slot`, `full` and `x` list each class's cells, and the cold point."""
 
@@ -57,8 +65,7 @@ class Classes:
         free = np.flatnonzero(self.face.low < self.face.high)
         seats = np.cumsum((self.face.high - taken)[free].clip(_SLIVER))
         marks = np.append(0, np.cumsum(places[unseated])) / places[unseated].sum() * seats[-1]
-        ends = np.searchsorted(seats[:-1], marks)
-        who, what = runs(ends[:-1], np.diff(ends) + 1)
+        who, what, _ = side_by_side(marks, np.append(0, seats))
         far = np.searchsorted(seats[:-1], np.arange(len(unseated)) * _GOLDEN % 1 * seats[-1])
         pairs = np.append(who, np.arange(len(far))) * len(free) + np.append(what, far)
         who, what = np.divmod(np.unique(pairs), len(free))

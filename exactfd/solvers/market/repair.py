@@ -16,6 +16,7 @@ from exactfd.results.solution import Solution
 from exactfd.solvers.envy_free.face import PolytopeFace
 from exactfd.solvers.improve.landscape import Landscape
 from exactfd.solvers.improve.walker import Walker
+from exactfd.solvers.market.classes import side_by_side
 from exactfd.solvers.market.face import Face
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps
 
@@ -56,9 +57,9 @@ def _chances(face: Face) -> Array:
     if economy.pooled:
         spare = economy.high - economy.heads @ chances[:, :-1]
         seats = np.append(0, np.cumsum(np.where(spare > _NOISE, spare, 0)))
-        places = np.append(0, np.cumsum(economy.heads * chances[:, -1]))[:, None]
-        overlap = np.minimum(places[1:], seats[1:]) - np.maximum(places[:-1], seats[:-1])
-        chances[:, :-1] += overlap.clip(0) / economy.heads[:, None]
+        places = np.append(0, np.cumsum(economy.heads * chances[:, -1]))
+        who, what, overlap = side_by_side(places, seats)
+        chances[who, what] += overlap / economy.heads[who]
     return chances
 
 

@@ -85,21 +85,27 @@ class Polytope(ABC):
         return entries
 
     @cached_property
-    def entries(self) -> tuple[Indices, Indices, Indices]:
-        """All of A: each entry's row, its column and its value."""
-        sign, columns = np.ones(2 * self.size, np.intp), np.arange(self.size)
-        sign[self.size + self.negative] = -1
-        narrow = np.array([np.append(self.first, self.second), np.append(columns, columns), sign])
+    def _wide_entries(self) -> Indices:
         wide = [(row, c, entry) for c, column in self.wide.items() for row, entry in column.items()]
-        row, column, entry = np.hstack(
-            [narrow[:, narrow[0] < len(self.rhs)], np.array(wide, np.intp).reshape(-1, 3).T]
-        )
+        return np.array(wide, np.intp).reshape(-1, 3).T
+
+    def entries(self, chosen: Array) -> tuple[Indices, Indices, Indices]:
+        """Of the columns in a mask: each entry's row, its column and its value."""
+        columns, wide = np.flatnonzero(chosen), self._wide_entries
+        ones, signs = np.ones_like(columns), np.where(np.isin(columns, self.negative), -1, 1)
+        first, second = [self.first[columns], columns, ones], [self.second[columns], columns, signs]
+        found = np.hstack([first, second, wide[:, chosen[wide[1]]]])
+        row, column, entry = found[:, found[0] < len(self.rhs)]
         return row, column, entry
 
     def priced(self, y: Array) -> Array:
         """``A'y``, in floats."""
-        row, column, entry = self.entries
-        return np.bincount(column, entry * y[row], self.size)
+        y, (row, column, entry) = np.append(y, 0.0), self._wide_entries
+        total = y[self.second]
+        total[self.negative] *= -1
+        total += y[self.first]
+        np.add.at(total, column, entry * y[row])
+        return np.asarray(total)
 
     @cached_property
     def personal(self) -> tuple[Indices, Indices]:

@@ -53,8 +53,9 @@ class PolytopeFace:
         own = np.flatnonzero((self.agent != NOBODY) & ((sign <= 0) | slack))
         own = own[np.argsort(self.agent[own], kind="stable")]
         starts = np.searchsorted(self.agent[own], np.arange(n + 1))
-        label = np.append(polytope.personal[1], 0)[polytope.first]
-        marks = np.c_[np.where(slack, label, polytope.held), slack, sign, self.cap][own]
+        label = np.append(polytope.personal[1], 0)[polytope.first[own]]
+        what = np.where(slack[own], label, polytope.held[own])
+        marks = np.c_[what, slack[own], sign[own], self.cap[own]]
         rows = np.flatnonzero(self._row_agent != NOBODY)
         room = np.bincount(self._row_agent[rows], np.array(polytope.rhs)[rows], n)
         heads = [*map(len, polytope.twin_groups)]
@@ -71,9 +72,7 @@ class PolytopeFace:
 
     def _rows(self, chosen: Array, judges: Judges, lottery_of: Array) -> Rows:
         """An agent's own rows are for one head, and the others count all who share a variable."""
-        row, column, entry = (
-            part[chosen[self.polytope.entries[1]]] for part in self.polytope.entries
-        )
+        row, column, entry = self.polytope.entries(chosen)
         sharers = np.bincount(self.variable[on := self.variable != NOBODY], self.parts[on])
         variable, common = self.variable[column], self._row_agent[row] == NOBODY
         self._used, place = np.unique(row, return_inverse=True)

@@ -68,7 +68,7 @@ def _columns(whole: PolytopeFace, chances: Array) -> Array:
     polytope = whole.polytope
     cells = polytope.held != NOBODY
     x = np.where(cells, chances[polytope.holder, polytope.held] * whole.parts, 0)
-    row, column, entry = polytope.entries
+    row, column, entry = polytope.entries(cells)
     left = np.append(polytope.rhs, 0) - np.bincount(row, entry * x[column], len(polytope.rhs) + 1)
     for slack in np.flatnonzero(~cells).tolist():
         x[slack] = left[polytope.first[slack]]

@@ -196,6 +196,8 @@ def commands(quick):
     if not quick:
         school = partial(generators.school, 1700)
         yield "command, a school of 1,700: a true claim", school, solved_entries, []
+        name = "command, 5,000 list 8 of 200: a true claim in floats, --round"
+        yield name, partial(generators.lists, 5000, 200, 8, 27), noisy_entries, ["--round"]
 
 
 def write_files(make, claim, seed, folder):

@@ -19,6 +19,7 @@ from exactfd.engine import budget
 from exactfd.model import envy, envy_scan, limits
 from exactfd.solvers.envy_free import program
 from exactfd.solvers.market import economy
+from exactfd.verification import tight
 
 ENTRIES = [(1, 2, "1/3"), (0, 1, 5), (1, 0, -2.5), (0, 0, 0), (0, 2, "forbidden")]
 TABLE = [[0, 5, "forbidden"], [-2.5, 0, "1/3"]]
@@ -210,9 +211,18 @@ def test_the_scan_finds_the_largest_envies_of_short_lists(monkeypatch):
         amounts, full_work = scan.values(worth, limit, floor) - floor[:, None], scan.work
         pairs = {*enumerate(amounts.argmax(axis=1))}
         pairs |= {(i, k) for k, i in enumerate(amounts.argmax(axis=0))}
-        found = scan.envies(envy_scan.Worths(worth, limit, count), floor, None)
+        found = scan.envies(envy_scan.Worths(worth, limit), floor, None)
         assert {*zip(found.agent, found.other, strict=True)} == {p for p in pairs if amounts[p] > 0}
         assert scan.work < full_work
+
+
+def test_an_index_hands_out_its_matches_few_at_a_time(monkeypatch):
+    monkeypatch.setattr(envy_scan, "BLOCK", 100 * envy_scan._TABLES_PER_MATCH)
+    keys, asked = np.arange(30) % 3, np.arange(40) % 4
+    blocks = [*envy_scan.Index(np.arange(30), keys).matches(asked, np.full(40, 5))]
+    found = sorted(pair for block in blocks for pair in zip(*block, strict=True))
+    assert found == [(e, k) for e in range(30) for k in range(40) if keys[e] == asked[k]]
+    assert max(len(entries) for entries, _ in blocks) <= 20
 
 
 EVERY_STAGE = """
@@ -244,6 +254,7 @@ def popular_lists(seed, n=60, m=12):
 def test_a_crowd_with_pooled_lists_is_seated_fairly(monkeypatch, seed):
     monkeypatch.setattr(economy, "_MANY_CELLS", 0)
     monkeypatch.setattr(program, "_CROWD", 10)
+    monkeypatch.setattr(program, "_MANY_ROWS", 0 if seed < 3 else program._MANY_ROWS)
     instance = popular_lists(seed)
     solution = exactfd.solve(instance, method="market", quick=True)
     shares = solution.lottery.shares
@@ -252,6 +263,31 @@ def test_a_crowd_with_pooled_lists_is_seated_fairly(monkeypatch, seed):
         assert sum(own.values()) == 1
         assert rule_value(instance, i, own) == max(rule_value(instance, i, row) for row in shares)
     assert checker.check(solution.to_dict(), plain=True).envy_free
+
+
+def test_presolved_programs_that_stop_early_or_have_no_point(monkeypatch):
+    for name, value in [("_MANY_ROWS", 0), ("_EFFORT_AT_ONCE", 0), ("_FEWEST_PIVOTS", 5)]:
+        monkeypatch.setattr(program, name, value)
+    assert exactfd.solve(popular_lists(0, 30, 6), method="market").envy_free
+    rivals = Assignment([[2, 1], [2, "forbidden"]])
+    with pytest.raises(exactfd.NoSolution):
+        exactfd.solve(rivals, allow_dominated=True)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_rounding_finds_the_same_tight_pairs_by_the_index(monkeypatch, seed):
+    instance, rng = popular_lists(seed), Random(seed)
+    shares = exactfd.solve(instance, method="market", quick=True).lottery.shares
+    rows = [{j: x + F(rng.randint(-9, 9), 10**9) * (x < 1) for j, x in r.items()} for r in shares]
+    noisy, swapped = (exactfd.Lottery(instance, table) for table in (rows, rows[::-1]))
+    every = tight._near_envy(noisy, 1e-6, 60, budget.Budget())
+    for name in ("_WORTH_INDEX", "_PAIR_COST"):
+        monkeypatch.setattr(envy_scan, name, 0)
+    monkeypatch.setattr(tight, "BLOCK", 250)
+    assert every and tight._near_envy(noisy, 1e-6, 60, budget.Budget()) == every
+    few = tight._near_envy(noisy, 1e-6, 2, budget.Budget())
+    assert {*few} < {*every} and max(np.bincount([i for i, _ in few])) == 2
+    assert tight._near_envy(swapped, 1e-6, 2, budget.Budget()) is None
 
 
 def test_progress_goes_on_during_the_check(monkeypatch):

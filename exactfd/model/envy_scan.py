@@ -22,6 +22,7 @@ _ERROR_PER_CHANCE = 2.0**-30  # a float's rounding error, times the most items t
 _GATHER_COST = 30  # multiplications in a dense product that take as long as one listed chance
 _WORTH_INDEX = 10**7  # multiplications; fewer take less time than building an index
 _PAIR_COST = 300  # multiplications to index one pair of items, or to value a chance found by it
+_MOST_PAIRS_PER_ITEM = 2  # in one list, so that an index is about as large as the table at most
 _TABLES_PER_MATCH = 8  # temporary ones, all at once, in valuing what an index finds
 
 
@@ -63,17 +64,21 @@ class Index:
 class Worths:
     """``worth[agent, item]``, and how much of a lottery each agent counts, which may be infinite.
 
-    Short lists are indexed once, for any number of scans of up to a `crowd` of lotteries.
+    Short lists are indexed once, for any number of scans.
     """
 
-    def __init__(self, worth: Array, limit: Array, crowd: int) -> None:
-        self.worth, self.limit, self._crowd = worth, limit, crowd
+    def __init__(self, worth: Array, limit: Array) -> None:
+        self.worth, self.limit = worth, limit
+
+    @cached_property
+    def pairs(self) -> Array:
+        """About how many pairs of items each agent values."""
+        return np.asarray(np.count_nonzero(self.worth, axis=1) ** 2 // 2)
 
     @cached_property
     def short(self) -> Array:
-        """Who has no worth below 0, and so few above it that their pairs cost less than a scan."""
-        pairs = np.count_nonzero(self.worth, axis=1) ** 2 // 2
-        few = _PAIR_COST * pairs < _GATHER_COST * self._crowd
+        """Who has no worth below 0, and few enough above it to be indexed."""
+        few = self.pairs <= _MOST_PAIRS_PER_ITEM * self.worth.shape[1]
         return np.asarray(few & (self.worth.min(axis=1) >= 0) & (self.limit >= 1))
 
     @cached_property
@@ -207,14 +212,18 @@ class Scan:
 
     def _short_lists(self, judges: Worths, floor: Array) -> tuple[Array, int]:
         """Whom `_contenders` serves, if that is quicker than a full scan; and with what work."""
-        pairs, chances = int((self._lengths**2).sum()) // 2, len(self._x)
-        if len(floor) * self._full_work > _WORTH_INDEX and pairs <= MOST_PAIRS_PER_CHANCE * chances:
-            (holder, held), short = self._held_pairs, judges.short & (floor >= 0)
-            found = int(judges.by_pair.find(held)[1] @ self._lengths[holder])
-            work = _PAIR_COST * (found + len(judges.listed[0]))
-            if work < int(short.sum()) * self._full_work:
-                return short, work
-        return np.zeros(len(floor), bool), 0
+        nobody, pairs = (np.zeros(len(floor), bool), 0), int((self._lengths**2).sum()) // 2
+        too_long = pairs > MOST_PAIRS_PER_CHANCE * len(self._x)
+        if too_long or len(floor) * self._full_work <= _WORTH_INDEX:
+            return nobody
+        short = judges.short & (floor >= 0)
+        saved = int(short.sum()) * self._full_work
+        if _PAIR_COST * int(judges.pairs @ judges.short) >= saved:
+            return nobody
+        holder, held = self._held_pairs
+        found = int(judges.by_pair.find(held)[1] @ self._lengths[holder])
+        work = _PAIR_COST * (found + len(judges.listed[0]))
+        return (short, work) if work < saved else nobody
 
     def _contenders(
         self, judges: Worths, floor: Array, short: Array

@@ -35,7 +35,7 @@ _PARTITION = -1  # (_PARTITION, k) is the cell of partition k's probability
 _FLOAT_ERROR = 1e-15
 _PAIRS_AT_FIRST = 10_000  # in all: every pair, up to 100 agents
 _PAIRS_PER_AGENT = 3  # but at least so many at first, and at most so many more in a round
-_MOST_ROUNDS = 10  # two or three are usual
+_MOST_ROUNDS = 20  # two or three are usual, and seven among 20,000 agents
 
 
 class _Row(NamedTuple):
@@ -239,7 +239,7 @@ def _near_envy(table: Lottery, noise: float, most: int, budget: Budget) -> list[
         agents, size, whole = np.array(some), np.abs(worth), np.full(len(some), np.inf)
         own = chances.pair_values(worth, limit, agents - start, agents)
         own_doubt = errors.own(size, agents)
-        for row, h in highest.rivals(Worths(worth, limit, n), own - own_doubt, most + 1):
+        for row, h in highest.rivals(Worths(worth, limit), own - own_doubt, most + 1):
             budget.check("rounding the claim")
             envy = chances.pair_values(worth, limit, row, h) - own[row]
             doubt, i = errors.pair_values(size, whole, row, h) + own_doubt[row], row + start

@@ -27,7 +27,7 @@ class Judges(Worths):
         self.heads = np.array([*map(len, problem.twin_groups)], float)
         self._limits = [problem.instance.envy_limit(i) for i, *_ in problem.twin_groups]
         limit = np.array([np.inf if limit is None else limit for limit in self._limits])
-        super().__init__(np.zeros((len(self.rows), size + 1)), limit, len(self.rows))
+        super().__init__(np.zeros((len(self.rows), size + 1)), limit)
         for line, row, spread in zip(self.worth, self.rows, self.spreads, strict=True):
             line.put(list(row), [u / spread for u in row.values()])
 

@@ -8,7 +8,8 @@ from exactfd.model.assignment import Assignment
 from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.numbers import ZERO
 from exactfd.model.text import listing, quoted
-from exactfd.verification.wording import object_text, typed
+from exactfd.verification.wording import object_text
+from exactfd.writers.numbers import typed
 
 Places = Mapping[int, int]
 """Where the agents or the objects of one instance stand in the other, as far as they do."""

@@ -11,8 +11,8 @@ from exactfd.model.names import Roster
 from exactfd.model.numbers import ZERO
 from exactfd.model.text import counted, listing, quoted
 from exactfd.results.lottery import Lottery
-from exactfd.verification.wording import number, object_text, typed
-from exactfd.writers.numbers import percent, short_fraction
+from exactfd.verification.wording import object_text
+from exactfd.writers.numbers import number, percent, short_fraction, typed
 from exactfd.writers.terminal import table
 
 _LISTED_IN_FULL = 60  # objects; of more, those without a score or a chance are only counted

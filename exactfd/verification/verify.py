@@ -25,7 +25,7 @@ from exactfd.verification.feasibility import find_defects
 from exactfd.verification.findings import Defect, Fault, Improvement
 from exactfd.verification.transfer import as_claim
 from exactfd.verification.verdict import Verdict
-from exactfd.verification.wording import number
+from exactfd.writers.numbers import number
 
 _MOST_AGENTS_EXPLAINED = 3000  # that test takes seconds here, and grows with the square
 

@@ -1,7 +1,6 @@
 """A verdict in words. Long lists and long numbers are abridged here, and only here."""
 
 from collections.abc import Iterator, Mapping
-from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 from itertools import islice
 
@@ -11,10 +10,10 @@ from exactfd.model.numbers import ZERO
 from exactfd.model.text import counted, printable, quoted, shown
 from exactfd.results.lottery import Lottery, ObjectName
 from exactfd.verification.findings import Defect, Findings
+from exactfd.writers.numbers import number
 
 _LINES = 10
 _CHANCES_IN_A_LINE = 6
-_SHORT = 10**9
 _OTHER_INSTANCE = "REFUTED: its instance is not the one that was given."
 _FAULTS = {
     "certificate": "the certificate is bad",
@@ -42,28 +41,6 @@ def describe_proof(verdict: Findings) -> str:
 
 def object_text(name: ObjectName) -> str:
     return name if isinstance(name, str) else " / ".join(name)
-
-
-def typed(value: Fraction) -> str:
-    """A utility as somebody would have typed it: 7.5, not 15/2."""
-    return number(value, 1)
-
-
-def number(value: Fraction, largest_plain_denominator: int = 100) -> str:
-    """Exact where that is short, as a fraction or a decimal; otherwise "about" six digits."""
-    top, bottom = value.numerator, value.denominator
-    short = abs(top) < 1000 * _SHORT and bottom < _SHORT
-    if short and (bottom <= largest_plain_denominator or 10**9 % bottom):
-        return str(value)
-    if max(abs(top), bottom).bit_length() < 400:
-        context = Context(prec=20, traps=[])
-        digits = context.divide(top, bottom).normalize(context)
-        if digits == value:
-            return f"{digits:f}" if -7 < digits.adjusted() < 20 else f"{digits:e}"
-    shift = 64 + bottom.bit_length() - abs(top).bit_length()
-    leading = (top << shift) // bottom if shift >= 0 else top // (bottom << -shift)
-    context = Context(prec=20, Emin=MIN_EMIN, Emax=MAX_EMAX, traps=[])
-    return f"about {context.multiply(leading, context.power(Decimal(2), -shift)):.6g}"
 
 
 def _headline(verdict: Findings) -> str:

@@ -1,10 +1,48 @@
-"""Numbers for people to read. Abridged forms are for display only, and are marked with "~"."""
+"""Numbers for people to read. Rounded forms are for display only, and never look exact."""
 
+from decimal import Context, Decimal
 from fractions import Fraction
 
 from exactfd.model.numbers import to_text
 
 _SIGNIFICANT = 6
+_EXACT_DIGITS = 20
+_SHORT = 10**9
+_TWO_DECIMALS = Fraction(1, 10), 10**5
+"""The magnitudes at which those say enough."""
+
+
+def number(value: Fraction, largest_plain_denominator: int = 100) -> str:
+    """For a sentence: exact where that is short, as a fraction or a decimal; else "about" so."""
+    top, bottom = value.numerator, value.denominator
+    short = abs(top) < 1000 * _SHORT and bottom < _SHORT
+    if short and (bottom <= largest_plain_denominator or _SHORT % bottom):
+        return str(value)
+    if max(abs(top), bottom).bit_length() < 400:
+        context = Context(prec=_EXACT_DIGITS, traps=[])
+        digits = context.divide(top, bottom).normalize(context)
+        if digits == value:
+            return f"{digits:f}" if -7 < digits.adjusted() < _EXACT_DIGITS else f"{digits:e}"
+    return f"about {short_decimal(value)}"
+
+
+def typed(value: Fraction) -> str:
+    """A utility as somebody would have typed it: 7.5, not 15/2."""
+    return number(value, 1)
+
+
+def marked_decimal(value: Fraction, mark: str) -> str:
+    """`short_decimal`, with the mark before it if it is rounded."""
+    shown = short_decimal(value)
+    return mark * (Fraction(Decimal(shown)) != value) + shown
+
+
+def two_decimals(value: Fraction) -> str:
+    """For a sentence that needs no more."""
+    if not _TWO_DECIMALS[0] < abs(value) < _TWO_DECIMALS[1]:
+        return marked_decimal(value, "about ")
+    rounded = round(value, 2)
+    return "about " * (rounded != value) + typed(rounded)
 
 
 def short_fraction(value: Fraction | int, width: int = 21) -> str:

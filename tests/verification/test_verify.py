@@ -17,7 +17,7 @@ from exactfd.model.families import family_utilities
 from exactfd.verification import pareto
 from exactfd.verification.findings import Defect
 from exactfd.verification.verify import verify
-from exactfd.verification.wording import number
+from exactfd.writers.numbers import number
 
 ROOMS = Assignment({"Ann": {"attic": 5, "cellar": 1}, "Bo": {"attic": 3, "cellar": 2}})
 HALVES = [["1/2", "1/2"], ["1/2", "1/2"]]
@@ -169,7 +169,7 @@ def test_names_cannot_drive_a_terminal():
         (F(999, 1000), "0.999"),
         (F(10**30), "1e+30"),
         (F(1, 3 * 10**5000), "about 3.33333e-5001"),
-        (-F(10**5000, 7), "about -1.42857e+4999"),
+        (-F(10**5000, 7), "about -1.42857e4999"),
         (1 + F(1, 3**99), "about 1.00000"),
     ],
 )

@@ -2,14 +2,12 @@
 
 import html
 from collections.abc import Iterable
-from decimal import Decimal
 from fractions import Fraction
 
 from exactfd.model.text import spaces_marked
 from exactfd.writers.names import legible
-from exactfd.writers.numbers import percent, short_decimal
+from exactfd.writers.numbers import marked_decimal, percent, two_decimals
 
-_SMALL, _LARGE = Fraction(1, 10), 10**5
 _SHORT_TABLE = 12  # rows; a longer table scrolls within a frame, so that the page stays short
 
 
@@ -22,19 +20,11 @@ def names(listed: Iterable[str]) -> str:
 
 
 def decimal(value: Fraction) -> str:
-    """A few significant digits, at any magnitude; "≈" marks rounding."""
-    if value.denominator == 1 and _is_short(value):
-        return _minus(str(value))
-    shown = short_decimal(value)
-    return "≈\N{NO-BREAK SPACE}" * (Fraction(Decimal(shown)) != value) + _minus(shown)
+    return _minus(marked_decimal(value, "≈\N{NO-BREAK SPACE}"))
 
 
 def worth(value: Fraction) -> str:
-    """For a sentence: two decimals, at the magnitudes where those say enough."""
-    if value.denominator == 1 or not _SMALL < abs(value) < _LARGE:
-        return decimal(value)
-    rounded = round(value, 2)
-    return "about " * (rounded != value) + _minus(f"{float(rounded):.2f}".rstrip("0").rstrip("."))
+    return _minus(two_decimals(value))
 
 
 def number(value: Fraction) -> str:

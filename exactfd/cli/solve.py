@@ -255,6 +255,7 @@ def _next_steps(solution: Solution, output: str | None) -> str:
         text = (
             f"Saved, with its certificate, to {file_name(output)}\n"
             f"  Anyone can check it:  exactfd verify {_typed(output)}{code}\n"
+            "  Or, with no Python:   exactfd check-page -o check.html\n"
             f"  Draw one allocation:  exactfd draw {_typed(output)} --seed TEXT{options}"
         )
     why = (

@@ -26,9 +26,9 @@ def seconds_of(time_limit: Any) -> float | None:
 
 
 class Budget:
-    """A deadline and a progress callback. The clock can stop a run but never steers it.
+    """A deadline and a progress callback. Without a deadline, the clock steers nothing.
 
-    Methods count what they do in `steps`, by kind.
+    Methods count what they do in `steps`, by kind, and share their effort by such counts.
     """
 
     def __init__(

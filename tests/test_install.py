@@ -1,4 +1,4 @@
-"""The package as users get it: outside the checkout, and with no optional dependency."""
+"""The package as users get it: outside the checkout, with no optional dependency or the app's."""
 
 import os
 import shutil
@@ -8,15 +8,36 @@ import venv
 
 import pytest
 from conftest import ROOT
+from running_app import Client
 
 pytestmark = pytest.mark.slow
 
 
-def run(*command, cwd):
-    environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
-    done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
+ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+
+
+def run(*command, cwd, code=0):
+    done = subprocess.run(command, cwd=cwd, env=ENVIRONMENT, capture_output=True, text=True)
+    assert done.returncode == code, done.stdout + done.stderr
+    return done.stderr if code else done.stdout
+
+
+def use_the_app(exactfd, cwd):
+    command = [exactfd, "app", "--no-browser"]
+    with subprocess.Popen(command, cwd=cwd, env=ENVIRONMENT, stdout=subprocess.PIPE) as process:
+        try:
+            client = Client(process.stdout.readline().decode().strip())
+            assert b"<script>" in client.request("/")[1]
+            client.do("example", name="responses")
+            client.do("confirm")
+            client.solved()
+            client.view("draw")
+            assert len(client.do("draw", seed="7", balanced=False)["drawn"]["by_person"]) == 8
+            (cwd / "app.json").write_bytes(client.file("solution.json"))
+            assert b"Amira" in client.file("result.html")
+        finally:
+            process.terminate()
+    assert "VERIFIED" in run(exactfd, "verify", "app.json", cwd=cwd)
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
@@ -38,3 +59,7 @@ def test_an_installed_copy_solves_the_example(source, tmp_path):
     run(exactfd, "report", "solution.json", "-o", "report.html", cwd=tmp_path)
     assert "Attic" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "function judge(" in run(exactfd, "check-page", "-o", "-", cwd=tmp_path)
+    assert "[app]" in run(exactfd, "app", "--no-browser", cwd=tmp_path, code=2)
+    if source == "wheel":
+        run(scripts / "python", "-m", "pip", "install", "-q", f"{requirement}[app]", cwd=tmp_path)
+        use_the_app(exactfd, tmp_path)

@@ -11,6 +11,8 @@ import pytest
 from exports import (
     CHOICES,
     CLEAR,
+    DATED,
+    DATES,
     DOODLE,
     DOUBTFUL,
     DOUBTFUL_RULES,
@@ -57,6 +59,52 @@ def test_a_count_among_choices_is_no_item():
     )
 
 
+def test_remarks_below_the_count_are_no_agents():
+    with pytest.warns(InputWarning, match="is skipped"):
+        book = workbook(Poll=[*DOODLE, ["Summa", 1, 1, 2], [], ["Remarks"], ["Ida", "Late"]])
+        assert read(book) == poll(SLOTS)
+
+
+def test_ids_before_dates_are_no_items():
+    found = read(lines("", DATED, before="7041{k},").encode(), layout="choices")
+    assert found == Assignment(RANKED.utilities, agents=["70411", "70412", "70413"], items=DATES)
+
+
+def test_a_class_before_choices_is_doubted():
+    text = lines("", CHOICES, before="{name},4a,").encode()
+    (doubt,) = exactfd.inspect(text, layout="choices").doubts
+    assert read(text, layout="choices", **doubt.answers["it is no choice"]) == RANKED
+
+
+@pytest.mark.parametrize("shares", ["1/2,1/4,1/4", "50,30,20"])
+def test_a_column_that_adds_up_to_a_whole_may_be_shares(shares):
+    with pytest.warns(InputWarning, match='"Osuus".*entitlements'):
+        read(lines(PLAIN + ",Osuus", SCORES, shares).encode(), kind="division")
+
+
+def test_a_turned_row_with_no_seats_may_be_the_demands():
+    text = b"Tree,Seats,Ida,Jon\nAsked,,1,2\nOak,1,2,7\nElm,3,5,4\n"
+    with pytest.raises(InputError, match="has no seats.*--row 2=demand"):
+        read(text, transpose=True)
+    assert read(text, transpose=True, row="2=demand").demands == (1, 2)
+
+
+def test_a_run_of_rows_takes_one_option():
+    assert read(f"{TABLE}Lev,1,1,1\n\nMo,2,2,2\n".encode(), row="5-7=Ignore") == SCORED
+
+
+def test_a_cell_that_is_given_a_meaning_counts_as_that():
+    text = lines(PLAIN, ["Yes,Nix,Maybe", "No,Sure,Yes", "Maybe,Nix,Yes"])
+    assert read(text.encode(), cell=["Nix=No", "Sure=Yes"]) == poll(TREES)
+
+
+def test_options_that_cannot_apply_say_so():
+    with pytest.warns(InputWarning, match='--cell changes nothing for "Okk"'):
+        read(TABLE.encode(), cell="Okk=Oak")
+    with pytest.raises(InputError, match="--worst-first is for cells that name items"):
+        read(TABLE.encode(), worst_first=True)
+
+
 def test_a_row_and_a_column_of_counts(tmp_path):
     text = "Slot,Count,Ida,Jon\nCount,,1,2\nOak,1,2,1\nElm,3,1,2\n"
     expected = Assignment([[0, 1], [1, 0]], [1, 3], [1, 2], agents=PEOPLE[:2], items=TREES[:2])
@@ -80,6 +128,7 @@ def test_a_row_and_a_column_of_counts(tmp_path):
             "Eligible,Oak,Elm,Fir\nIda,1,1,0\nJon,yes,,x\n",
             {"forbidden": [[0, 2], [1, 1]]},
         ),
+        ("forbid", "Eligible,Ida,Jon\nElm,1,0\nFir,0,1\n", {"forbidden": [[0, 2], [1, 1]]}),
         ("forbid", "Conflicts,Fir,Elm\nIda,x,\nJon,0,1\n", {"forbidden": [[0, 2], [1, 1]]}),
         ("forbid", ",Elm,Fir\nIda,,conflict\nJon,forbidden,\n", {"forbidden": [[0, 2], [1, 1]]}),
         ("forbid", "Name,Elm,Fir\nIda,allowed,no\nJon,,OK\n", {"forbidden": [[0, 2], [1, 1]]}),

@@ -42,6 +42,7 @@ DOODLE = [
     ["Kim", "(OK)", None, "OK"],
 ]
 DATES = ["05/03/2031", "06/03/2031", "07/03/2031"]
+DATED = [",".join(DATES[TREES.index(tree)] for tree in row.split(",")) for row in CHOICES]
 BOXES = ["Sat Early", "Sat Late", "Sun Early", "Sun Late"]
 
 CLEAR = {
@@ -66,10 +67,7 @@ CLEAR = {
         Assignment(RANKED.utilities, agents=PEOPLE, items=["11", "12", "21"]),
     ),
     "dates as choices": (
-        lines("Nom," + thrice("Préférence {k}"), CHOICES)
-        .replace("Oak", DATES[0])
-        .replace("Elm", DATES[1])
-        .replace("Fir", DATES[2]),
+        lines("Nom," + thrice("Préférence {k}"), DATED),
         Assignment(RANKED.utilities, agents=PEOPLE, items=DATES),
     ),
     "lists with no header": (
@@ -106,6 +104,40 @@ CLEAR = {
         ),
         Assignment([[1, 0, 1], [0, 1, 0], [1, 1, 0]], agents=PEOPLE, items=TREES),
     ),
+    "a last choice that is called the least": (
+        lines("Name,1st choice,2nd choice,3rd choice (least liked)", CHOICES) + "Lev,Ash,,\n",
+        Assignment(
+            [[3, 2, 1, 0], [1, 3, 2, 0], [2, 1, 3, 0], [0, 0, 0, 3]],
+            agents=[*PEOPLE, "Lev"],
+            items=[*TREES, "Ash"],
+        ),
+    ),
+    "reserves with a remark": (
+        lines("Name,Choice 1,Choice 2,Backup choice 1 (if any)", CHOICES),
+        RANKED,
+    ),
+    "a title of two cells above words": (
+        "Saved,5 March\n\n" + lines("Name," + thrice("{nth} choice"), CHOICES),
+        RANKED,
+    ),
+    "a title above parts": (
+        "Trees\n"
+        + lines(
+            "Vastaaja,Name,Rank them,,\n,Open-Ended Response,Oak,Elm,Fir",
+            ["1,2,3", "3,1,2", "2,3,1"],
+            before="u{k}@example.org,{name},",
+        ),
+        RANKED,
+    ),
+    "votes with two names and no header": (
+        lines("", VOTES, before="{name},Mc{name},"),
+        Assignment(poll(TREES).utilities, agents=[f"{name} Mc{name}" for name in PEOPLE]),
+    ),
+    "votes with ids, names and no header": (lines("", VOTES, before="{k},{name},"), poll(None)),
+    "an item that all words forbid": (
+        lines("Name,Oak,Elm,Fir", ["Yes,No,conflict", "No,Yes,conflict", "Yes,Yes,conflict"]),
+        Assignment([[1, 0, F], [0, 1, F], [1, 1, F]], agents=PEOPLE, items=TREES),
+    ),
     "an item in two columns": (
         "pupil,site,plot,order\nIda,N,1,1\nIda,N,2,2\nIda,S,1,3\nJon,S,1,1\nJon,N,1,2\n",
         Assignment([[2, 1, 0], [1, 0, 2]], agents=PEOPLE[:2], items=["N/1", "N/2", "S/1"]),
@@ -121,6 +153,60 @@ LONG = '"What ""year"" are you in, counting from the year in which you first joi
 
 DOUBTFUL = {
     "a count": (lines(PLAIN + ",shifts", SCORES, "2,1,1"), SCORED),
+    "a count by a word": (lines(PLAIN + ",max evenings", SCORES, "2,1,1"), SCORED),
+    "a count beside slots": (
+        lines("Name,Vuorot," + ",".join(SLOTS), SCORES, before="{name},{k},"),
+        Assignment(SCORED.utilities, demand=[1, 2, 3], agents=PEOPLE, items=SLOTS),
+    ),
+    "a column beside a budget": (
+        lines(PLAIN + ",Zeal", ["5,3,2", "1,8,1", "4,0,6"], "3,7,4"),
+        Assignment([[5, 3, 2], [1, 8, 1], [4, 0, 6]], agents=PEOPLE, items=TREES),
+    ),
+    "a row of needs": (
+        lines(PLAIN + "\nHands needed,2,1,3", SCORES),
+        Assignment(SCORED.utilities, [2, 1, 3], agents=PEOPLE, items=TREES),
+    ),
+    "a tally below votes": (lines(PLAIN, VOTES) + "Lukema,1:1:1,1:0:2,2:1:0\n", poll(TREES)),
+    "a first choice that is called the least": (
+        lines(
+            "Name,Rank 1 (least liked),Rank 2,Rank 3", ["Fir,Elm,Oak", "Oak,Fir,Elm", "Elm,Oak,Fir"]
+        ),
+        RANKED,
+    ),
+    "a first list that nobody shares": (
+        lines("", ["Ash", "Elm;Oak", "Oak;Elm"]),
+        Assignment([[2, 0, 0], [0, 2, 1], [0, 1, 2]], agents=PEOPLE, items=["Ash", "Elm", "Oak"]),
+    ),
+    "two names and no header": (
+        lines("", SCORES, before="{name},Mc{name},"),
+        Assignment(SCORED.utilities, agents=[f"{name} Mc{name}" for name in PEOPLE]),
+    ),
+    "dates under headings that count": (
+        lines("Name,Slot 1,Slot 2,Slot 3", DATED),
+        Assignment(RANKED.utilities, agents=PEOPLE, items=DATES),
+    ),
+    "boxes in the order of clicking": (
+        lines("Name,Tick all that suit", ["Oak;Elm", "Elm;Oak", "Fir"]),
+        Assignment([[1, 1, 0], [1, 1, 0], [0, 0, 1]], agents=PEOPLE, items=TREES),
+    ),
+    "a box for none": (
+        CLEAR["a grid of boxes"][0].replace("Not available", "Off"),
+        CLEAR["a grid of boxes"][1],
+    ),
+    "namesakes in two classes": (
+        f"Name,Class,{thrice('{nth} choice')}\n"
+        + "".join(map("{},{}\n".format, ["Ida,4a", "Ida,4b", "Jon,4a"], CHOICES)),
+        Assignment(RANKED.utilities, agents=["Ida 4a", "Ida 4b", "Jon 4a"], items=TREES),
+    ),
+    "an item with a further part": (
+        "student,course,wing,points\nIda,Art,N,5\nIda,Art,S,2\nJon,Art,N,4\nJon,Art,S,7\n",
+        Assignment([[5, 2], [4, 7]], agents=PEOPLE[:2], items=["Art/N", "Art/S"]),
+    ),
+    "pairs under unknown headings": (
+        "name,tree,side,mark\nIda,Oak,E,5\nIda,Oak,S,2\nIda,Elm,E,0\n"
+        "Jon,Oak,E,4\nJon,Oak,S,7\nJon,Elm,E,3\n",
+        Assignment([[5, 2, 0], [4, 7, 3]], agents=PEOPLE[:2], items=["Oak/E", "Oak/S", "Elm/E"]),
+    ),
     "a share": (lines(PLAIN + ",Share", SCORES, "5,3,2"), SCORED),
     "attributes": (lines(PLAIN + ",skill,drive", SCORES, ".43,-.18,1.09", "1.22,.31,-.7"), SCORED),
     "year": (lines(PLAIN + ",Year,GPA", SCORES, "1,2,3", "3.1,3.2,3.3"), SCORED),

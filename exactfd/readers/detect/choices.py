@@ -1,7 +1,7 @@
 """Which columns name items: "1st choice" and "2nd choice", one list, or a grid of ticked boxes."""
 
 from collections import Counter
-from itertools import chain, pairwise
+from itertools import chain, combinations, pairwise
 from statistics import median
 
 from exactfd.model.names import name_key
@@ -17,7 +17,8 @@ from exactfd.readers.words import direction, headings, marks, scales, vocabulary
 from exactfd.readers.words.headings import Topic
 from exactfd.readers.words.text import labelled
 
-_NAMES = (Kind.TEXT, Kind.WORDS, Kind.DATES, Kind.TIMES)
+_DATED = (Kind.DATES, Kind.TIMES)
+_NAMES = (Kind.TEXT, Kind.WORDS, *_DATED)
 _SCORES = 6
 """A row with more numbers has scores, unless it is a form's."""
 _CARELESS = 0.2
@@ -45,6 +46,9 @@ def is_choices(t: Draft) -> bool:
 
 def candidates(t: Draft, columns: list[Profile]) -> list[Profile]:
     possible = {c.j for c in possible_answers(columns)} | headings.choice_columns(t.top).keys()
+    dated = [c for c in columns[1:] if c.kind in _DATED and c.topic is Topic.NONE]
+    if any(a.cells & b.cells for a, b in combinations(dated[:_SCORES], 2)):
+        possible |= {column.j for column in dated}
     wanted = t.headings.matching(t.given.items, "--items") or sorted(possible)
     return [columns[j] for j in wanted if t.role(j) in (None, "choice", "ticks")]
 
@@ -99,7 +103,7 @@ def _are_choices(t: Draft, columns: list[Profile]) -> bool:
 def _series(t: Draft, columns: list[Profile]) -> list[Profile]:
     """Columns of names under headings, in any language, that differ only in counting 1, 2, 3."""
     series: dict[tuple[str, ...], dict[str, Profile]] = {}
-    for column in (c for c in columns if c.kind in (Kind.TEXT, Kind.EMPTY)):
+    for column in (c for c in columns if c.kind in (Kind.TEXT, Kind.EMPTY, *_DATED)):
         words = headings.words(column.heading)
         if digits := [k for k, word in enumerate(words) if word.isdigit()]:
             rest = words[: digits[-1]] + words[digits[-1] + 1 :]
@@ -142,8 +146,9 @@ def _holds_lists(t: Draft, column: Profile, columns: list[Profile]) -> bool:
         return asks and several and not rest  # "3,1" is a number too
     alone = not scored(rest) and (column.j > 0 or not rest)
     recur = several and column.j > 0 and len(set(entries)) <= _RECURRING * len(entries)
-    named = [j for j, h in enumerate(t.top) if headings.topic(h) is Topic.AGENT] or [0]
-    row_each = any(2 * len(set(t.column(j))) > len(t.rows) for j in named)
+    named = (t.column(j) for j, h in enumerate(t.top) if headings.topic(h) is Topic.AGENT)
+    names = [cells for cells in named if any(cells[1:])] or [t.column(0)]
+    row_each = any(2 * len(set(cells)) > len(t.rows) for cells in names)
     return (row_each or (asks and t.is_form)) and ((asks and recur) or (alone and (recur or asks)))
 
 
@@ -227,7 +232,7 @@ def _unheaded(t: Draft, columns: list[Profile], header: bool) -> list[Profile]:
         if given.agent_column or is_id or all(uses[cell] == 1 for cell in columns[0].cells):
             columns = columns[1:]
     counts = [c for c in columns if c.kind is Kind.NUMBERS and all(uses[x] == 1 for x in c.cells)]
-    if sum(column.kind is Kind.TEXT for column in columns) > len(counts) and not given.items:
+    if sum(column.kind in _NAMES for column in columns) > len(counts) and not given.items:
         for j in (column.j for column in counts):
             answers = {"it says how many each is to get": t.edit("demand", j)}
             answers |= {"it names items": t.edit("choice", *(column.j for column in columns))}
@@ -236,4 +241,12 @@ def _unheaded(t: Draft, columns: list[Profile], header: bool) -> list[Profile]:
     lists = [] if header or given.items else _listing(t, columns)
     if len(lists) == 1 and median(map(len, split_lists([*lists[0].cells]))) > 1:
         return lists
-    return [c for c in columns if header and any(uses[cell] > 1 for cell in c.cells)] or columns
+    kin = [c for c in columns if any(uses[cell] > 1 for cell in c.cells)]
+    if kin and columns[0] not in kin and not given.items:
+        what, j = "skipped" if header else "read as the first choice", columns[0].j
+        answers = {"it is no choice": t.edit("ignore", j)}
+        answers |= {
+            "it is one": t.edit("choice", j, *(c.j for c in (kin if header else columns[1:])))
+        }
+        t.doubt(f"{t.column_place(j)} shares no item with the others, and is {what}", answers, [j])
+    return kin if header and kin else columns

@@ -11,6 +11,8 @@ from exactfd.model.memo import Memo
 from exactfd.readers.cells.numerals import is_date, is_number, is_word
 from exactfd.readers.cells.sheet import filled
 from exactfd.readers.detect.draft import Draft
+from exactfd.readers.tables.edits import cell_meanings
+from exactfd.readers.tables.grid import meant
 from exactfd.readers.words import headings, scales, vocabulary
 from exactfd.readers.words.headings import OF_RESPONSE, Topic
 from exactfd.readers.words.text import key, labelled
@@ -40,8 +42,8 @@ class Profile(NamedTuple):
 
 
 def profile(t: Draft, header: bool) -> list[Profile]:
-    scale, columns = t.given.scale, []
-    kinds = Memo[str, Kind](lambda cell: _cell_kind(cell, scale or {}))
+    scale, columns, names = t.given.scale, [], meant(cell_meanings(t.given))
+    kinds = Memo[str, Kind](lambda c: _cell_kind(";".join(names(c)) if t.given.cell else c, scale))
     top = t.rows[0] if header else ("",) * len(t.columns)
     has_demand = t.given.demand_column is not None or t.given_as("demand")
     samples = zip(*t.sample(header), strict=True)
@@ -67,10 +69,10 @@ def profile(t: Draft, header: bool) -> list[Profile]:
     return columns
 
 
-def _cell_kind(cell: str, scale: dict[str, str]) -> Kind:
+def _cell_kind(cell: str, scale: dict[str, str] | None) -> Kind:
     if is_number(cell) or scales.is_ban(cell):
         return Kind.NUMBERS
-    if key(cell) in scale or scales.is_known(cell):
+    if key(cell) in (scale or ()) or scales.is_known(cell):
         return Kind.WORDS
     if not is_word(cell) or scales.is_no_answer(cell):
         return Kind.EMPTY

@@ -114,7 +114,8 @@ def _spans(top: Row, second: Row) -> bool:
         return False
     if second[0]:
         return not top[0] and _are_labels(second) and _repeats(filled(second))
-    return headings.topic(top[0]) is Topic.AGENT or _is_recorded(top)
+    has_types = any(cell in _ANSWER_TYPES for cell in second)
+    return has_types or headings.topic(top[0]) is Topic.AGENT or _is_recorded(top)
 
 
 def _is_recorded(top: Row) -> bool:
@@ -180,6 +181,12 @@ def _cut_titles(t: Draft, ragged: bool) -> list[int]:
         count = _count_titles(rows, t.lines, left, width) if width - left > 1 else 0
     else:  # where no numbers show the table's width: lone texts above a wider row
         count = next((i for i, row in enumerate(rows) if not _is_lone_text(row)), 0)
+    wide = next((i for i, row in enumerate(rows[:-1]) if len(filled(row)) > 2), 0)
+    if wide and not t.given.option and not any(headings.names_agents(r[0]) for r in rows[:wide]):
+        top, second = rows[wide : wide + 2]  # below such as "Exported, 1 May"
+        is_header = t.follows_gap(wide) and (not top[0] or any(map(headings.is_known, top)))
+        if (top[0] and _spans(top, second)) or (is_header and not data and wide > count):
+            count = wide
     count = next((i for i in range(count) if _is_agent(t, i)), count)
     lines, last = list(t.lines[:count]), count - 1
     t.caption = " ".join(cell for row in rows[:count] for cell in row)

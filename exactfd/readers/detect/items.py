@@ -119,7 +119,8 @@ def _of_one_kind(t: Draft, columns: list[Profile]) -> list[Profile]:
     in_words = not numbers or len(words) >= max(2, sum(c.topic is Topic.NONE for c in numbers))
     if in_words:
         t.is_export = True
-        scored = (words if t.given.scale else _on_one_scale(words, shared)) or texts
+        is_given = t.given.scale or t.given.cell
+        scored = (words if is_given else _on_one_scale(words, shared)) or texts
     kept = {c.j for c in (scored if in_words else numbers)}
     first, asked = min(kept, default=0), questions(t, columns).values()
     others = (group for group in asked if kept and all(c.j not in kept for c in group))
@@ -145,7 +146,7 @@ def _joins(t: Draft, column: Profile, in_words: bool, follows: bool) -> bool:
     """Whether a column of another kind is an item too, whose cells may then be refused."""
     j, heading, _, kind, cells = column
     asks = headings.is_question(heading) and not headings.is_question(t.rows[0][j - 1])
-    if kind is Kind.EMPTY:
+    if kind is Kind.EMPTY or all(map(scales.is_ban, cells)):
         return not asks
     if kind is Kind.TEXT:
         like_words = len(cells) <= _STEPS and max(map(len, cells)) <= _LONG_TEXT

@@ -50,11 +50,12 @@ def has_header(t: Draft) -> bool | None:
     corner, *rest = t.rows[0]
     if t.given.header is not None or not rest:
         return t.given.header
-    words = {key(cell) for cell in rest if cell}
+    surname = len(rest) > 2 and is_word(rest[0]) and not is_on_scale(rest[0], t.given.scale)
+    words = {key(cell) for cell in rest[surname and not headings.is_known(rest[0]) :] if cell}
     below = (cell for row in t.rows[1:_SAMPLE] for cell in row[1:] if len(words) <= _SAMPLE)
     on_scale = corner and all(is_on_scale(word, t.given.scale) for word in words)
     if on_scale and not words.isdisjoint(map(key, below)):
-        are_distinct = len(words) == len(rest)
+        are_distinct = len(set(map(key, rest)) - {""}) == len(rest)
         return headings.topic(corner) is Topic.AGENT and corner.isalpha() and are_distinct
     describing = (Topic.AGENT, Topic.TIMESTAMP)
     if any(is_word(cell) and headings.topic(cell) in describing for cell in rest[: _SAMPLE - 1]):
@@ -93,7 +94,9 @@ def _has_words(t: Draft, edge: _Edge, corner_counts: bool) -> bool | None:
     count = len(words) + (corner_counts and is_word(corner))
     if count <= sum(map(is_number, edge.cells)) and corner and not headings.names_agents(corner):
         text = f"{edge.cell_place(words[0])}: {quoted(edge.cells[words[0]])} is not a number"
-        t.ask(text, {f"{edge.place} names the {edge.noun}": {edge.option: True}})
+        is_top = edge.option == "header"
+        answers = {f"{edge.place} names the {edge.noun}": {edge.option: True}}
+        t.ask(text, answers | ({"it is an agent's": {"header": False}} if is_top else {}))
     return True
 
 

@@ -68,6 +68,14 @@ def _doubt(text: str, what: str, cells: Mapping[str, str]) -> None:
     warn(Doubt(text, {f"it is {what}": {"cell": cells}}))
 
 
+def doubt_lone_box(cells: list[str], settled: Meanings) -> None:
+    """One that is never ticked with another, while all the others are, may say "none of these"."""
+    ticked = split_lists(cells)
+    lone = set(chain(*ticked)).difference(settled, *(boxes for boxes in ticked if boxes[1:]))
+    if len(lone) == 1 and not marks.is_nothing(box := lone.pop()):
+        _doubt(f"{quoted(box)} is always ticked alone, and is read as an item", "none", {box: ""})
+
+
 def _ties(uses: Counter[str]) -> Meanings:
     """A cell that lists what others choose singly, as "Kiln, Loom", is a tie and no new item."""
     keys, ties = set(map(name_key, uses)), {}

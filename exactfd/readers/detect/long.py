@@ -49,7 +49,7 @@ def is_long(t: Draft) -> bool:
     repeats = len({row[0] for row in t.rows}) < len(t.rows)
     second, third = ({key(row[j]) for row in body} for j in (1, 2))
     scored = [all(scales.is_on_scale(word, t.given.scale) for word in c) for c in (second, third)]
-    if repeats and (_heads_values(top[2]) or (scored == [False, True] and "" not in second)):
+    if repeats and (heads_values(top[2]) or (scored == [False, True] and "" not in second)):
         return not headings.names_agents(top[1])
     answers = {"they are": {"layout": "long"}, "each row is an agent": {"layout": "wide"}}
     if all(is_word(row[1]) for row in body):
@@ -75,7 +75,7 @@ def _heads_agents(heading: str) -> bool:
     return headings.topic(heading) is Topic.AGENT or headings.names_people(heading)
 
 
-def _heads_values(heading: str) -> bool:
+def heads_values(heading: str) -> bool:
     return headings.names_values(heading) or key(heading) in vocabulary.ORDERS
 
 
@@ -126,12 +126,12 @@ def _candidates(t: Draft) -> tuple[list[int], list[int]]:
     """The columns that may name the agents, and those that may hold the values."""
     free = [j for j in range(len(t.top)) if not t.role(j) and len(t.top) <= _WIDEST]
     agents = [j for j in free if _heads_agents(t.top[j])]
-    if not (given := t.given_as("name")) and t.given.layout != "long":
-        once = [j for j in agents if _distinct(t, j) == len(t.rows)]
-        is_wide = any(headings.has(t.top[j], vocabulary.NAMES) for j in once)
+    once = [j for j in agents if _distinct(t, j) == len(t.rows)]
+    if not (given := t.given_as("name")) and (t.given.layout != "long" or once != agents):
+        is_wide = not t.given.layout and any(headings.has(t.top[j], vocabulary.NAMES) for j in once)
         agents = [j for j in agents if j not in once and not is_wide]
     values = [j for j in free if headings.names_values(t.top[j])]
-    values = values or [j for j in free if _heads_values(t.top[j])]
+    values = values or [j for j in free if heads_values(t.top[j])]
     return given or agents, t.given_as("value") or values
 
 
@@ -152,6 +152,7 @@ def _by_structure(t: Draft) -> _Fields | None:
     """The item is in the columns that tell one agent's rows apart. Unasked, only for ranks."""
     (agents, values), is_asked = _candidates(t), t.given.layout == "long"
     unset = [j for j in range(len(t.top)) if not t.role(j)]
+    values = values or [j for j in unset if headings.has(t.top[j], vocabulary.CHOICES)]
     if is_asked:
         values = values if len(values) == 1 else unset[-1:]
         agents = agents or [j for j in unset[:-1] if _distinct(t, j) < len(t.rows)][:1]
@@ -174,9 +175,7 @@ def _by_agent(t: Draft, agents: list[int], value: int, start: int) -> list[list[
 def _counts_up(t: Draft, agents: list[int], value: int, start: int = 1) -> bool:
     """Whether several agents have several rows, and each numbers them from 1."""
     lists = [sorted(whole_numbers(cells) or [0]) for cells in _by_agent(t, agents, value, start)]
-    whole = (
-        lists[:-1] if len(t.rows) > _SAMPLE * meaning.SAMPLE else lists
-    )  # the last may be cut short
+    whole = lists[:-1] if len(t.rows) > _SAMPLE * meaning.SAMPLE else lists  # the last is cut short
     counted = all(numbers == [*range(1, len(numbers) + 1)] for numbers in whole)
     return counted and sum(len(numbers) > 1 for numbers in lists) > 1
 

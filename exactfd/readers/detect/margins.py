@@ -5,9 +5,10 @@ from statistics import fmean, median
 
 from exactfd.model.memo import Memo
 from exactfd.model.text import quoted
-from exactfd.readers.cells.numerals import is_number, is_word, rough_float
+from exactfd.readers.cells.numerals import is_number, is_word, rough_float, whole_numbers
+from exactfd.readers.cells.sheet import Row
 from exactfd.readers.detect.draft import Draft
-from exactfd.readers.words import headings, vocabulary
+from exactfd.readers.words import headings, scales, vocabulary
 
 _EDGE = 5
 """Rows at the top and at the bottom whose names are looked at closely."""
@@ -26,10 +27,12 @@ class Margins:
     """Takes such rows from a draft."""
 
     def __init__(self, t: Draft) -> None:
-        self._t, self._labels = t, _labels(t)
+        below = _below_poll(t)
+        self._t, self._labels = t, _labels(t, below)
         self._taken: dict[int, tuple[str, str]] = {}
         rules = {i: role for i in self._labels if (role := self._rule(i))}
-        summaries = [i for i, s in self._labels.items() if _is_summary(s) and i not in rules]
+        free = {i: label for i, label in self._labels.items() if i not in rules}
+        summaries = [i for i in free if _is_summary(free[i]) or (i in below and not t.given.scale)]
         unnamed = {len(t.rows) - 1} & self._labels.keys() - {*rules, *summaries}
         apart = {*rules, *summaries, *unnamed}
         self._body = [row for i, row in enumerate(t.rows) if i not in apart]
@@ -38,6 +41,8 @@ class Margins:
                 self._body.append(t.rows[i])
         for i in summaries:
             self._judge_summary(i)
+        for i in (i for i in free if i and i not in summaries and i not in self._taken):
+            self._doubt_rule(i, i in below)
         sure = self._taken.keys() | {i for i in rules if not _may_be_name(self._labels[i])}
         for i, role in rules.items():
             if {i - 1, i, i + 1} & sure or self._is_set_off(i):
@@ -55,7 +60,9 @@ class Margins:
 
     def _skip(self, i: int, what: str) -> None:
         self._taken[i] = "ignore", what
-        self._doubt(i, f"holds {what}, and is skipped", {"it is an agent": "agent"})
+        is_whole = what == "a summary" and whole_numbers(self._t.rows[i][1:])
+        seats = {"it gives the seats": "seats"} if is_whole and not self._t.given.transpose else {}
+        self._doubt(i, f"holds {what}, and is skipped", {"it is an agent": "agent", **seats})
 
     def _rule(self, i: int) -> str | None:
         t, label = self._t, self._labels[i]
@@ -123,12 +130,19 @@ class Margins:
             if among_names and (telling or not label) and self._holds(i, statistic, True):
                 self._skip(i, what)
                 return True
-        lengths = {len(headings.words(row[0])) for row in self._body[1 : _EDGE**2]}
-        is_odd = lengths and len(headings.words(label)) > max(lengths) and self._is_set_off(i)
-        if is_odd or headings.has(label, vocabulary.SEATS - {"cap"}):
-            roles = {"it gives the seats": "seats", "it is none": "ignore"}
-            self._doubt(i, "is read as an agent", roles)
         return False
+
+    def _doubt_rule(self, i: int, is_odd: bool) -> None:
+        """By its words, or as a long name apart, or by a gap where the others have their seats."""
+        t, label, turned = self._t, self._labels[i], bool(self._t.given.transpose)
+        lengths = {len(headings.words(row[0])) for row in t.rows[1 : min(i, _EDGE**2)]}
+        is_odd |= len(headings.words(label)) > max(lengths, default=99) and self._is_set_off(i)
+        gaps = (h for h, cell in zip(t.top, t.rows[i], strict=True) if turned and not cell)
+        stops = any(headings.names_seats(h) and headings.has(h, vocabulary.SEATS) for h in gaps)
+        if is_odd or stops or headings.has(label, vocabulary.SEATS - {"cap"} | vocabulary.NEEDING):
+            role, noun = ("demand", "item") if turned else ("seats", "agent")
+            roles = {f"it gives the {role}": role, "it is none": "ignore"}
+            self._doubt(i, "has no seats" if stops else f"is read as an {noun}", roles, stops)
 
     def _holds(self, i: int, statistic: Statistic, in_all: bool = False) -> bool:
         """Whether half of a row's cells, or all, are that statistic of their column, as rounded."""
@@ -146,17 +160,29 @@ class Margins:
         return 2 * sum(found) >= len(found) > 0
 
 
-def _labels(t: Draft) -> dict[int, str]:
+def _labels(t: Draft, below: range) -> dict[int, str]:
     """The names of the rows near the ends that have numbers, or tallies such as 3:1:2."""
     rows = t.rows
     places = {*range(1, min(_EDGE, len(rows))), *range(max(1, len(rows) - _EDGE), len(rows))}
     places |= {i for i, row in enumerate(rows) if i and row[0].lower() in _SURE}
     if len(rows) > 2 and not any(map(is_number, rows[1])):
         places.add(0)  # above the header
-    free = (i for i in sorted(places) if t.lines[i] not in t.given_lines)
-    scored = [i for i in free if any(is_number(cell.replace(":", "", 2)) for cell in rows[i])]
-    labels = {i: next(filter(is_word, rows[i]), "") for i in scored}
-    return {i: s for i, s in labels.items() if _is_summary(s) or any(map(is_number, rows[i]))}
+    scored = sorted({*below, *(i for i in places if _has_figures(rows[i]))})
+    free = (i for i in scored if t.lines[i] not in t.given_lines)
+    return {i: next(filter(is_word, rows[i]), "") for i in free}
+
+
+def _has_figures(row: Row) -> bool:
+    return any(is_number(cell.replace(":", "", 2)) for cell in set(row))
+
+
+def _below_poll(t: Draft) -> range:
+    """The rows from the first with figures on, if answers in words stand above it and not below."""
+    first = next((i for i, row in enumerate(t.rows) if i and _has_figures(row)), 0)
+    is_count = first > 2 and not set(t.rows[first][1:]) <= {"", "0", "1"}  # which may be votes
+    rows = reversed(range(1, len(t.rows) if is_count else 0))
+    worded = (i for i in rows if any(scales.is_on_scale(c, t.given.scale) for c in t.rows[i][1:]))
+    return range(first, len(t.rows) if next(worded, first) < first else 0)
 
 
 def _may_be_name(label: str) -> bool:

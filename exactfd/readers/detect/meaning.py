@@ -74,7 +74,7 @@ def _ask_scale(
         return  # which `apply` refuses
     odd = [word for word in words if not scales.is_known(word) and not scales.is_score(word)]
     usual, own = [word for word in words if word not in odd], t.given.scale or {}
-    i, k = part.find(first := odd[0] if odd and not stray else words[0])
+    i, k = part.find(first := (odd or words)[0])
     ways: dict[str, dict[str, object]] = {}
     are_refusals = odd and all(map(direction.may_be_negated, odd))
     if are_refusals and len(scales.meaning(usual, False).numbers) == len(usual) > 0:
@@ -82,10 +82,14 @@ def _ask_scale(
     if len(spelled := {key(word): word for word in reversed(words)}) <= _STEPS:
         steps = dict.fromkeys(sorted(spelled.values(), key=key), UNKNOWN)
         ways["the words are scores"] = {"scale": own | steps}
-    if len(answers) > 1 and (stray or usual):
+    if odd and (stray or usual):
+        ways["that one is no answer"] = {"cell": {first: ""}}
+    if len(answers) > 1 and (stray or usual) and sum(first in c.cells for c in answers) < 2:
         ways["the column is no item"] = dict(t.edit("ignore", answers[k].j))
     elif not stray and not usual and t.settings["layout"] == "wide":
         ways["they name items, best first"] = {"layout": "choices"}
+        if t.is_form and len(answers) <= _STEPS:
+            ways["they are ticked boxes"] = dict(t.edit("ticks", *(c.j for c in answers)))
     describe = describer(t.sheet, t.plan(), part)
     text = f"{part.place(i, k)} ({describe(i, k)}): {quoted(first)} is not a number"
     t.ask(text, ways, answers[k].j)

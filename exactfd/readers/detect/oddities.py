@@ -3,6 +3,7 @@
 All of this is in floats and on a sample of rows. It decides what is an item, never a utility.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 
@@ -30,6 +31,7 @@ _BUDGETS = (1, 10, 100, 1000)
 """Where every row adds up to one of these, an item may well get half of it."""
 _ROUNDING = 0.051
 """Of a mean that is shown with one decimal."""
+_COUNTING = vocabulary.words("max maximum wanted needed requested desired")
 
 Values = dict[int, list[float]]
 Doubts = Iterator[tuple[int, str]]
@@ -59,8 +61,10 @@ def without_oddities(t: Draft, columns: list[Profile], answers: list[Profile]) -
         doubts = dict(_by_values(plain, t.given.division)) | doubts
     t.skip_doubts |= skipped
     kept = [column for column in answers if column.j not in skipped]
+    plain = {j: column for j, column in plain.items() if by_values and j not in skipped}
+    counts, shares = _counts(t, plain), _shares(plain) if t.given.division else set()
     for j in (c.j for c in judged if c.j not in skipped and not t.given.chances):
-        _doubt_count(t, j, doubts)
+        _doubt_count(t, j, doubts, j in counts, j in shares)
     if odd := [column.j for column in kept if column.j in doubts]:
         are = "is read as an item" if len(odd) == 1 else "are read as items"
         text = f"{listing((t.top[j] for j in odd), 20)} {are}, but may be none "
@@ -69,13 +73,39 @@ def without_oddities(t: Draft, columns: list[Profile], answers: list[Profile]) -
     return kept
 
 
-def _doubt_count(t: Draft, j: int, doubts: dict[int, str]) -> None:
+def _counts(t: Draft, plain: Values) -> set[int]:
+    """By a word such as "max"; or alone at an end of a series of slots, with a range of its own."""
+    if 0 < 2 * len(said := {j for j in plain if headings.has(t.top[j], _COUNTING)}) <= len(plain):
+        return said
+    uses = Counter(word for j in plain for word in set(headings.words(t.top[j])))
+    series = {w for w, count in uses.items() if count > 1 or w.isdigit() or w in vocabulary.DAYS}
+    odd = [j for j in plain if series.isdisjoint(headings.words(t.top[j]))]
+    if len(odd) != 1 or len(plain) <= _TELLING or min(plain) < odd[0] < max(plain):
+        return set()
+    own, rest = plain[odd[0]], [v for j in plain if j != odd[0] for v in plain[j]]
+    is_narrow = 2 * (max(own) - min(own)) <= max(rest) - min(rest)
+    return set(odd) if len(own) >= _TELLING and min(own) == 1 and is_narrow else set()
+
+
+def _shares(plain: Values) -> set[int]:
+    """The one column that adds up to a whole, and is no part of anybody's own budget."""
+    wholes = {j for j, c in plain.items() if any(_close(sum(c), k, k / 99) for k in (1, 100))}
+    return wholes if len(wholes) == 1 and len(set(_totals(plain))) > 1 else set()
+
+
+def _totals(plain: Values) -> list[float]:
+    return list(map(sum, zip(*plain.values(), strict=True)))
+
+
+def _doubt_count(t: Draft, j: int, doubts: dict[int, str], counts: bool, shares: bool) -> None:
     """A bare plural such as "shifts" may head how many each is to get, and so may a share."""
     heading, no_item = t.top[j], "it is to be left out"
-    may_count = not (t.given.division or t.given.transpose) and headings.may_count_items(heading)
-    if headings.names_shares(heading) and sum(map(headings.names_shares, t.top)) == 1:
+    counts = counts or headings.may_count_items(heading)
+    may_count = counts and not (t.given.division or t.given.transpose)
+    if shares or (headings.names_shares(heading) and sum(map(headings.names_shares, t.top)) == 1):
         text = "if it holds entitlements, note that all agents count equally here"
         t.doubt(f"{t.named(j)} is read as an item; {text}", {no_item: t.edit("ignore", j)}, [j])
+        doubts.pop(j, None)
     elif may_count and whole_numbers(filter(None, t.column(j, 1))):
         demand = {"it says how many each is to get": {"demand_column": t.typed([j])[0]}}
         answers = {**demand, no_item: t.edit("ignore", j)}
@@ -137,8 +167,7 @@ def _summary(column: list[float], plain: Values) -> str | None:
 
 def _sums(plain: Values) -> Iterator[tuple[int, int]]:
     """A column that is the sum of all others, and in how many rows it is no copy of one."""
-    totals = [sum(row) for row in zip(*plain.values(), strict=True)]
-    if len(set(totals)) == 1 and totals[0] in _BUDGETS:
+    if len(set(totals := _totals(plain))) == 1 and totals[0] in _BUDGETS:
         return
     for j, column in plain.items():
         if all(_close(2 * v, total) for v, total in zip(column, totals, strict=True)):
@@ -166,6 +195,11 @@ def _by_values(plain: Values, division: bool) -> Doubts:
         yield from ((j, "it counts the rows") for j in counting)
     if rows >= _TELLING:
         yield from _constants(plain, rows)
+        for j, column in (
+            plain.items() if len(set(totals := _totals(plain))) > 2 < len(plain) - 1 else ()
+        ):
+            if len({total - v for total, v in zip(totals, column, strict=True)}) == 1:
+                yield j, "without it, every row has the same sum"
     if rows > 1 and not division:  # where a house may well stand beside a lamp
         yield from _larger(plain, rows)
         uneven = {j: found for j, c in plain.items() if (found := {v for v in set(c) if v % 1})}

@@ -21,6 +21,9 @@ def place(heading: str) -> Place | None:
     counts = [v.ORDINALS.get(w) or int(w) for w in words if w in v.ORDINALS or _is_count(w)]
     if headings.choice_number(label := headings.label(heading)) and _is_about_all(heading):
         return place(label) if label != heading else (WISH, counts[0] if counts else 1)
+    stem, _, aside = heading.partition("(")
+    if headings.has(aside, v.LEAST_LIKED) and headings.choice_number(stem):
+        return place(stem)  # as in "3rd choice (least preferred)"
     if headings.has(heading, v.LEAST_LIKED):
         return WORST, -counts[0] if counts else -1
     if "last" in words:
@@ -93,7 +96,8 @@ def is_worst_first(t: Draft, columns: list[Profile]) -> bool:
     said = direction.one_is_best(text := headings.shared_text(top) or top[0])
     fixed = all(map(headings.choice_number, top))
     hints = said is None and (direction.hints_at_reversal(text) or direction.may_be_negated(text))
-    if hints or (fixed and said is False):
+    least = [headings.has(heading, v.LEAST_LIKED) for heading in top]
+    if hints or (fixed and (said is False or least[0] > least[-1])):
         ways = {"that is right": {"ranks": True}, "the worst is first": {"worst_first": True}}
         t.doubt(f"the items under {quoted(top[0])} are read as wishes, best first", ways)
     return said is False and not fixed

@@ -27,7 +27,7 @@ _LAYOUTS = {"choice": "choices", "ticks": "choices", "value": "long"}
 def detect(sheet: Sheet, given: Given) -> Table:
     roles = (role.partition(":")[0] for role in given.column.values())
     layout = given.layout or next(filter(None, map(_LAYOUTS.get, roles)), None)
-    t = Draft(sheet, given._replace(layout=layout or ("choices" if given.worst_first else None)))
+    t = Draft(sheet, given._replace(layout=layout))
     frame(t, ragged=t.given.layout == "choices")
     t.is_form |= is_form(t)
     if given.chances and _plan_lottery(t, given.chances):
@@ -77,6 +77,9 @@ def _plan_choices(t: Draft) -> None:
     if header and given.header is None and is_answer:
         header, columns = False, profile(t, False)
         chosen = [columns[column.j] for column in chosen]
+    elif header and given.header is None and t.top[0] and not any(map(headings.is_known, t.top)):
+        text = f"{t.row_place(0)} is read as the header: {listing(filled(t.top))}"
+        t.doubt(text, {"it is an agent's": {"layout": "choices", "header": False}}, rows=[0])
     first, others = columns[0], [column for column in columns if column not in chosen]
     numbered = first.kind is not Kind.TEXT and first.topic is Topic.NONE and not has_names(columns)
     if numbered and first in others and first in choices.candidates(t, columns):
@@ -108,6 +111,7 @@ def _assign_choices(
     if len(chosen) > 1 and role == "ticks":  # where one box may say that no other is ticked
         refusals = (e for e in set(chain(*rows)) if direction.is_negated(e) or scales.is_no(e))
         cells = dict.fromkeys(sorted(refusals), ()) | cells
+        lists.doubt_lone_box(filled(row[c.j] for row in t.rows for c in chosen), cells)
     reverse = t.given.worst_first
     if reverse is None and role == "choice" and not t.given.ranks:
         is_numbered = any(order for role, order in t.given_roles.values() if role == "choice")
@@ -125,15 +129,18 @@ def _named_again(t: Draft, columns: Sequence[int]) -> tuple[list[str], int]:
 
 
 def _is_ordered(t: Draft, rows: list[list[str]], column: Profile) -> bool:
-    """Ticked boxes are exported as lists too, but always in the form's own order."""
+    """Ticked boxes are exported as lists too, mostly in the form's own order."""
     j, heading = column[:2]
-    if headings.has(heading, vocabulary.ORDERS) or max(map(len, rows)) < 2 or lists.disagree(rows):
+    if headings.has(heading, vocabulary.ORDERS) or max(map(len, rows)) < 2:
         return True
     subject = f"the lists in {quoted(heading) if heading else t.column_place(j)} are read as"
-    if headings.has(heading, vocabulary.TICKING) or not headings.has(heading, vocabulary.CHOICES):
+    ticking = headings.has(heading, vocabulary.TICKING)
+    asks, disagree = headings.has(heading, vocabulary.CHOICES), lists.disagree(rows)
+    if not disagree and (ticking or not asks):
         t.doubt(f"{subject} ticked boxes", {"they are in order": {"layout": "choices"}}, [j])
         return False
-    if len(rows) > 2:
-        text = f"{subject} rankings, though no two disagree"
+    uneven = t.is_form and not asks and len(set(map(len, filter(None, rows)))) > 1
+    if (ticking or uneven) if disagree else len(rows) > 2:
+        text = f"{subject} rankings" + ", though no two disagree" * (not disagree)
         t.doubt(text, {"they are ticked boxes": t.edit("ticks", j)}, [j])
     return True

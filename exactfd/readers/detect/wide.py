@@ -9,6 +9,7 @@ from exactfd.readers.detect.columns import Kind, Profile, item_names, profile
 from exactfd.readers.detect.draft import Draft
 from exactfd.readers.detect.items import find_answers, possible_answers
 from exactfd.readers.detect.labels import find_labels, has_header
+from exactfd.readers.detect.long import heads_values
 from exactfd.readers.detect.margins import Margins
 from exactfd.readers.detect.naming import has_names
 from exactfd.readers.detect.oddities import without_oddities
@@ -25,8 +26,9 @@ def plan_wide(t: Draft) -> None:
     _ask_second_header(t)
     header, named = has_header(t), t.given.agent_column
     named = t.role(0) != "item" if named is None and t.role(0) and not header else named
+    twice = header is False and named is not False and _has_second_name(t)
     if not header:
-        header, named = find_labels(t, header, named)
+        header, named = find_labels(t, header, twice or named)
     if len(t.rows) == header:
         t.take_header(header)
         return
@@ -34,9 +36,10 @@ def plan_wide(t: Draft) -> None:
     if header:
         answers = _answers(t, columns, named)
     else:
-        if named and not t.given_as("name"):
-            columns[0] = columns[0]._replace(topic=Topic.AGENT)
-        answers = [columns[j] for j in _wanted(t) if j or not named]
+        start = bool(named) + twice
+        if not t.given_as("name"):
+            columns[:start] = (column._replace(topic=Topic.AGENT) for column in columns[:start])
+        answers = [columns[j] for j in _wanted(t) if j >= start]
         _doubt_margins(t, bool(named))
     whole, places = [column.heading for column in answers], [column.j for column in answers]
     names = whole if t.given.chances else item_names(t, answers)
@@ -60,6 +63,15 @@ def plan_wide(t: Draft) -> None:
     if names != whole and is_plain and not scored and t.settings["ranks"] == bool(t.given.ranks):
         for column, name in zip(answers, names, strict=True):
             t.assign(column.j, "item", name="", alias=name)
+
+
+def _has_second_name(t: Draft) -> bool:
+    """Without a header: whether names follow an id or a first name."""
+    if len(t.top) < 4 or t.role(0) or t.role(1) or t.given_as("name") or not is_word(t.top[1]):
+        return False
+    _, column, *rest = profile(t, False)
+    varied = column.kind is Kind.TEXT and 2 * len(column.cells) > len(t.rows) > 2
+    return varied and all(other.kind is not Kind.TEXT for other in rest)
 
 
 def _is_plain(t: Draft, columns: list[Profile], answers: list[Profile]) -> bool:
@@ -143,6 +155,10 @@ def _doubt_kinds(t: Draft, columns: list[Profile], answers: list[Profile]) -> No
     if (found := headings.choice_columns(t.top)) and not t.given.layout and not t.given.chances:
         text = f"{quoted(t.top[min(found)])} is read as an item"
         t.doubt(text, {"its cells are items' ids": {"layout": "choices"}}, found)
+    people = [c.j for c in answers if c.topic is Topic.AGENT and len(c.cells) < len(t.rows) - 1]
+    if people and not t.given.layout and any(map(heads_values, t.top)):
+        text = f"{t.named(people[0])} is read as an item"
+        t.doubt(text, {"each row is for one agent and one item": {"layout": "long"}}, people)
     words = {cell for column in answers if column.kind is Kind.WORDS for cell in column.cells}
     for j, heading, topic, _, cells in columns if words else ():
         is_skipped = topic in (Topic.LIKELY_METADATA, Topic.REMARK) and columns[j] not in answers

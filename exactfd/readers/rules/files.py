@@ -51,7 +51,7 @@ class RuleFiles:
             sheet = sheet.turned() if saved.transpose else sheet
             self.tables[option] = sheet, edited(saved, sheet, given)
         else:
-            across = rosters[0] if option in ("capacities", "demands") else None
+            across = rosters[0] if option in ("capacities", "demands", "forbid") else None
             plan(draft := RuleDraft(sheet, given, across), *rosters)
             draft.finish()
             self._drafts[option], self.tables[option] = draft, (draft.sheet, draft.plan())

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from exactfd.model.names import name_key
 from exactfd.readers.words import headings, marks, vocabulary
 from exactfd.readers.words.text import folded
+from exactfd.readers.words.vocabulary import DAYS
 
 Span = tuple[int, int]
 """Minutes, from the first up to but without the second."""
@@ -15,18 +16,7 @@ Span = tuple[int, int]
 _HOUR, _DAY = 60, 24 * 60
 _EARLIEST = 7
 """On a clock without am, pm or a leading zero, earlier hours are the afternoon's."""
-_DAY_NAMES = (
-    "monday mon mo m montag lundi lunes",
-    "tuesday tues tue tu t dienstag di mardi martes",
-    "wednesday weds wed we w mittwoch mi mercredi miercoles",
-    "thursday thurs thur thu th r donnerstag do jeudi jueves",
-    "friday fri fr f freitag vendredi viernes",
-    "saturday sat sa samstag samedi sabado",
-    "sunday sun su sonntag so dimanche domingo",
-)
-_DAYS = {name: k for k, names in enumerate(_DAY_NAMES) for name in names.split()}
-_DAYS |= {f"{name}s": k for name, k in _DAYS.items() if name.endswith("day")}
-_A_DAY = rf"\b(?:{'|'.join(name for name in _DAYS if len(name) > 1)})\b\.?"
+_A_DAY = rf"\b(?:{'|'.join(name for name in DAYS if len(name) > 1)})\b\.?"
 _LETTER = "Tu|Th|Sa|Su|[MTWRF]"
 _TO = r" ?(?:[-–—]|to|bis|until) ?"
 _CLOCK = r"([0-9]{1,2})(?:[:.h]?([0-5][0-9])(?::[0-5][0-9])?)?(?: ?([ap])\.?m\b\.?| ?h\b| uhr)?"
@@ -113,7 +103,7 @@ class SlotColumn:
             if time:
                 tokens.append(("span", [_span(time, self._counts and is_bare)]))
             else:
-                a, b = (_DAYS[(match[k] or match["day"]).rstrip(".")] for k in ("day", "last"))
+                a, b = (DAYS[(match[k] or match["day"]).rstrip(".")] for k in ("day", "last"))
                 tokens.append(("day", [(a + k) % 7 for k in range((b - a) % 7 + 1)]))
         return tokens + self._labels(text[start:])
 
@@ -162,14 +152,14 @@ def _spelled_out(text: str) -> str:
 
 
 def _full_day(letters: str) -> str:
-    return _DAY_NAMES[_DAYS[letters.lower()]].split()[0]
+    return vocabulary.DAY_NAMES[DAYS[letters.lower()]].split()[0]
 
 
 def _is_in_label(match: re.Match[str]) -> bool:
     """Whether a bare number belongs to a word, as in "Week 1" and "3 May"."""
     before = re.findall(r"([^\W\d]+)\.? ?$", match.string[: match.start()])
     after = re.findall(r"^\.? ?([^\W\d]+)", match.string[match.end() :])
-    return any(word not in _DAYS and word not in _FILLERS for word in before + after)
+    return any(word not in DAYS and word not in _FILLERS for word in before + after)
 
 
 def _span(text: str, inclusive: bool) -> Span:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import chain
 
 from exactfd.errors import InputError
 from exactfd.files.access import warn
@@ -26,6 +27,10 @@ def apply(body: Body, notes: list[str]) -> Grid:
     table = body.table
     if not body.rows.rows:
         raise InputError("there are names, but no numbers or choices: no row is below the header")
+    if body.given.cell:  # whose text may be a part of a cell, as of a list
+        cells = "\n".join(map(name_key, set(chain(*body.rows.rows))))
+        if unused := [text for text in body.given.cell if name_key(text) not in cells]:
+            warn(f"--cell changes nothing for {listing(unused)}, which no cell has")
     if table.layout == "long":
         grid = _long(body)
     else:
@@ -53,7 +58,8 @@ def _wide(body: Body) -> Grid:
     table, sheet = body.table, body.sheet
     if not (places := table.having("item")):
         text = "there are names, but no numbers; expected a row of numbers per agent"
-        raise Doubt(text, {"a column has an item's scores": {"items": ["COLUMN"]}}).error()
+        answers: Answers = {"a column has an item's scores": {"items": ["COLUMN"]}}
+        raise Doubt(text, {**answers, "the cells name items": {"layout": "choices"}}).error()
     columns, items = [table.columns[j] for j in places], None
     if header := table.lines("header"):
         top, noun = sheet.part([sheet.lines.index(header[-1])], places), "item"
@@ -210,7 +216,10 @@ def _long(body: Body) -> Grid:
             first = list(zip(people, things, strict=True)).index((person, thing))
             text = f"{rows.row_place(i)}: the pair of {quoted(labels[i])} and {quoted(thing)} is "
             text += f"repeated; {rows.row_place(first)} has it too"
-            answers = {f"the {k} counts": {"repeats": k} for k in ("last", "first")}
+            answers: Answers = {f"the {k} counts": {"repeats": k} for k in ("last", "first")}
+            if (k := body.telling_apart([*named, *parts])) is not None:
+                both = dict.fromkeys(map(body.headings.typed, [*parts, k]), "item")
+                answers = {f"{body.place(k)} is part of the item": {"column": both}, **answers}
             raise Doubt(text, answers, lines=(rows.lines[i],)).error()
         if j not in row or (table.repeats == "last" and row[j] != FORBIDDEN):
             row[j] = value

@@ -89,6 +89,9 @@ class Body:
             if is_misplaced or column.role not in COLUMN_ROLES[layout]:
                 cause = f"the role {quoted(column.role)} does not fit here, in the layout {layout}"
                 raise self.refusal(j, cause, {"it is to be left out": self.edit(j, "ignore")})
+        if self.given.worst_first and layout != "choices":
+            text = "--worst-first is for cells that name items, and --ranks for numbers"
+            raise Doubt(text, {"the cells name items": {"layout": "choices"}}).error()
         for row in table.rows:
             if row.role in down or (row.role in across and layout != "wide"):
                 cause = f"the role {quoted(row.role)} does not fit here, in the layout {layout}"
@@ -134,6 +137,14 @@ class Body:
 
     def joined(self, columns: Iterable[int], link: str = " ") -> list[str]:
         return joined(self.rows, list(columns), link)
+
+    def telling_apart(self, columns: list[int]) -> int | None:
+        """The unread column that best tells apart the rows which these do not, and recurs."""
+        unread = self.table.having("ignore")
+        spare = (j for j in unread if len(set(self.cells(j))) < len(self.rows.rows))
+        counts = {j: len(set(self.joined([*columns, j]))) for j in spare}
+        best = max(counts, key=counts.__getitem__, default=None)
+        return best if best is not None and counts[best] > len(set(self.joined(columns))) else None
 
     def banned(self) -> list[bool]:
         """Where a row names a pair: whether a column forbids it, or fails to allow it."""

@@ -1,5 +1,6 @@
 """The options that say how a table is read, as edits of its plan."""
 
+from bisect import bisect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
@@ -127,7 +128,7 @@ def column_roles(given: Given, headings: Headings) -> dict[int, tuple[str, int]]
         roles |= dict.fromkeys(headings.matches(pattern) if given.transpose else (), ("seats", 0))
     known = dict.fromkeys(r for k in filled([given.option]) or LAYOUTS for r in COLUMN_ROLES[k])
     for pattern, text in given.column.items():
-        role, _, order = text.partition(":")
+        role, _, order = text.lower().partition(":")
         role = {"agent": "item" if given.transpose else "name"}.get(role, role)
         if role not in known:
             raise InputError(f"--column: {quoted(text)} is none of {', '.join(known)}")
@@ -144,12 +145,13 @@ def row_roles(given: Given, sheet: Sheet) -> dict[int, Line]:
         rows = zip(sheet.lines[1:], sheet.rows[1:], strict=True)
         roles |= {n: "demand" for n, row in rows if name_key(filled(row)[0]) == name_key(label)}
     for text, role in given.row.items():
-        role = {"item": "agent", "rule": "agent"}.get(role, role)
+        role = {"item": "agent", "rule": "agent"}.get(role.lower(), role.lower())
         if role not in ROW_ROLES:
             raise InputError(f"--row: {quoted(role)} is none of {', '.join(ROW_ROLES)}")
-        if not sheet.at(line := count_at(text, 1, "--row")):
-            raise InputError(f"--row: {sheet.line_place(line)} is empty, or past the end")
-        roles[line] = role
+        first, last = (count_at(end or text, 1, "--row") for end in text.partition("-")[::2])
+        if not (lines := sheet.lines[bisect(sheet.lines, first - 1) : bisect(sheet.lines, last)]):
+            raise InputError(f"--row: {sheet.line_place(first)} is empty, or past the end")
+        roles |= dict.fromkeys(lines, role)
     return {line: marked(sheet, line, role) for line, role in roles.items()}
 
 

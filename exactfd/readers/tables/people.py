@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from exactfd.files.access import warn
-from exactfd.files.doubts import Doubt
+from exactfd.files.doubts import Doubt, Edit
 from exactfd.model.names import name_key
 from exactfd.model.text import counted, listing, quoted
 from exactfd.readers.cells.sheet import some
@@ -89,7 +89,13 @@ def _repeated(body: Body, names: list[str], i: int, other: int, j: int) -> Doubt
     what = f"the {noun} name {quoted(names[i])}"
     if name_key(names[i]) != name_key(names[other]):
         what = quoted(rows.rows[i][j])
-    answers = {f"the {k} answer counts": {"repeats": k} for k in ("last", "first")}
+    answers: dict[str, Edit] = {}
+    if body.table.layout == "wide" and 3 * len(set(names)) <= 2 * len(names):
+        answers["each row is for one agent and one item"] = {"layout": "long"}
+    if (extra := body.telling_apart(named := body.table.having("name"))) is not None:
+        parts = list(map(body.headings.typed, [*named, extra]))
+        answers[f"{body.place(extra)} tells people apart"] = {"name": parts}
+    answers |= {f"the {k} answer counts": {"repeats": k} for k in ("last", "first")}
     two = {f"they are two {noun}s": {"row": {rows.lines[i]: noun}}}
     text = f"{rows.place(i, j)}: {what} is repeated; {rows.row_place(other)} has it too"
     return Doubt(text, answers | two if noun == "agent" else two, lines=(rows.lines[i],))

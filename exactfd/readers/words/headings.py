@@ -215,6 +215,12 @@ def is_question(heading: str) -> bool:
     return "?" in heading or heading.endswith(":") or words(heading)[:1] in (("i",), ("please",))
 
 
+def is_known(heading: str) -> bool:
+    """Whether its words show it to be a heading, and no cell of the first agent."""
+    asks = is_question(heading) or has(heading, v.CHOICES | v.ORDERS | v.FAVOURITES | v.RATING)
+    return asks or topic(heading) is not Topic.NONE or bool(choice_number(heading))
+
+
 def choice_number(heading: str) -> tuple[int, bool] | None:
     """Which choice a heading asks for, and whether it could mean nothing else.
 

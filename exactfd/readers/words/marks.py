@@ -14,7 +14,7 @@ _NO_ITEM = (
     r"|(?:please )?(?:select|choose|pick)(?: (?:one|an? (?:option|item|answer|project|course)))?"
     r"|(?:bitte )?(?:aus)?wahlen|any(?:thing| ?one)?(?: else| other| of them)?(?: is (?:fine|ok))?"
     r"|either|whatever|whichever|egal|peu importe|cualquiera|undecided|unsure"
-    r"|not (?:sure|applicable|selected|conflicted)"
+    r"|not (?:sure|applicable|selected|conflicted|answered(?: yet)?)"
     r"|(?:i )?(?:do not|don'?t|does not|doesn'?t) (?:mind|care|know|matter|have one)"
 )
 _ALLOWING = vocabulary.words("allowed allow permitted eligible ok can available qualified erlaubt")

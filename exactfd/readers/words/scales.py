@@ -42,6 +42,7 @@ _LADDERS = (
 _YES_OR_NO = 4
 """On the first so many, if nobody says no, that is what an empty cell says."""
 _NO_ANSWER = {"-", "–", "—", "n/a", "no answer", "not entered", "not ranked", "unranked"}
+_NO_ANSWER |= {"unknown", "unbekannt", "inconnu", "keine antwort", "sans reponse"}
 _OF_THE_ITEM = {"ok", "accept", "annehmen", "available", "deny", "ablehnen", "unavailable"}
 """Unlike a yes or a no, they mean the same under a negated question."""
 _EXPERTISE = r"(-?[0-9]{1,6})? ?[XYZ]|C"

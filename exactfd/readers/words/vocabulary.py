@@ -101,13 +101,15 @@ TIMESTAMPS = _phrases(
     "tijdstempel,tidsstampel,sygnatura czasowa,отметка времени,タイムスタンプ,时间戳记"
 )
 RESPONSE_IDS = _phrases(
-    "response id,respondent id,record id,entry id,response number,response no,antwort id"
+    "response id,respondent id,record id,entry id,response number,response no,antwort id,"
+    "id de la reponse,id de respuesta"
 )
 METADATA = _phrases(
     "duration in seconds,duration seconds,duration s,duration sec,time taken,time spent,ip address,"
     "location latitude,location longitude,distribution channel,user language,start language,"
     "external reference,external data reference,response type,q recaptcha score,last page,"
-    "collector id,total points,total score,quiz feedback,grade posted time"
+    "collector id,total points,total score,quiz feedback,grade posted time,letzte seite,"
+    "derniere page,ultima pagina"
 )
 LIKELY_METADATA = _phrases(
     "progress,finished,status,duration,complete,completed,seed,score,attempt,seconds,latitude,"
@@ -117,6 +119,7 @@ PHONES = words("phone telephone mobile tel telefon telefono")
 PERSONAL = PHONES | words(
     "year age old gpa cgpa grade grades marks semester class cohort credits ects level gender sex "
     "zip postcode section seniority priority programme program major department campus degree "
+    "skill experience tenure "
     "jahr jahrgang studienjahr fachsemester alter klasse note notenschnitt annee classe moyenne "
     "niveau edad ano semestre promedio nota idade eta anno leeftijd jaar klas"
 )
@@ -142,7 +145,7 @@ RUNNING = words(
 )
 COUNTING = words(
     "number no num n nb of at per size bound available total students reviews participants people "
-    "anzahl teilnehmerzahl nombre numero de d"
+    "anzahl personen teilnehmerzahl nombre numero de d"
 )
 DEMANDS = words("demand quota capacity load")
 COUNTS = words("count amount quantity number n hours anzahl")
@@ -167,3 +170,14 @@ SLOTS = words(
     "semester term quarter session clash when schedule meeting zeit uhrzeit termin tag wochentag "
     "datum stunde creneau horaire jour heure semestre horario dia hora fecha"
 )
+DAY_NAMES = (
+    "monday mon mo m montag lundi lunes",
+    "tuesday tues tue tu t dienstag di mardi martes",
+    "wednesday weds wed we w mittwoch mi mercredi miercoles",
+    "thursday thurs thur thu th r donnerstag do jeudi jueves",
+    "friday fri fr f freitag vendredi viernes",
+    "saturday sat sa samstag samedi sabado",
+    "sunday sun su sonntag so dimanche domingo",
+)
+DAYS = {name: k for k, names in enumerate(DAY_NAMES) for name in names.split()}
+DAYS |= {f"{name}s": k for name, k in DAYS.items() if name.endswith("day")}

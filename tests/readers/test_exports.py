@@ -89,6 +89,34 @@ def test_a_turned_row_with_no_seats_may_be_the_demands():
     assert read(text, transpose=True, row="2=demand").demands == (1, 2)
 
 
+def test_a_column_beside_a_budget_is_doubted():
+    text = lines(PLAIN + ",Zeal", ["5,3,2", "1,8,1", "4,0,6"], "3,7,4")
+    with pytest.warns(InputWarning, match='"Zeal" is read as an item.*the same sum'):
+        read(f"{text}Lev,2,2,6,5\nMo,7,1,2,4\n".encode())
+
+
+def test_forbidden_pairs_are_not_turned_where_agents_and_items_share_names():
+    wishes = b"id,1,2,3\n1,5,3,9\n2,2,6,4\n3,7,7,0\n"
+    expected = read(wishes, forbid=[("1", "2"), ("1", "3")])
+    assert read(wishes, forbid=b"1,2,3\n") == expected
+    assert read(wishes, forbid=b"Conflict,1,2,3\n1,,x,x\n") == expected
+
+
+def test_advice_names_a_column_by_a_number_that_is_no_label():
+    text = lines("Name,2031,Oak [1],Oak [2],Oak [3]", SCORES, before="{name},87{k},").encode()
+    (doubt,) = exactfd.inspect(text).doubts
+    (edit,) = doubt.answers.values()
+    assert read(text, **edit).utilities == SCORED.utilities
+
+
+def test_without_a_header_a_number_is_a_column_and_no_cell(tmp_path):
+    text, plan = b"Ida,9,7,2,4\nJon,0,1,8,6\nKim,9,5,3,9\n", tmp_path / "plan.json"
+    exactfd.inspect(text).save_plan(plan)
+    expected = Assignment(SCORED.utilities, agents=PEOPLE)
+    assert read(text, ignore="2") == read(text, plan=plan, ignore="2") == expected
+    assert read(b",1,2,3,4\n" + text, ignore="1").items == ("2", "3", "4")
+
+
 def test_a_run_of_rows_takes_one_option():
     assert read(f"{TABLE}Lev,1,1,1\n\nMo,2,2,2\n".encode(), row="5-7=Ignore") == SCORED
 

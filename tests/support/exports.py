@@ -158,10 +158,6 @@ DOUBTFUL = {
         lines("Name,Vuorot," + ",".join(SLOTS), SCORES, before="{name},{k},"),
         Assignment(SCORED.utilities, demand=[1, 2, 3], agents=PEOPLE, items=SLOTS),
     ),
-    "a column beside a budget": (
-        lines(PLAIN + ",Zeal", ["5,3,2", "1,8,1", "4,0,6"], "3,7,4"),
-        Assignment([[5, 3, 2], [1, 8, 1], [4, 0, 6]], agents=PEOPLE, items=TREES),
-    ),
     "a row of needs": (
         lines(PLAIN + "\nHands needed,2,1,3", SCORES),
         Assignment(SCORED.utilities, [2, 1, 3], agents=PEOPLE, items=TREES),

@@ -232,7 +232,7 @@ def _unheaded(t: Draft, columns: list[Profile], header: bool) -> list[Profile]:
         if given.agent_column or is_id or all(uses[cell] == 1 for cell in columns[0].cells):
             columns = columns[1:]
     counts = [c for c in columns if c.kind is Kind.NUMBERS and all(uses[x] == 1 for x in c.cells)]
-    if sum(column.kind in _NAMES for column in columns) > len(counts) and not given.items:
+    if sum(c.kind in (Kind.TEXT, *_DATED) for c in columns) > len(counts) and not given.items:
         for j in (column.j for column in counts):
             answers = {"it says how many each is to get": t.edit("demand", j)}
             answers |= {"it names items": t.edit("choice", *(column.j for column in columns))}

@@ -113,7 +113,8 @@ class Draft(Sheet):
     def typed(self, columns: Iterable[int]) -> list[str]:
         """As an option names them among all columns of the file."""
         top = [column.heading for column in self.found]
-        whole = edits.Headings(self.sheet.part([], range(len(top))), top, self.first_row)
+        ways = top, self.first_row, [*map(headings.label, self.first_row)]
+        whole = edits.Headings(self.sheet.part([], range(len(top))), *ways)
         return [whole.typed(self.columns[j]) for j in columns]
 
     def edit(self, role: str, *columns: int) -> Edit:

@@ -76,7 +76,7 @@ def _merge_header(t: Draft) -> None:
     if len(t.rows) < 3 or t.given.header is False or _is_agent(t, 0) or _is_agent(t, 1):
         return
     top, second, third = t.rows[:3]
-    if has_third := third[0].startswith('{"ImportId"'):
+    if has_third := third[0].startswith('{"ImportId"') and any(top[1:]):
         t.drop([2], why="a survey's own codes")
     if _spans(top, second) and (_are_labels(second) or _is_recorded(top) or not _recurs(t, 1)):
         merged, question, t.spans = [], "", True

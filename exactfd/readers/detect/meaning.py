@@ -82,7 +82,7 @@ def _ask_scale(
     if len(spelled := {key(word): word for word in reversed(words)}) <= _STEPS:
         steps = dict.fromkeys(sorted(spelled.values(), key=key), UNKNOWN)
         ways["the words are scores"] = {"scale": own | steps}
-    if odd and (stray or usual):
+    if len(odd) == 1 and (stray or usual[1:]):
         ways["that one is no answer"] = {"cell": {first: ""}}
     if len(answers) > 1 and (stray or usual) and sum(first in c.cells for c in answers) < 2:
         ways["the column is no item"] = dict(t.edit("ignore", answers[k].j))

@@ -6,6 +6,7 @@ All of this is in floats and on a sample of rows. It decides what is an item, ne
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
+from operator import sub
 
 from exactfd.model.memo import Memo
 from exactfd.model.text import listing
@@ -89,7 +90,8 @@ def _counts(t: Draft, plain: Values) -> set[int]:
 
 def _shares(plain: Values) -> set[int]:
     """The one column that adds up to a whole, and is no part of anybody's own budget."""
-    wholes = {j for j, c in plain.items() if any(_close(sum(c), k, k / 99) for k in (1, 100))}
+    sums = {j: sum(column) for j, column in plain.items() if min(column) > 0}
+    wholes = {j for j in sums if _close(sums[j], 1, 0.011) or _close(sums[j], 100, 0.11)}
     return wholes if len(wholes) == 1 and len(set(_totals(plain))) > 1 else set()
 
 
@@ -193,13 +195,11 @@ def _by_values(plain: Values, division: bool) -> Doubts:
         yield from _partial_sums(plain)
         counting = (j for j, c in plain.items() if all(b == a + 1 for a, b in pairwise(c)))
         yield from ((j, "it counts the rows") for j in counting)
+        totals = _totals(plain)
+        rests = (j for j, c in plain.items() if len({*map(sub, totals, c)}) == 1 < len({*totals}))
+        yield from ((j, "without it, every row has the same sum") for j in rests)
     if rows >= _TELLING:
         yield from _constants(plain, rows)
-        for j, column in (
-            plain.items() if len(set(totals := _totals(plain))) > 2 < len(plain) - 1 else ()
-        ):
-            if len({total - v for total, v in zip(totals, column, strict=True)}) == 1:
-                yield j, "without it, every row has the same sum"
     if rows > 1 and not division:  # where a house may well stand beside a lamp
         yield from _larger(plain, rows)
         uneven = {j: found for j, c in plain.items() if (found := {v for v in set(c) if v % 1})}

@@ -1,9 +1,11 @@
 """`detect`: the layout of a table, and then its plan. What is in doubt goes to `warn`."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import chain
 
 from exactfd.errors import InputError
+from exactfd.files.access import collecting
 from exactfd.model.text import listing, quoted
 from exactfd.readers.cells.numerals import is_word, whole_numbers
 from exactfd.readers.cells.sheet import Sheet, filled
@@ -22,9 +24,26 @@ from exactfd.readers.words.headings import Topic
 
 _LAYOUTS = {"choice": "choices", "ticks": "choices", "value": "long"}
 """What a role that the user gives says of the layout."""
+_TOP = 5
 
 
 def detect(sheet: Sheet, given: Given) -> Table:
+    """Without a header, "2" in an option is the second column, whichever starts with a 2."""
+    numbers = {str(j + 1) for j in range(max(map(len, sheet.rows[:_TOP])))}
+    numbers &= {*given.name, *given.ignore, *given.column} & {*chain(*sheet.rows[:_TOP])}
+    if numbers:
+        with collecting(), suppress(InputError):
+            if not _detect(sheet, given._replace(name=(), ignore=(), column={})).lines("header"):
+                name, ignore, column = (
+                    ["#" * (text in numbers) + text for text in texts]
+                    for texts in (given.name, given.ignore, given.column)
+                )
+                roles = dict(zip(column, given.column.values(), strict=True))
+                given = given._replace(name=name, ignore=ignore, column=roles)
+    return _detect(sheet, given)
+
+
+def _detect(sheet: Sheet, given: Given) -> Table:
     roles = (role.partition(":")[0] for role in given.column.values())
     layout = given.layout or next(filter(None, map(_LAYOUTS.get, roles)), None)
     t = Draft(sheet, given._replace(layout=layout))

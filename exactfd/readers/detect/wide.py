@@ -70,7 +70,7 @@ def _has_second_name(t: Draft) -> bool:
     if len(t.top) < 4 or t.role(0) or t.role(1) or t.given_as("name") or not is_word(t.top[1]):
         return False
     _, column, *rest = profile(t, False)
-    varied = column.kind is Kind.TEXT and 2 * len(column.cells) > len(t.rows) > 2
+    varied = column.kind is Kind.TEXT and 2 * len(column.cells) > len(t.rows) > 1
     return varied and all(other.kind is not Kind.TEXT for other in rest)
 
 

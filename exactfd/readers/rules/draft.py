@@ -18,10 +18,11 @@ _HEADING_WORDS = vocabulary.ITEMS | vocabulary.SLOTS | vocabulary.GROUPS | vocab
 
 
 class RuleDraft(Draft):
-    """Where the names of the `roster` run across the sheet, it is turned."""
+    """Where the names of the first roster run across the sheet, and no other's, it is turned."""
 
-    def __init__(self, sheet: Sheet, given: Given, roster: Roster | None = None) -> None:
+    def __init__(self, sheet: Sheet, given: Given, *rosters: Roster) -> None:
         top = next((row for row in sheet.rows if len(filled(row)) > 1), ())
+        roster = rosters[0] if rosters and not any(r.count(top) for r in rosters[1:]) else None
         if roster and 1 < len(sheet.rows) < _SAMPLE and roster.count(top) >= max(2, len(top) - 1):
             across = sheet.turned()
             if roster.count(top) > max(map(roster.count, across.rows)):

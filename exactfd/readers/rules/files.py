@@ -51,8 +51,8 @@ class RuleFiles:
             sheet = sheet.turned() if saved.transpose else sheet
             self.tables[option] = sheet, edited(saved, sheet, given)
         else:
-            across = rosters[0] if option in ("capacities", "demands", "forbid") else None
-            plan(draft := RuleDraft(sheet, given, across), *rosters)
+            across = rosters if option in ("capacities", "demands", "forbid") else ()
+            plan(draft := RuleDraft(sheet, given, *across), *rosters)
             draft.finish()
             self._drafts[option], self.tables[option] = draft, (draft.sheet, draft.plan())
 

@@ -113,7 +113,8 @@ def plan_headings(sheet: Sheet, table: Table) -> Headings:
     top = [column.heading for column in table.columns]
     apart = {row.line for row in table.rows if row.role != "agent"}
     lines = table.lines("header") or list(islice((n for n in sheet.lines if n not in apart), 1))
-    own = (sheet.at(line)[: len(top)] for line in lines)
+    numbers = set() if table.lines("header") else {str(j + 1) for j in range(len(top))}
+    own = (["?" if c in numbers else c for c in sheet.at(n)[: len(top)]] for n in lines)
     view = sheet.part([], range(len(top)))
     return Headings(view, top, [column.name for column in table.columns], *own)
 

@@ -1,7 +1,7 @@
 """exactfd against float solvers: who is faster, and what exact verification says of the answers.
 
 Writes floats.md, floats.json, floats-times.png and floats-defects.png. The instances are the four
-n x n families. docs/compare.md describes the baselines and how they are timed.
+n x n families. docs/benchmarks.md describes the baselines and how they are timed.
 """
 
 import sys

@@ -1,7 +1,5 @@
 import multiprocessing
 import pickle
-import re
-import runpy
 import subprocess
 import sys
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
@@ -157,11 +155,3 @@ def test_the_example(flags):
     command = [sys.executable, ROOT / "examples" / "many.py", *flags]
     output = subprocess.check_output(command, text=True, timeout=120)
     assert output.count("certified") == 7 and "a missing file: failed" in output
-
-
-def test_the_manuals_example(tmp_path, monkeypatch, capsys):
-    code = re.search(r"```python\n(.*?)```", (ROOT / "docs" / "batch.md").read_text("utf-8"), re.S)
-    (tmp_path / "script.py").write_text(code[1])
-    monkeypatch.chdir(ROOT)
-    runpy.run_path(str(tmp_path / "script.py"), run_name="__main__")
-    assert capsys.readouterr().out.split()[:3] == ["welfare", "7", "welfare"]

@@ -67,7 +67,7 @@ def add_instance_options(parser: argparse.ArgumentParser) -> None:
         metavar="COLUMN=ROLE",
         help="name, id, item, choice, ticks, value, demand, seats, forbidden or ignore",
     )
-    roles = "header, agent, seats, minimum or ignore, for the row in line N"
+    roles = "header, agent, seats, minimum or ignore, for line N, or lines such as 5-9"
     add("--row", action="append", metavar="N=ROLE", help=roles)
     means = "read this answer as another, or with nothing after = as none"
     add("--cell", action="append", metavar="TEXT=MEANING", help=means)

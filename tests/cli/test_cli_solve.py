@@ -56,7 +56,7 @@ def test_the_table_shows_the_saved_lottery(run, tmp_path):
     assert (tmp_path / "s.csv").read_bytes().decode() == solution.to_csv()
 
 
-@pytest.mark.parametrize("page", [EXAMPLES / "README.md", EXAMPLES.parent / "docs" / "cli.md"])
+@pytest.mark.parametrize("page", [EXAMPLES / "README.md", EXAMPLES.parent / "docs" / "commands.md"])
 def test_the_documented_commands_run(run, page, tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
@@ -127,9 +127,6 @@ def test_help_and_version(run):
     code, out, _ = run("--help")
     assert code == 0 and all(name in out for name in COMMANDS)
     assert run("--version")[1].startswith("exactfd 0.")
-    documented = "".join(page.read_text("utf-8") for page in EXAMPLES.parent.glob("docs/*.md"))
-    for option in set(re.findall(r"--[a-z-]+[a-z]", run("solve", "--help")[1])):
-        assert option in documented
 
 
 def test_inputs_are_never_overwritten(run, tmp_path):

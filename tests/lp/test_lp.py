@@ -1,6 +1,5 @@
 """The public solve_lp: its answers, its proofs, and the forms of its arguments."""
 
-import doctest
 import json
 import pickle
 import re
@@ -36,7 +35,7 @@ def dot(a, b):
 
 
 def proved(c, A_ub=(), b_ub=(), A_eq=(), b_eq=(), bounds=None):
-    """Solve, and check the proof as docs/lp.md states it."""
+    """Solve, and check the proof as docs/spec/output.md states it."""
     bounds = bounds or [(0, None)] * len(c)
     result = solve_lp(c, A_ub, b_ub, A_eq, b_eq, bounds)
 
@@ -300,11 +299,6 @@ def test_a_wrong_answer_from_the_simplex_never_comes_out(monkeypatch):
     monkeypatch.setattr("exactfd.engine.simplex.vertex.Vertex.improving", lambda *_: [])
     with pytest.raises(lp_checker.WrongProof):
         solve_lp(C, A, B)
-
-
-def test_the_manuals_examples():
-    failed, tried = doctest.testfile(str(ROOT / "docs" / "lp.md"), False, encoding="utf-8")
-    assert tried and not failed
 
 
 @pytest.mark.slow

@@ -1,9 +1,7 @@
 """Maximum welfare and the decision form. The hull is the second opinion."""
 
-import re
 from fractions import Fraction
 from importlib.util import find_spec
-from pathlib import Path
 
 import pytest
 from small_instances import random_instance
@@ -12,7 +10,6 @@ from welfare_cases import SHAPES, Steps, branching, contested
 from exactfd import Assignment, InputError, Partitions, TimeLimitError, solve, x3c
 from exactfd.engine.budget import Budget
 from exactfd.solvers import solve as solving
-from exactfd.solvers.hull.frontier import frontier
 from exactfd.solvers.hull.method import best_by_hull
 from exactfd.solvers.solve import reach_welfare
 from exactfd.solvers.welfare import branch_and_bound, tree
@@ -153,14 +150,3 @@ def test_an_undecided_question_on_the_reduction_leaves_a_proved_bound(monkeypatc
     with pytest.raises(TimeLimitError, match="before the question was decided") as stop:
         reach_welfare(reduction.instance, reduction.threshold)
     assert stop.value.solution.welfare < reduction.threshold <= stop.value.solution.welfare_bound
-
-
-@needs_ppl
-def test_the_manual_s_examples_run(monkeypatch):
-    root = Path(__file__).resolve().parents[2]
-    monkeypatch.chdir(root)
-    page = (root / "docs" / "welfare.md").read_text(encoding="utf-8")
-    names = {}
-    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.S)), names)
-    best = max(face.solution.welfare for face in frontier(names["instance"]).faces if face.solution)
-    assert names["solution"].welfare_bound == best

@@ -2,7 +2,7 @@
 
 Along the path x maximises w-weighted welfare, no envy exceeds the ceiling z, and only an agent
 whose envy is at the ceiling has a weight above the starting one. At z = 0, x is envy-free and
-(w, y) proves it Pareto-optimal. docs/algorithm.md shows that the path gets there.
+(w, y) proves it Pareto-optimal. docs/methods.md shows that the path gets there.
 """
 
 from collections.abc import Iterator, Sequence

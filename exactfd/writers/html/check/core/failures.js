@@ -1,4 +1,4 @@
-// The two ways in which a file fails, and the limits of docs/limits.md.
+// The two ways in which a file fails, and the limits of docs/spec/limits.md.
 
 /** It is no solution file. */
 class Malformed extends Error {}

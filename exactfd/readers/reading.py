@@ -237,7 +237,7 @@ def _format(data: bytes, suffix: str) -> str:
     for name, pattern in _PROGRAMS.items():
         if suffix == name.lower() or (suffix not in _FORMATS and re.search(pattern, start, re.M)):
             raise InputError(
-                f"this is an {name} file, which holds a linear program and nobody's wishes. "
+                f"this is an {name} file, which holds a linear program and nobody's preferences. "
                 "No command reads it; in Python, exactfd.solve_lp takes a program's arrays"
             )
     found = (form for form, pattern in _STARTS.items() if re.search(pattern, start, re.M))

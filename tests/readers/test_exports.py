@@ -131,6 +131,10 @@ def test_options_that_cannot_apply_say_so():
         read(TABLE.encode(), cell="Okk=Oak")
     with pytest.raises(InputError, match="--worst-first is for cells that name items"):
         read(TABLE.encode(), worst_first=True)
+    with pytest.raises(InputError, match="would be an item's name"):
+        read(lines("", CHOICES).encode(), layout="choices", cell="Oak=forbidden")
+    with pytest.raises(InputError, match="pass --column capacities:room=seats"):
+        read(TABLE.encode(), column="room=seats")
 
 
 def test_a_row_and_a_column_of_counts(tmp_path):

@@ -89,8 +89,8 @@ def test_what_is_clear_is_read_without_a_warning(tmp_path, header, ida, jon, exp
     [
         ("Rank in reverse [{}]", "1,2,3", "3,1,2", "higher is taken as better"),
         ("{}", "1 - Yum,2,3 - Meh", "3 - Meh,1 - Yum,2", '"3 - Meh" is taken as better'),
-        ("How much do you dislike [{}]", "5,1,0", "0,7,1", "read as wishes"),
-        ("Rank those not seen yet", "Oak;Elm", "Elm;Oak", "read as wishes"),
+        ("How much do you dislike [{}]", "5,1,0", "0,7,1", "read as preferences"),
+        ("Rank those not seen yet", "Oak;Elm", "Elm;Oak", "read as choices"),
         ("1st choice,2nd choice,Now in", "Oak,Elm,Elm", "Elm,Fir,Oak", '"Now in". names items'),
         ("1st choice,2nd choice,Rather not", "Oak,Elm,Fir", "Elm,Fir,Oak", "Rather not=forbidden"),
         ("Choice 1,Choice 2,Worst", "Oak,Elm,Fir", "Elm,Ash,Oak", '"Worst". names items'),

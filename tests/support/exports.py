@@ -169,6 +169,10 @@ DOUBTFUL = {
         ),
         RANKED,
     ),
+    "a choice that is not wanted": (
+        lines("Name,1st choice,2nd choice,3rd choice (do NOT want)", CHOICES),
+        Assignment([[2, 1, F], [F, 2, 1], [1, F, 2]], agents=PEOPLE, items=TREES),
+    ),
     "a first list that nobody shares": (
         lines("", ["Ash", "Elm;Oak", "Oak;Elm"]),
         Assignment([[2, 0, 0], [0, 2, 1], [0, 1, 2]], agents=PEOPLE, items=["Ash", "Elm", "Oak"]),

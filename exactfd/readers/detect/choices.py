@@ -162,9 +162,9 @@ def find_choices(t: Draft, columns: list[Profile], header: bool) -> tuple[list[P
     if header and (found := _headed(t, _wishes(t, possible)))[0]:
         return found
     if header and not t.given.items and (vetoes := _vetoes(t, possible)):
-        text = f"{quoted(vetoes[0].heading)} lists what is not wanted, and no column has wishes. "
-        text += "Such a file suits --forbid, beside a table of wishes"
-        t.ask(text, {"these are wishes": t.edit("choice", *(c.j for c in vetoes))}, vetoes[0].j)
+        text = f"{quoted(vetoes[0].heading)} lists what is not wanted, and no column has choices. "
+        text += "Such a file suits --forbid, beside a table of choices"
+        t.ask(text, {"these are choices": t.edit("choice", *(c.j for c in vetoes))}, vetoes[0].j)
     return _unheaded(t, possible, header), "choice"
 
 
@@ -202,7 +202,7 @@ def _headed(t: Draft, columns: list[Profile]) -> tuple[list[Profile], str]:
     elif grid := _grid(t, columns, found):
         return grid, "ticks"
     elif found:
-        answers = {f"{t.named(c.j)} has the wishes": {"items": t.typed([c.j])} for c in found[:4]}
+        answers = {f"{t.named(c.j)} has the choices": {"items": t.typed([c.j])} for c in found[:4]}
         lists, names = [c.j for c in found], listing(c.heading for c in found)
         ticks = {"all are ticked boxes": t.edit("ticks", *lists)}
         t.ask(f"{names} each hold lists", {**answers, **ticks}, *lists)

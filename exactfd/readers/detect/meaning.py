@@ -158,7 +158,7 @@ def _negated_scale(t: Draft, answers: list[Profile], corner: str) -> dict[str, s
         if level > Negation.ASIDE and not any(cell.startswith("-") for cell in cells):
             ways: Answers = {"they are not": {"scale": dict.fromkeys(sorted(cells), UNKNOWN)}}
             ways = DIRECTIONS if all(map(is_number, cells)) else ways
-            t.doubt(f"the answers are read as wishes, despite {quoted(text)}", ways)
+            t.doubt(f"the answers are read as preferences, despite {quoted(text)}", ways)
         return {}
     worst, best = FORBIDDEN if level is Negation.UNABLE else "0", str(1 + bool(unsure))
     scale = {cell: worst if said[cell] or cell == "1" else best for cell in said}
@@ -170,7 +170,7 @@ def _negated_scale(t: Draft, answers: list[Profile], corner: str) -> dict[str, s
     ways = {
         "a mark counts against its item": {"scale": {c: losses.get(k, k) for c, k in scale.items()}}
     }
-    text = f"marks are read as wishes, despite {quoted(text)}"
+    text = f"marks are read as preferences, despite {quoted(text)}"
     t.doubt(text, {**ways, "it counts for it": {"ranks": False}}, stops=level >= Negation.UNWILLING)
     return {}
 

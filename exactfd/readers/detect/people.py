@@ -87,7 +87,7 @@ def _doubt_items(t: Draft, column: Profile, choosing: bool) -> None:
         roles = {"that is right": "ignore", "they are forbidden": "forbidden"}
         roles |= {"it is a further choice": "choice"} if choosing else {}
         answers = {when: t.edit(role, j) for when, role in roles.items()}
-        answers |= {} if choosing else {"it has the wishes": t.edit("choice", j)}
+        answers |= {} if choosing else {"it has the choices": t.edit("choice", j)}
         t.doubt(f"{t.named(j)} names items, and is skipped", answers, [j])
 
 

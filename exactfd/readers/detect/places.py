@@ -99,7 +99,7 @@ def is_worst_first(t: Draft, columns: list[Profile]) -> bool:
     least = [headings.has(heading, v.LEAST_LIKED) for heading in top]
     if hints or (fixed and (said is False or least[0] > least[-1])):
         ways = {"that is right": {"ranks": True}, "the worst is first": {"worst_first": True}}
-        t.doubt(f"the items under {quoted(top[0])} are read as wishes, best first", ways)
+        t.doubt(f"the items under {quoted(top[0])} are read as choices, best first", ways)
     return said is False and not fixed
 
 
@@ -108,6 +108,11 @@ def without_worst(t: Draft, columns: list[Profile]) -> list[Profile]:
     stages = [(place(column.heading) or (None,))[0] for column in columns]
     if stages[0] is None and not headings.choice_number(columns[0].heading):
         _doubt_place(t, columns[0], "the first choice")
+    negated = [c.j for c in columns if direction.is_negated(c.heading.replace("(", " "))]
+    for j in (j for j in negated if len(negated) < len(columns) and not t.role(j)):
+        answers = {"its items are forbidden": t.edit("forbidden", j)}
+        answers |= {"they are only unwanted": t.edit("ignore", j)}
+        t.doubt(f"{t.named(j)} is read as a choice, better than the unranked items", answers, [j])
     if stages[-1] not in (LAST, WORST):
         return columns
     items = set().union(*map(names, columns))

@@ -13,6 +13,7 @@ from exactfd.readers.cells.delimited import read_delimited
 from exactfd.readers.cells.numerals import tidy_names
 from exactfd.readers.cells.sheet import Sheet, extent
 from exactfd.readers.plan import COLUMN_ROLES, Table
+from exactfd.readers.rankings import FORBIDDEN
 from exactfd.readers.tables.edits import Given, marked, plan_headings
 
 _LISTS = ("choices", "forbid", "demands", "groups", "clashes")
@@ -92,6 +93,10 @@ class Body:
         if self.given.worst_first and layout != "choices":
             text = "--worst-first is for cells that name items, and --ranks for numbers"
             raise Doubt(text, {"the cells name items": {"layout": "choices"}}).error()
+        if layout == "choices" and FORBIDDEN in self.given.cell.values():
+            text = f"--cell: among choices, {quoted(FORBIDDEN)} would be an item's name"
+            answers: Answers = {"a column names such items": {"column": {"COLUMN": FORBIDDEN}}}
+            raise Doubt(text, answers).error()
         for row in table.rows:
             if row.role in down or (row.role in across and layout != "wide"):
                 cause = f"the role {quoted(row.role)} does not fit here, in the layout {layout}"

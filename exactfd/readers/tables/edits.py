@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from exactfd.errors import InputError
-from exactfd.files.doubts import Edit
+from exactfd.files.doubts import Doubt, Edit
 from exactfd.model.names import name_key
 from exactfd.model.numbers import count_at
 from exactfd.model.text import listing, quoted
@@ -133,6 +133,9 @@ def column_roles(given: Given, headings: Headings) -> dict[int, tuple[str, int]]
         role = {"agent": "item" if given.transpose else "name"}.get(role, role)
         if role not in known:
             raise InputError(f"--column: {quoted(text)} is none of {', '.join(known)}")
+        if not (given.option or headings.matches(pattern)) and role in ("seats", "minimum"):
+            answers = {"it is in the file of seats": {"column": {f"capacities:{pattern}": role}}}
+            raise Doubt(f"--column: there is no column {quoted(pattern)}", answers).error()
         for j in headings.matching([pattern], "--column"):
             roles[j] = role, count_at(order, 1, f"--column {quoted(pattern)}") if order else 0
     return roles

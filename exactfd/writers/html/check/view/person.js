@@ -67,7 +67,7 @@ function showPerson(found, agent, person) {
     notes.some(Boolean) && element("p.note", notes),
     element(
       "p.caveat",
-      element("b", "Are these the wishes that you gave?"),
+      element("b", "Are these the preferences that you gave?"),
       " A higher score means that you want it more. Only you can check this: if they are wrong, tell the organiser.",
     ),
   );

@@ -14,7 +14,6 @@ from exactfd.model.assignment import Assignment
 from exactfd.model.instances import ItemInstance
 from exactfd.results.solution import Solution
 from exactfd.writers.announcement import announcement
-from exactfd.writers.choices import takes_several
 from exactfd.writers.csv import allocation_csv, allocation_rows
 from exactfd.writers.html.check.page import check_page
 from exactfd.writers.names import holders, item_names, legible, seed_lines
@@ -51,12 +50,6 @@ def _found(solution: Solution) -> View:
     }
 
 
-def _can_balance(solution: Solution) -> bool:
-    """Whether there are two draws to choose from, and they promise different things."""
-    instance = solution.instance
-    return isinstance(instance, ItemInstance) and takes_several(instance) and not instance.has_rules
-
-
 def _allowing(solution: Solution) -> list[str]:
     allowed = {"--allow-envy": solution.envy_free, "--allow-dominated": solution.pareto_optimal}
     return [flag for flag, holds in allowed.items() if not holds]
@@ -70,12 +63,12 @@ def publish_view(session: Session) -> View:
     inputs = {file.name: None for file in (setup.wishes, *setup.files.values())}
     return {
         "choices": choices._asdict(),
-        "can_balance": _can_balance(solution),
+        "can_balance": session.can_balance,
         "sha256": solution.sha256,
         "announcement": announcement(
             str(solution.sha256),
             event=choices.event,
-            balanced=solution.instance.has_rules or (choices.balanced and _can_balance(solution)),
+            balanced=solution.instance.has_rules or session.balanced,
             envy_free=solution.envy_free,
             pareto_optimal=solution.pareto_optimal,
         ),
@@ -140,7 +133,8 @@ def _report(solution: Solution, choices: Publication, name: str, sha256: str, **
 
 def download(session: Session, name: str) -> bytes:
     """A file by the name under which the page offers it."""
-    setup, job, drawn, choices = session.setup, session.job, session.drawn, session.publication
+    setup, job, drawn = session.setup, session.job, session.drawn
+    choices = session.publication._replace(balanced=session.balanced)
     makers: dict[str, Callable[[], str | bytes]] = {"check.html": check_page}
     inputs: list[Content] = [setup.wishes, *setup.files.values()] if setup else []
     makers |= {f"input/{file.name}": file.__bytes__ for file in inputs}

@@ -19,6 +19,7 @@ from exactfd.results.allocation import Allocation
 from exactfd.results.solution import Solution
 from exactfd.verification.audit import audit
 from exactfd.verification.verdict import Verdict
+from exactfd.writers.choices import takes_several
 from exactfd.writers.nouns import Nouns
 
 _UNDOS = 50
@@ -94,8 +95,22 @@ class Session:
         return self.opened.solution if self.opened else self.job.solution if self.job else None
 
     @property
+    def can_balance(self) -> bool:
+        """Whether there are two draws to choose from, and they promise different things."""
+        instance = self.instance
+        return instance is not None and takes_several(instance) and not instance.has_rules
+
+    @property
+    def balanced(self) -> bool:
+        """The organiser's choice, which counts only while the page offers it."""
+        return self.publication.balanced and self.can_balance
+
+    @property
     def drawn(self) -> Drawn | None:
-        return self._drawn if self._drawn and self._drawn.solution is self.to_draw else None
+        """The last draw, unless the lottery or the announced procedure has changed since."""
+        if not (drawn := self._drawn) or drawn.solution is not self.to_draw:
+            return None
+        return drawn if self.opened or drawn.balanced == self.balanced else None
 
     def close(self) -> None:
         if self._job:
@@ -206,5 +221,5 @@ class Session:
         if (solution := self.to_draw) is None:
             raise InputError("open a lottery file first")
         seed_bytes(seed)
-        balanced = bool(balanced) if self.opened else self.publication.balanced
+        balanced = bool(balanced) if self.opened else self.balanced
         self._drawn = Drawn(solution, seed, balanced, solution.draw(seed, balanced=balanced))

@@ -213,6 +213,22 @@ def test_rules_that_nothing_meets_are_said_beside_them(client):
     assert "not a number" in client.do("counts", what="seats", counts={"Oak": "two"})["error"]
 
 
+def test_the_draw_is_the_one_that_is_announced(client):
+    confirmed(client)
+    client.do("edit", edit={"demand": "2"}, of_rules=True)
+    client.solved()
+    client.do("publish", balanced=True)
+    client.step = "draw"
+    assert client.do("draw", seed="7", balanced=False)["drawn"]["balanced"]
+    assert "drawn" not in client.do("publish", balanced=False)
+    client.do("publish", balanced=True)
+    client.do("edit", edit={"demand": "1"}, of_rules=True)
+    client.solved()
+    assert "the plain draw" in client.view("publish")["announcement"]
+    client.step = "draw"
+    assert not client.do("draw", seed="7", balanced=False)["drawn"]["balanced"]
+
+
 def long_search():
     rng = Random(0)
     rows = (",".join(str(rng.randint(0, 40) + j) for j in range(25)) for _ in range(250))

@@ -168,6 +168,12 @@ class Session:
     def do_counts(self, what: str, counts: Mapping[str, Any]) -> None:
         self._change(self._setup().with_counts(what, counts))
 
+    def do_add_item(self, item: str) -> None:
+        self._change(self._setup().with_item(item))
+
+    def do_remove_item(self, item: str) -> None:
+        self._change(self._setup().without_item(item))
+
     def do_remove(self, option: str) -> None:
         self._change(self._setup().with_file(option, None))
 

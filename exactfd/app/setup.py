@@ -12,6 +12,7 @@ from exactfd.files.doubts import Doubt, Edit, argument, flags
 from exactfd.model import rules
 from exactfd.model.assignment import Assignment
 from exactfd.model.instances import Instance
+from exactfd.model.names import name_key
 from exactfd.model.text import quoted
 from exactfd.readers.options import SHEETS
 from exactfd.readers.rankings import Scoring
@@ -50,6 +51,8 @@ class Setup:
     seats: Mapping[str, int] = field(default_factory=dict)
     minimums: Mapping[str, int] = field(default_factory=dict)
     """Both as typed, by item."""
+    added: tuple[str, ...] = ()
+    """Items that nobody named."""
     kept: frozenset[str] = frozenset()
     """The doubts whose reading the user has accepted."""
     confirmed: bool = False
@@ -77,10 +80,10 @@ class Setup:
             "capacities": (self.seats, own.capacities),
             "minimum": (self.minimums, own.minimums),
         }
-        added = {item: 0 for item in self.seats if item not in own.items and self.can_add_items}
+        added = [item for item in self.added if item not in own.items and self.can_add_items]
         for name, (counts, usual) in typed.items():
             before = dict(zip(own.items, usual, strict=True))
-            after = {item: counts.get(item, count) for item, count in (before | added).items()}
+            after = {item: counts.get(item, before.get(item, 0)) for item in (*before, *added)}
             is_uniform = len(set(after.values())) == 1 and not added
             if after != before and (
                 name == "capacities" or any([*before.values(), *after.values()])
@@ -147,13 +150,18 @@ class Setup:
         return self.with_rules(files=files, rules=kept)
 
     def with_counts(self, what: str, counts: Mapping[str, Any]) -> "Setup":
-        typed = dict(self.seats if what == "seats" else self.minimums)
-        for item, count in counts.items():
-            if count is None:
-                typed.pop(item, None)
-            else:
-                typed[item] = rules.count(count, 0, f"the {what}")
-        return self.with_rules(**{"seats" if what == "seats" else "minimums": typed})
+        typed = {item: rules.count(count, 0, f"the {what}") for item, count in counts.items()}
+        name = "seats" if what == "seats" else "minimums"
+        return self.with_rules(**{name: getattr(self, name) | typed})
+
+    def with_item(self, item: str) -> "Setup":
+        for other in (*getattr(self.reading.instance, "items", ()), *self.added):
+            if name_key(other) == name_key(item):
+                raise InputError(f"there is an item {quoted(other)} already")
+        return self.with_rules(added=(*self.added, item)).with_counts("seats", {item: 1})
+
+    def without_item(self, item: str) -> "Setup":
+        return self.with_rules(added=tuple(other for other in self.added if other != item))
 
     def command(self) -> tuple[list[str], bool]:
         """The arguments of `exactfd solve` for this instance, and whether they need the plan."""

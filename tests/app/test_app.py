@@ -143,7 +143,8 @@ SETUPS = {
     "typed seats and a further item": [
         ("example", {"name": "responses"}),
         ("confirm", {}),
-        ("counts", {"what": "seats", "counts": {"=Bees": "1", "Robotics": "3"}}),
+        ("add_item", {"item": "=Bees"}),
+        ("counts", {"what": "seats", "counts": {"Robotics": "3"}}),
         ("counts", {"what": "minimum", "counts": {"Solar farm": "1"}}),
     ],
     "chores": [("example", {"name": "chores"}), ("confirm", {})],
@@ -227,6 +228,19 @@ def test_the_draw_is_the_one_that_is_announced(client):
     assert "the plain draw" in client.view("publish")["announcement"]
     client.step = "draw"
     assert not client.do("draw", seed="7", balanced=False)["drawn"]["balanced"]
+
+
+def test_an_item_is_added_on_purpose_only(client):
+    def items(view):
+        return {one["item"]: one["seats"] for one in view["items"]}
+
+    confirmed(client, "Name,1st choice,2nd choice\nIda,Oak,Tea\nJon,Elm,Tea\nKim,Oak,Elm\n")
+    client.do("counts", what="seats", counts=dict.fromkeys(["Oak", "Elm", "Tea"], "2"))
+    client.do("role", position=2, role="ignore")
+    assert items(client.do("confirm")) == {"Oak": 2, "Elm": 2}
+    assert '"Oak" already' in client.do("add_item", item="oak")["error"]
+    assert items(client.do("add_item", item="Fir")) == {"Oak": 2, "Elm": 2, "Fir": 1}
+    assert items(client.do("remove_item", item="Fir")) == {"Oak": 2, "Elm": 2}
 
 
 def long_search():

@@ -52,7 +52,7 @@ function seatsSection(view) {
           short: "count",
           unseen: true,
         });
-  const drop = (item) => (id) => act(id, "counts", { what: "seats", counts: { [item]: null } });
+  const drop = (item) => (id) => act(id, "remove_item", { item });
   const row = (one, k) =>
     h(
       "tr",
@@ -76,8 +76,10 @@ function seatsSection(view) {
     "seats",
     view.items.map(({ item }) => item),
   );
-  const add = (text, id) =>
-    text.trim() && set("seats", [text.trim()])("1", id).then(() => (byId(id).value = ""));
+  const add = async (text, id) => {
+    await (text.trim() ? act(id, "add_item", { item: text.trim() }) : send(id, "view"));
+    if (!page.error) byId(id).value = "";
+  };
   return h(
     "section#seats",
     h("h2#settled", { tabindex: "-1" }, "Seats"),

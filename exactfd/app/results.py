@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from exactfd.app.session import Publication, Session
+from exactfd.app.setup import REPEATED
 from exactfd.app.wishes import View, sizes
 from exactfd.app.words import plain
 from exactfd.errors import InputError
@@ -59,7 +60,7 @@ def publish_view(session: Session) -> View:
     setup, job, choices = session.setup, session.job, session.publication
     assert setup and job and (solution := job.solution)
     arguments, needs_plan = setup.command()
-    arguments += [f"--allow-{job.allow}"] * bool(job.allow) + ["-o solution.json"]
+    arguments += [f"--allow-{job.allow}"] * bool(job.allow) + [f"-o {REPEATED}"]
     inputs = {file.name: None for file in (setup.wishes, *setup.files.values())}
     return {
         "choices": choices._asdict(),

@@ -7,7 +7,7 @@ from importlib.resources import files
 from typing import Any, NamedTuple
 
 from exactfd.app.job import Job
-from exactfd.app.setup import Setup, instance_of, named
+from exactfd.app.setup import Setup, beside, instance_of, named
 from exactfd.checker import Refuted
 from exactfd.drawing.draw import seed_bytes
 from exactfd.errors import InputError
@@ -122,7 +122,7 @@ class Session:
             self._open(file)
             return "draw"
         if slot == "wishes":
-            self._change(Setup(file))
+            self._change(Setup(beside(file, [], slot)))
         elif slot in FILE_OPTIONS:
             self._change(self._setup().with_file(slot, file))
         else:

@@ -1,7 +1,7 @@
 """What the user has given so far: files, and the keywords of `read` that their clicks stand for."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -22,6 +22,8 @@ from exactfd.readers.rules.options import FILE_OPTIONS
 from exactfd.readers.tables.edits import plan_headings
 from exactfd.readers.words.scales import parse_scale
 
+REPEATED = "repeated.json"
+"""What the command writes. It must not replace the lottery that was published."""
 _EDITABLE = set(KEYWORDS) - {"plan", *FILE_OPTIONS}
 """The others can name a path on disk, which no request may."""
 _OF_RULES = {"demand", "optional", "minimum", "merge_clashes", *SHEETS}
@@ -36,6 +38,10 @@ _OF_LAYOUT = (
     "scoring",
 )
 """What is said of one layout does not hold for another."""
+_WRITTEN_DIFFERENTLY = (
+    "the wishes would then be misread, as their file is written differently. "
+    "Save this file as a workbook (.xlsx), and choose it again"
+)
 
 
 @dataclass(frozen=True)
@@ -112,7 +118,11 @@ class Setup:
         return changed
 
     def edited(self, edit: Edit, of_rules: bool) -> "Setup":
-        _check(edit)
+        edit = _checked(edit)
+        if of_rules and edit.keys() & {"decimal", "encoding"}:  # which hold for every file
+            wishes = inspect(self.wishes, **_merged(self.options, edit))
+            if instance_of(wishes) != self.reading.instance:
+                raise InputError(_WRITTEN_DIFFERENTLY)
         if of_rules and "unlisted" not in edit:
             return self.with_rules(rules=_merged(self.rules, edit))
         if of_rules or edit.keys() <= _OF_RULES:
@@ -142,11 +152,8 @@ class Setup:
         kept = _of_files(self.rules, files) | {
             name: value for name, value in self.rules.items() if name in _OF_RULES - {*SHEETS}
         }
-        if file is not None:  # two files of one name could not lie in one folder
-            is_taken = any(
-                f.name == file.name and f != file for f in (self.wishes, *files.values())
-            )
-            files[option] = Content(file, f"{option}-" * is_taken + file.name)
+        if file is not None:
+            files[option] = beside(file, [self.wishes, *files.values()], option)
         return self.with_rules(files=files, rules=kept)
 
     def with_counts(self, what: str, counts: Mapping[str, Any]) -> "Setup":
@@ -181,22 +188,34 @@ def instance_of(reading: Reading) -> Instance | None:
 
 
 def named(data: bytes, name: str) -> Content:
-    """Under the last part of the name that a browser sends, which never reaches the disk."""
-    return Content(data, os.path.basename(name.replace("\\", "/"))[-200:] or "file")
+    """Under the last part of the name, less what a browser would change on downloading it."""
+    name = os.path.basename(name.replace("\\", "/"))[-200:]
+    name = "".join(c if c.isprintable() and c not in '"*:<>?|~' else "_" for c in name)
+    return Content(data, name.strip(". ") or "file")
+
+
+def beside(file: Content, others: Iterable[Content], prefix: str) -> Content:
+    """Under a name with which it can lie in one folder with the others, and with what we write."""
+    taken = {"plan.json", "solution.json", REPEATED}
+    taken |= {other.name.casefold() for other in others if other != file}
+    while file.name.casefold() in taken:
+        file = Content(file, f"{prefix}-{file.name}")
+    return file
 
 
 def _typed(file: Content) -> str:
     return argument("./" * file.name.startswith("-") + file.name)
 
 
-def _check(edit: Edit) -> None:
+def _checked(edit: Edit) -> Edit:
     for name in edit.keys() - _EDITABLE:
         raise InputError(f"there is no setting {quoted(name)}")
     if edit.get("scale") is not None:
         parse_scale(edit["scale"])
     if edit.get("demand") is not None:
-        rules.count(edit["demand"], 1, "the number of items")
+        edit = {**edit, "demand": rules.count(edit["demand"], 1, "the number of items")}
     Scoring(edit.get("scoring"))
+    return edit
 
 
 def _of_files(options: Mapping[str, Any], files: Mapping[str, Content]) -> dict[str, Any]:

@@ -74,6 +74,7 @@ def test_an_upload_past_the_limit_is_refused(app, client, monkeypatch):
 def test_no_request_names_a_path(client, tmp_path):
     (path := tmp_path / "seats.csv").write_text("Oak,2\nElm,2\nFir,2\n")
     assert client.upload(TABLE, name="..\\a/b.csv")["file"] == "b.csv"
+    assert client.upload(TABLE, name=".at 9:30?.csv")["file"] == "at 9_30_.csv"
     for option in ("capacities", "plan", "forbid", "path"):
         assert "no setting" in client.do("edit", edit={option: str(path)}, of_rules=True)["error"]
     assert "error" in client.do("example", name=f"../../../..{path.with_suffix('')}")
@@ -147,6 +148,12 @@ SETUPS = {
         ("counts", {"what": "seats", "counts": {"Robotics": "3"}}),
         ("counts", {"what": "minimum", "counts": {"Solar farm": "1"}}),
     ],
+    "names that are taken, and a number that is written oddly": [
+        ("upload", '{"utilities": [[1, 2, 4], [3, 1, 2]]}', "plan.json"),
+        ("confirm", {}),
+        ("upload", "[2, 1, 2]", "Repeated.json", "capacities"),
+        ("edit", {"edit": {"demand": "2.0"}, "of_rules": True}),
+    ],
     "chores": [("example", {"name": "chores"}), ("confirm", {})],
 }
 
@@ -166,7 +173,8 @@ def test_the_commands_give_the_same_lottery_and_draw(client, tmp_path, monkeypat
     for name in [*(f"input/{name}" for name in view["inputs"]), "plan.json"]:
         Path(name.removeprefix("input/")).write_bytes(client.file(name))
     assert main(shlex.split(view["command"])[1:]) == 0
-    assert Path("solution.json").read_bytes() == client.file("solution.json")
+    Path("solution.json").write_bytes(client.file("solution.json"))
+    assert Path("repeated.json").read_bytes() == client.file("solution.json")
     solution = exactfd.load("solution.json")
     assert exactfd.read(view["inputs"][0], plan="plan.json") == solution.instance
     for part in (solution.sha256, "check.html", "will be the closing price.\n"):
@@ -241,6 +249,14 @@ def test_an_item_is_added_on_purpose_only(client):
     assert '"Oak" already' in client.do("add_item", item="oak")["error"]
     assert items(client.do("add_item", item="Fir")) == {"Oak": 2, "Elm": 2, "Fir": 1}
     assert items(client.do("remove_item", item="Fir")) == {"Oak": 2, "Elm": 2}
+
+
+@pytest.mark.parametrize("edit", [{"encoding": "cp1251"}, {"decimal": "comma"}])
+def test_an_answer_about_a_file_of_rules_leaves_the_wishes_as_confirmed(client, edit):
+    confirmed(client, "Name;Oak;Elm\nÅsa;1.500;2.25\nJon;7;3\n")
+    assert "misread" in client.do("edit", edit=edit, of_rules=True)["error"]
+    confirmed(client)
+    assert "error" not in client.do("edit", edit=edit, of_rules=True)
 
 
 def long_search():

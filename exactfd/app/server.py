@@ -49,11 +49,9 @@ class App:
     """`asgi` serves one `session` to whoever has the `link`."""
 
     def __init__(self, port: int) -> None:
-        self.session, self._lock = Session(), threading.Lock()
-        self._host, self._secret = (
-            f"{ADDRESS}:{port}".removesuffix(":80"),
-            secrets.token_urlsafe(24),
-        )
+        self.session, self._lock, self._revision = Session(), threading.Lock(), 0
+        self._host = f"{ADDRESS}:{port}".removesuffix(":80")
+        self._secret = secrets.token_urlsafe(24)
         self.link = f"http://{self._host}/?secret={self._secret}"
         routes = [
             Route("/", self._page),
@@ -100,30 +98,35 @@ class App:
             Template(part("app.html")).substitute(fields, style=style, script=script)
         )
 
-    async def _shown(self, request: Request, act: Callable[[], str | None]) -> Response:
-        """Do something, and answer with the step that it leads to."""
+    async def _shown(self, request: Request, act: Callable[[], str | None] | None) -> Response:
+        """Do something, and answer with the step that it leads to.
+
+        Nothing is done for a tab that has not seen the last change: it shows something else.
+        """
+        query = request.query_params
+        page = int(query["page"]) if query.get("page", "").isdecimal() else None
 
         def work() -> dict[str, Any]:
             with self._lock:
-                step, page = (
-                    act() or request.query_params.get("step"),
-                    request.query_params.get("page"),
-                )
-                return view(self.session, step, int(page) if page and page.isdecimal() else None)
+                step, revision = query.get("step"), str(self._revision)
+                stale = act is not None and query.get("seen", revision) != revision
+                if act and not stale:
+                    step = act() or step
+                    self._revision += 1
+                return view(self.session, step, page) | {"revision": self._revision, "stale": stale}
 
         return _json(await run_in_threadpool(work))
 
     async def _view(self, request: Request) -> Response:
-        return await self._shown(request, lambda: None)
+        return await self._shown(request, None)
 
     async def _do(self, request: Request) -> Response:
+        body = await _body(request)
         try:
-            arguments = json.loads(await _body(request))
+            arguments = json.loads(body)
             action = getattr(self.session, f"do_{arguments.pop('action')}")
-        except (ValueError, AttributeError, KeyError, TypeError) as error:
-            raise (
-                error if isinstance(error, TooLarge) else InputError("there is no such action")
-            ) from None
+        except (ValueError, AttributeError, KeyError, TypeError):
+            raise InputError("there is no such action") from None
         return await self._shown(request, lambda: action(**arguments))
 
     async def _upload(self, request: Request) -> Response:

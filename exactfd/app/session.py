@@ -220,8 +220,9 @@ class Session:
         Nouns((changed.agent, changed.item))
         self.publication = changed
 
-    def do_close_file(self) -> None:
+    def do_close_file(self) -> str:
         self.opened = None
+        return "draw"
 
     def do_draw(self, seed: str, balanced: bool) -> None:
         if (solution := self.to_draw) is None:

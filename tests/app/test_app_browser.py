@@ -4,7 +4,7 @@ import pytest
 from browser import chromium
 from checking_page import CheckingPage
 from exports import CHOICES, lines, thrice
-from running_app import Page, running_app, until
+from running_app import Client, Page, running_app, until
 from saved_files import saved
 
 import exactfd
@@ -120,6 +120,14 @@ def test_an_error_stands_beside_its_cause_and_the_keyboard_keeps_its_place(page)
     assert page["#seats-1"].get_attribute("value") == "many"
     page.type("#seats-1", "4")
     assert not page.has(".error") and "11 seats" in page.text("#supply")
+
+
+def test_a_tab_cannot_confirm_what_another_has_changed(page, app):
+    page.click("#example", "#confirm")
+    Client(app.link).do("example", name="chores")
+    page.click("#confirm", "#trouble")
+    assert "chores.csv" in page.text() and not app.session.setup.confirmed
+    page.click("#confirm", "#solve")
 
 
 _UNNAMED = """return [...document.querySelectorAll("input, select, textarea, button, iframe")]

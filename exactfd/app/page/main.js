@@ -10,13 +10,15 @@ const STEPS = {
 };
 const SECRET = new URLSearchParams(location.search).get("secret");
 const GONE = "The app does not answer. If it was closed, start it again, and use the new link.";
+const STALE = "Something was changed in another tab. Look this over, and then try again.";
 const POLL = 400; // milliseconds between looks at a search
 
-/** `error` is {id, text}, and `rows` the page of the user's table. */
+/** `error` is {id, text}, `rows` the page of the user's table, and `seen` the last revision. */
 const page = {
   view: null,
   error: null,
   rows: null,
+  seen: null,
   byItem: false,
   queue: Promise.resolve(),
   waiting: 0,
@@ -35,6 +37,7 @@ function send(id, path, body, query = {}) {
     const step = location.hash.slice(1);
     const where = {
       ...query,
+      seen: page.seen,
       ...(step && { step }),
       ...(page.rows !== null && { page: page.rows }),
     };
@@ -50,8 +53,11 @@ function send(id, path, body, query = {}) {
     }
     document.body.toggleAttribute("data-busy", --page.waiting > 0);
     if (id || answer.error) page.error = answer.error ? { id, text: answer.error } : null;
-    if (answer.error) render();
-    else if (step === location.hash.slice(1)) show(answer, path !== "view");
+    if (answer.error) return render();
+    page.seen = answer.revision;
+    if (answer.stale) page.error = { id: null, text: STALE };
+    if (step === location.hash.slice(1)) show(answer, path !== "view");
+    if (answer.stale) byId("trouble")?.focus();
   });
   return page.queue;
 }
@@ -108,7 +114,8 @@ function render() {
   const { view, error } = page;
   const step = view && h(`div#step-${view.step}`, STEPS[view.step][1](view));
   const isPlaced = error && step?.querySelector(".error[id$=-error]");
-  const general = error && !isPlaced && h("p#trouble.error", { role: "alert" }, error.text);
+  const general =
+    error && !isPlaced && h("p#trouble.error", { role: "alert", tabindex: "-1" }, error.text);
   const next = h("div#app", view && navigation(view), general, step);
   if (byId("app").given) patch(byId("app"), next);
   else byId("app").replaceWith(next);
@@ -127,4 +134,5 @@ function dropFile(event) {
 addEventListener("dragover", dropFile);
 addEventListener("drop", dropFile);
 addEventListener("hashchange", () => ((page.error = null), send(null, "view")));
+addEventListener("visibilitychange", () => document.hidden || send(null, "view"));
 send(null, "view");

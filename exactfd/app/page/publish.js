@@ -62,9 +62,7 @@ function publishStep(view) {
     ),
     h(
       "div.onward",
-      nextButton("to-draw", "Go on to the draw", (id) =>
-        act(id, "close_file").then(() => go("draw")),
-      ),
+      nextButton("to-draw", "Go on to the draw", (id) => act(id, "close_file")),
     ),
     h(
       "p.hint",

@@ -118,8 +118,16 @@ def test_an_error_stands_beside_its_cause_and_the_keyboard_keeps_its_place(page)
     assert focused() == "minimum-1"
     assert page["#seats-1"].get_attribute("aria-describedby") == "seats-1-error"
     assert page["#seats-1"].get_attribute("value") == "many"
+    page.click("#solve")
+    assert focused() == "seats-1"
     page.type("#seats-1", "4")
     assert not page.has(".error") and "11 seats" in page.text("#supply")
+    page.type("#all-seats", "6", "")
+    page.click("#seats-0")
+    assert page["#seats-0"].get_attribute("value") == "6"
+    page.type("#new-item", "Bees", "\n")
+    page.click("#drop-4")
+    assert focused() == "settled"
 
 
 def test_a_tab_cannot_confirm_what_another_has_changed(page, app):

@@ -57,6 +57,7 @@ function patchChildren(parent, children) {
 /** What was typed stays while the cursor is there, and beside its error. */
 const isBeingTyped = (field) =>
   field.matches("input[type=text], textarea:not([readonly])") &&
+  field.value !== String(field.given.value ?? "") &&
   (field === document.activeElement || field.hasAttribute("aria-invalid"));
 
 const byId = (id) => document.getElementById(id);

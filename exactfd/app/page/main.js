@@ -117,8 +117,12 @@ function render() {
   const general =
     error && !isPlaced && h("p#trouble.error", { role: "alert", tabindex: "-1" }, error.text);
   const next = h("div#app", view && navigation(view), general, step);
+  const focused = document.activeElement;
   if (byId("app").given) patch(byId("app"), next);
   else byId("app").replaceWith(next);
+  if (focused && !focused.isConnected) {
+    (byId(focused.id) ?? byId("settled") ?? byId("title"))?.focus({ preventScroll: true });
+  }
   document.title = `${byId("title")?.textContent ?? "Not connected"} – exactfd`;
 }
 

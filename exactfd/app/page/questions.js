@@ -77,8 +77,11 @@ function focusOnQuestions() {
   if (!page.error) (byId("questions-title") ?? byId("settled") ?? byId("title")).focus();
 }
 
-/** For a step's main button, which needs every question answered. */
+/** For a step's main button, which needs every field accepted and every question answered. */
 async function unlessQuestions(id, action) {
+  await page.queue;
+  const refused = document.querySelector("input[type=text][aria-invalid]");
+  if (refused) return refused.focus();
   await act(id, action);
   if (page.error) byId("questions-title")?.focus();
 }

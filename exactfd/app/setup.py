@@ -128,6 +128,8 @@ class Setup:
         if of_rules or edit.keys() <= _OF_RULES:
             return replace(self, options=_merged(self.options, edit))
         options = self.options
+        if "sheet" in edit:
+            options = {name: options[name] for name in options.keys() & {"kind"}}
         if edit.keys() & {"layout", "transpose"} and "ignore" not in edit:
             options = {name: value for name, value in options.items() if name not in _OF_LAYOUT}
         if edit.get("ranks") is False:

@@ -27,6 +27,7 @@ _COLUMNS, _CHARACTERS, _QUESTIONS = 400, 120, 20
 _FIRST_ROWS, _ROWS = 8, 100
 """At first, and on each page of the whole table."""
 _PEOPLE, _WISHES, _ITEMS = 3, 6, 2000
+_SHOWN = ("sheet", "layout", "transpose", "ranks", "worst_first")
 
 
 def wishes_view(setup: Setup, page: int | None) -> View:
@@ -117,7 +118,7 @@ def _table(sheet: Sheet, table: Table, doubts: list[Doubt], page: int | None) ->
         "pages": -(-len(sheet.rows) // _ROWS),
         "roles": COLUMN_ROLES[table.layout],
         "scale": [] if table.ranks else list(scale.items()),
-    } | {name: getattr(table, name) for name in ("layout", "transpose", "ranks", "worst_first")}
+    } | {name: getattr(table, name) for name in _SHOWN}
 
 
 def _cut(cell: str) -> str:
@@ -142,6 +143,7 @@ def _wishes(instance: Instance, agent: int) -> View:
         "classes": classes,
         "rest": instance.object_count - len(barred) - count,
         "barred": [legible(object_label(instance, o)) for o in barred[:_WISHES]],
+        "more_barred": len(barred[_WISHES:]),
         "demand": instance.demands[agent] if isinstance(instance, Assignment) else 1,
     }
 

@@ -17,6 +17,11 @@ _WORDS = {
     "the capacities": "the seats",
     "--capacities lists it": "you add it with the seats",
     "Groups need --groups, and slots --clashes": "Groups and timetables need a file of their own",
+    "the option replaces": "what you have set here replaces",
+    "--demand is not used": "the number of items for each person is not used",
+    ", in the layout wide": "",
+    ", in the layout choices": "",
+    ", in the layout long": "",
     "--scale, for": "the score for",
     "--scale: ": "",
     "--scoring: ": "",
@@ -47,5 +52,5 @@ def plain(message: str) -> str:
             kept.append(whole)
         elif not k:
             kept.append(re.sub(r"--([a-z-]+)", lambda flag: flag[1].replace("-", " "), whole))
-    text = legible("".join(kept).rstrip("."))
+    text = legible("".join(kept).removesuffix("."))
     return f"{text[:1].upper()}{text[1:]}."

@@ -122,6 +122,7 @@ def test_so_is_each_doubt_about_a_file_of_rules(client, option, text):
 def test_a_name_that_looks_like_a_flag_stays_as_it_is():
     message = 'the agent "--agent; line 2" is in line 3. Pass --ranks for "utilities"'
     assert plain(message) == 'The person "--agent; line 2" is in row 3.'
+    assert plain('the items are "a", ...') == 'The items are "a", ...'
 
 
 def test_a_choice_hands_its_place_to_the_one_that_had_the_new_one(client):
@@ -257,6 +258,19 @@ def test_an_answer_about_a_file_of_rules_leaves_the_wishes_as_confirmed(client, 
     assert "misread" in client.do("edit", edit=edit, of_rules=True)["error"]
     confirmed(client)
     assert "error" not in client.do("edit", edit=edit, of_rules=True)
+
+
+def test_a_workbook_names_its_sheet_and_another_is_read_afresh(client):
+    book = openpyxl.Workbook()
+    for title, top in (("Old", ["Name", "A", "B", "C"]), ("New", ["Who", "X", "Y", "Z"])):
+        sheet = book.create_sheet(title)
+        for row in (top, ["Ida", 7, 5, 3], ["Jon", 4, 0, 2]):
+            sheet.append(row)
+    book.save(data := io.BytesIO())
+    client.upload(data.getvalue(), "wishes.xlsx")
+    client.do("edit", edit={"sheet": "Old"})
+    assert client.do("role", position=3, role="ignore")["table"]["sheet"] == "Old"
+    assert client.do("edit", edit={"sheet": "new"})["read"]["items"] == ["X", "Y", "Z"]
 
 
 def long_search():

@@ -32,9 +32,9 @@ function question({ doubt, text, answers, stops, keep }, id, ofRules) {
   const accept = (control) => answered(act(control, "keep", { doubt }));
   const remedy = page.view.table
     ? "Change what a row or column is taken for, or correct the file and choose it again."
-    : ofRules
+    : page.view.can_undo
       ? "Undo the last change, or correct the file and choose it again."
-      : "Choose another file.";
+      : "Correct the file and choose it again, or choose another.";
   return h(
     `div.question${stops ? ".stops" : ""}`,
     { id, role: "group", "aria-labelledby": `${id}-text` },

@@ -140,6 +140,10 @@ function tableSection(table) {
     "section#table",
     h("h2#settled", { tabindex: "-1" }, "Your table"),
     h("p", "Above each column is what it is taken for. Change any that is wrong.", cut),
+    table.sheet &&
+      textField("sheet", "The workbook’s sheet", table.sheet, (sheet, id) => edit(id, { sheet }), {
+        hint: "For another, type its name or its number.",
+      }),
     framed("Your table", h("table.sheet", head, body), true),
     h("div.answers", paging(table, rows)),
   );
@@ -296,7 +300,7 @@ function readSection({ people, items, scoring }) {
   );
 }
 
-function wishesOf({ name: who, classes, rest, barred, demand }) {
+function wishesOf({ name: who, classes, rest, barred, more_barred, demand }) {
   const tied = ({ names, more, score }) => {
     const parts = [...names.map(name), ...(more ? [`${grouped(more)} more`] : [])];
     const start = [/\p{L}/u.test(names[0]) ? "" : "item ", joined(parts.slice(0, -1))];
@@ -309,7 +313,11 @@ function wishesOf({ name: who, classes, rest, barred, demand }) {
     !best ? " may have nothing" : [" likes ", best, alike ? " equally" : " best"],
     later.map((part) => [", then ", part]),
     rest > 0 ? `, and then ${counted(rest, "other")}.` : ".",
-    barred.length > 0 && [" Forbidden: ", joined(barred.map(name)), "."],
+    barred.length > 0 && [
+      " Forbidden: ",
+      joined(barred.map(name)),
+      more_barred ? ` and ${grouped(more_barred)} more.` : ".",
+    ],
     demand !== 1 && ` Gets ${counted(demand, "item")}.`,
   ];
 }

@@ -184,7 +184,7 @@ class Session:
     def do_confirm(self) -> str:
         if self._setup().questions(of_rules=False):
             raise InputError("answer the questions about your table first")
-        self.setup = self._setup().with_rules(confirmed=True)
+        self.setup = self._setup().confirm()
         return "rules"
 
     def do_solve(self, way: str | None = None, again: bool = False) -> str:

@@ -27,6 +27,7 @@ REPEATED = "repeated.json"
 _EDITABLE = set(KEYWORDS) - {"plan", *FILE_OPTIONS}
 """The others can name a path on disk, which no request may."""
 _OF_RULES = {"demand", "optional", "minimum", "merge_clashes", *SHEETS}
+_OF_EVERY_FILE = {"decimal", "encoding"}
 _OF_LAYOUT = (
     "column",
     "items",
@@ -117,9 +118,14 @@ class Setup:
         vars(changed)["reading"] = self.reading
         return changed
 
+    def confirm(self) -> "Setup":
+        """How the files of rules are written is asked again, as it may not suit a new reading."""
+        stale = () if self.confirmed else _OF_EVERY_FILE
+        return self.with_rules(confirmed=True, rules=_merged(self.rules, dict.fromkeys(stale)))
+
     def edited(self, edit: Edit, of_rules: bool) -> "Setup":
         edit = _checked(edit)
-        if of_rules and edit.keys() & {"decimal", "encoding"}:  # which hold for every file
+        if of_rules and edit.keys() & _OF_EVERY_FILE:
             wishes = inspect(self.wishes, **_merged(self.options, edit))
             if instance_of(wishes) != self.reading.instance:
                 raise InputError(_WRITTEN_DIFFERENTLY)

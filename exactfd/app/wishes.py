@@ -41,13 +41,15 @@ def wishes_view(setup: Setup, page: int | None) -> View:
     if instance:
         people = map(_wishes, [instance] * _PEOPLE, range(len(instance.agents)))
         view["read"] = {"sizes": sizes(instance), "people": list(people)}
-        view["read"]["scoring"] = instance.scoring and plain(
-            instance.scoring.partition(": ")[2] or instance.scoring
-        )
+        view["read"]["scoring"] = _scoring(instance)
         view["read"]["items"] = [*map(legible, getattr(instance, "items", ())[:_COLUMNS])]
         is_ranking = (instance.scoring or "").startswith("Scoring rule")
         view["scoring"] = setup.options.get("scoring", "classes") if is_ranking else None
     return view
+
+
+def _scoring(instance: Instance) -> str | None:
+    return instance.scoring and plain(instance.scoring.partition(": ")[2] or instance.scoring)
 
 
 def sizes(instance: Instance) -> str:
@@ -159,6 +161,8 @@ def rules_view(setup: Setup) -> View:
         "unlisted": setup.options.get("unlisted") == "forbidden",
         "rules": _rule_lines(setup.whole, instance),
     }
+    if instance.scoring != setup.reading.instance.scoring:
+        view["rules"].append(f"Items that nobody named change the scores. {_scoring(instance)}")
     try:
         instance.rule_lines()
     except InputError as error:

@@ -253,11 +253,20 @@ def test_an_item_is_added_on_purpose_only(client):
 
 
 @pytest.mark.parametrize("edit", [{"encoding": "cp1251"}, {"decimal": "comma"}])
-def test_an_answer_about_a_file_of_rules_leaves_the_wishes_as_confirmed(client, edit):
+def test_an_answer_about_a_file_of_rules_leaves_the_wishes_as_confirmed(app, client, edit):
     confirmed(client, "Name;Oak;Elm\nÅsa;1.500;2.25\nJon;7;3\n")
     assert "misread" in client.do("edit", edit=edit, of_rules=True)["error"]
     confirmed(client)
     assert "error" not in client.do("edit", edit=edit, of_rules=True)
+    client.do("role", position=3, role="ignore")
+    client.do("confirm")
+    assert not app.session.setup.rules
+
+
+def test_scores_that_a_further_item_changes_are_said(client):
+    confirmed(client, lines("Name," + thrice("{nth} choice"), CHOICES))
+    assert not client.view()["rules"]
+    assert "A first choice scores 3" in client.do("add_item", item="Yew")["rules"][0]
 
 
 def test_a_workbook_names_its_sheet_and_another_is_read_afresh(client):

@@ -72,10 +72,8 @@ function seatsSection(view) {
     h("tbody", view.items.map(row)),
   );
   const same = view.items.every(({ seats }) => seats === view.items[0].seats);
-  const all = set(
-    "seats",
-    view.items.map(({ item }) => item),
-  );
+  const every = view.items.map(({ item }) => item);
+  const all = (count, id) => (count.trim() ? set("seats", every)(count, id) : send(id, "view"));
   const add = async (text, id) => {
     await (text.trim() ? act(id, "add_item", { item: text.trim() }) : send(id, "view"));
     if (!page.error) byId(id).value = "";

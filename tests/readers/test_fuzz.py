@@ -1,4 +1,4 @@
-"""However a file is damaged, reading it gives an instance or an InputError."""
+"""However a file is damaged or its plan edited, reading gives an instance or an InputError."""
 
 import re
 import struct
@@ -11,7 +11,8 @@ import pytest
 from built_workbooks import Formula, Time
 from saved_files import EXAMPLES, saved
 
-from exactfd import InputError, read
+from exactfd import InputError, inspect, read
+from exactfd.readers.plan import COLUMN_ROLES, LAYOUTS, ROW_ROLES
 
 TABLE = "name,A,B,C\nAnn,3,2,1\nBo,1,2,3\nCy,2,2,0\n"
 TEXTS = {
@@ -192,3 +193,26 @@ def is_read(folder, kind, seed):
 def test_damaged_files_give_an_instance_or_an_input_error(tmp_path, kind, count):
     seeds = range(count // 2 if kind == "xlsx" else count)
     assert {is_read(tmp_path, kind, seed) for seed in seeds} == {True, False}
+
+
+def test_a_column_of_forbidden_items_is_not_tried_as_the_names():
+    with pytest.raises(InputError):
+        read(b"project,min\nKiln,1\nLoom,1\n", column="1=forbidden", row="1=agent")
+
+
+def random_roles(rng):
+    """Edits of a plan, as the app's menus allow them, however little sense they make."""
+    roles = sorted({role for layout in LAYOUTS for role in COLUMN_ROLES[layout]})
+    column = {f"#{rng.randint(1, 4)}": rng.choice(roles) for _ in range(rng.randrange(3))}
+    row = {rng.randint(1, 3): rng.choice(ROW_ROLES) for _ in range(rng.randrange(3))}
+    return rng.choice([{}] * 7 + TABLE_OPTIONS) | {"column": column, "row": row}
+
+
+@pytest.mark.parametrize("count", [500, pytest.param(30_000, marks=pytest.mark.slow)])
+def test_so_do_any_roles(count):
+    texts, outcomes = [*TEXTS["csv"], *(TEXTS[kind][0] for kind in RULES), "a,min\nA,1\nB,1\n"], []
+    for rng in map(Random, range(count)):
+        text, options = rng.choice(texts), random_roles(rng)
+        doubts = inspect(text.encode(), **options).doubts
+        outcomes.append(any(doubt.stops for doubt in doubts))
+    assert set(outcomes) == {True, False}

@@ -33,7 +33,8 @@ def find_people(t: Draft, others: list[Profile], items: Iterable[str], choosing:
     keys = [] if t.given.name else [column for column in free if naming.is_key(column, t)]
     keys += [column for column in others if t.role(column.j) == "id"]
     if t.given.agent_column is not False:
-        named = named or naming.name_columns(t, free, keys)
+        possible = [column for column in free if t.role(column.j) != "forbidden"]
+        named = named or naming.name_columns(t, possible, keys)
     for column in keys:
         blanks = tuple(sorted(cell for cell in column.cells if cell.casefold() in naming.ANONYMOUS))
         t.assign(column.j, "name" if column in named else "id", blanks=blanks, key=column in named)

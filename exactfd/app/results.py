@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from exactfd.app.preferences import View, sizes
 from exactfd.app.session import Publication, Session
 from exactfd.app.setup import REPEATED
-from exactfd.app.wishes import View, sizes
 from exactfd.app.words import plain
 from exactfd.errors import InputError
 from exactfd.files.access import Content
@@ -61,7 +61,7 @@ def publish_view(session: Session) -> View:
     assert setup and job and (solution := job.solution)
     arguments, needs_plan = setup.command()
     arguments += [f"--allow-{job.allow}"] * bool(job.allow) + [f"-o {REPEATED}"]
-    inputs = {file.name: None for file in (setup.wishes, *setup.files.values())}
+    inputs = {file.name: None for file in (setup.preferences, *setup.files.values())}
     return {
         "choices": choices._asdict(),
         "can_balance": session.can_balance,
@@ -137,7 +137,7 @@ def download(session: Session, name: str) -> bytes:
     setup, job, drawn = session.setup, session.job, session.drawn
     choices = session.publication._replace(balanced=session.balanced)
     makers: dict[str, Callable[[], str | bytes]] = {"check.html": check_page}
-    inputs: list[Content] = [setup.wishes, *setup.files.values()] if setup else []
+    inputs: list[Content] = [setup.preferences, *setup.files.values()] if setup else []
     makers |= {f"input/{file.name}": file.__bytes__ for file in inputs}
     if setup and session.instance:
         makers["plan.json"] = lambda: setup.whole._plan().text()

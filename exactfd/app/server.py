@@ -1,4 +1,4 @@
-"""The app's HTTP side. It holds people's names and wishes, so it answers only its own page."""
+"""The app's HTTP side. It holds people's names and preferences, so it answers only its own page."""
 
 import json
 import secrets
@@ -20,7 +20,7 @@ from starlette.responses import HTMLResponse, PlainTextResponse, Response
 from starlette.routing import Route
 
 from exactfd._version import __version__
-from exactfd.app import results, wishes
+from exactfd.app import preferences, results
 from exactfd.app.session import Session
 from exactfd.app.setup import named
 from exactfd.app.words import plain
@@ -31,7 +31,17 @@ from exactfd.writers.html.resources import resource, script_hash
 
 ADDRESS = "127.0.0.1"
 MAX_UPLOAD = 128 * 2**20
-_SCRIPTS = ("dom", "controls", "questions", "wishes", "rules", "lottery", "publish", "draw", "main")
+_SCRIPTS = (
+    "dom",
+    "controls",
+    "questions",
+    "preferences",
+    "rules",
+    "lottery",
+    "publish",
+    "draw",
+    "main",
+)
 _HEADERS = {
     "Cache-Control": "no-store",
     "Referrer-Policy": "same-origin",
@@ -161,7 +171,7 @@ def view(session: Session, step: str | None, page: int | None) -> dict[str, Any]
     """A step that is not open yet gives the last one that is."""
     setup, job = session.setup, session.job
     is_open = {
-        "wishes": True,
+        "preferences": True,
         "rules": bool(setup and setup.confirmed),
         "lottery": bool(job),
         "publish": bool(job and job.solution and not job.running),
@@ -171,8 +181,8 @@ def view(session: Session, step: str | None, page: int | None) -> dict[str, Any]
     if step != "draw" and not is_open.get(step or ""):
         step = [name for name, reached in is_open.items() if reached][-1]
     shown: dict[str, Callable[[], dict[str, Any]]] = {
-        "wishes": lambda: wishes.wishes_view(setup, page) if setup else {},
-        "rules": lambda: wishes.rules_view(setup) if setup else {},
+        "preferences": lambda: preferences.preferences_view(setup, page) if setup else {},
+        "rules": lambda: preferences.rules_view(setup) if setup else {},
         "lottery": lambda: results.lottery_view(session),
         "publish": lambda: results.publish_view(session),
         "draw": lambda: results.draw_view(session),

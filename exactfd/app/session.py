@@ -118,10 +118,10 @@ class Session:
 
     def upload(self, slot: str, file: Content) -> str | None:
         """Returns the step to go to, if it is another."""
-        if slot == "solution" or (slot == "wishes" and b'"exactfd-' in file[:100]):
+        if slot == "solution" or (slot == "preferences" and b'"exactfd-' in file[:100]):
             self._open(file)
             return "draw"
-        if slot == "wishes":
+        if slot == "preferences":
             self._change(Setup(beside(file, [], slot)))
         elif slot in FILE_OPTIONS:
             self._change(self._setup().with_file(slot, file))
@@ -139,7 +139,7 @@ class Session:
 
     def _setup(self) -> Setup:
         if self.setup is None:
-            raise InputError("choose a file of wishes first")
+            raise InputError("choose a file of preferences first")
         return self.setup
 
     def _change(self, setup: Setup) -> None:

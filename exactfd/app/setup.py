@@ -40,7 +40,7 @@ _OF_LAYOUT = (
 )
 """What is said of one layout does not hold for another."""
 _WRITTEN_DIFFERENTLY = (
-    "the wishes would then be misread, as their file is written differently. "
+    "the preferences would then be misread, as their file is written differently. "
     "Save this file as a workbook (.xlsx), and choose it again"
 )
 
@@ -49,9 +49,9 @@ _WRITTEN_DIFFERENTLY = (
 class Setup:
     """Each change gives a new one, so that it can be undone."""
 
-    wishes: Content
+    preferences: Content
     options: Mapping[str, Any] = field(default_factory=dict)
-    """How to read the wishes."""
+    """How to read the preferences."""
     rules: Mapping[str, Any] = field(default_factory=dict)
     """The rules, and how to read their files."""
     files: Mapping[str, Content] = field(default_factory=dict)
@@ -66,13 +66,13 @@ class Setup:
 
     @cached_property
     def reading(self) -> Reading:
-        """Of the wishes alone."""
-        return inspect(self.wishes, **self.options)
+        """Of the preferences alone."""
+        return inspect(self.preferences, **self.options)
 
     @cached_property
     def whole(self) -> Reading:
         keywords = self.keywords
-        return self.reading if keywords == self.options else inspect(self.wishes, **keywords)
+        return self.reading if keywords == self.options else inspect(self.preferences, **keywords)
 
     @cached_property
     def keywords(self) -> dict[str, Any]:
@@ -113,7 +113,7 @@ class Setup:
         return [doubt for doubt in doubts if doubt.stops or doubt.text not in self.kept]
 
     def with_rules(self, **changes: Any) -> "Setup":
-        """For a change that leaves the reading of the wishes as it is."""
+        """For a change that leaves the reading of the preferences as it is."""
         changed = replace(self, **changes)
         vars(changed)["reading"] = self.reading
         return changed
@@ -126,8 +126,8 @@ class Setup:
     def edited(self, edit: Edit, of_rules: bool) -> "Setup":
         edit = _checked(edit)
         if of_rules and edit.keys() & _OF_EVERY_FILE:
-            wishes = inspect(self.wishes, **_merged(self.options, edit))
-            if instance_of(wishes) != self.reading.instance:
+            preferences = inspect(self.preferences, **_merged(self.options, edit))
+            if instance_of(preferences) != self.reading.instance:
                 raise InputError(_WRITTEN_DIFFERENTLY)
         if of_rules and "unlisted" not in edit:
             return self.with_rules(rules=_merged(self.rules, edit))
@@ -161,7 +161,7 @@ class Setup:
             name: value for name, value in self.rules.items() if name in _OF_RULES - {*SHEETS}
         }
         if file is not None:
-            files[option] = beside(file, [self.wishes, *files.values()], option)
+            files[option] = beside(file, [self.preferences, *files.values()], option)
         return self.with_rules(files=files, rules=kept)
 
     def with_counts(self, what: str, counts: Mapping[str, Any]) -> "Setup":
@@ -180,7 +180,7 @@ class Setup:
 
     def command(self) -> tuple[list[str], bool]:
         """The arguments of `exactfd solve` for this instance, and whether they need the plan."""
-        keywords, start = dict(self.keywords), ["solve", _typed(self.wishes)]
+        keywords, start = dict(self.keywords), ["solve", _typed(self.preferences)]
         if any(isinstance(keywords.get(name), dict) for name in ("capacities", "minimum")):
             return [*start, "--plan plan.json"], True
         if isinstance(keywords.get("capacities"), int):

@@ -14,7 +14,7 @@ from exactfd.files.access import file_name, located, read_bytes
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", nargs="?", help="wishes to start with, or a solution to draw")
+    add("file", metavar="FILE", nargs="?", help="preferences to start with, or a solution to draw")
     add("--port", type=whole_number, default=0, metavar="N", help="by default any that is free")
     add("--no-browser", action="store_true", help="only print the link")
 
@@ -39,7 +39,9 @@ def run(args: argparse.Namespace) -> int:
         app = App(listener.getsockname()[1])
         if args.file is not None:
             with located(args.file):
-                app.session.upload("wishes", named(read_bytes(args.file), file_name(args.file)))
+                app.session.upload(
+                    "preferences", named(read_bytes(args.file), file_name(args.file))
+                )
         print(app.link, flush=True)
         print(
             "The app runs on this computer alone, and keeps nothing. Ctrl-C ends it.",

@@ -32,7 +32,7 @@ def announcement(
         f"The seed that decides the draw will be {event.strip().rstrip('.') or _EVENT}.",
         f"We will make the {procedure} draw with that seed, once, and its result is final.",
         "To check all this yourself, open the attached check.html in a browser and choose "
-        "solution.json there. It checks the lottery, shows the wishes that we have for you, and "
-        "repeats the draw. Please tell us before the draw if your wishes are wrong.",
+        "solution.json there. It checks the lottery, shows the preferences that we have for you, "
+        "and repeats the draw. Please tell us before the draw if your preferences are wrong.",
     ]
     return "\n\n".join(paragraphs)

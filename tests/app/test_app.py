@@ -56,7 +56,7 @@ def test_only_the_page_with_the_secret_is_answered(app, client, path):
         {"Origin": origin} for origin in ("http://example.org", "null", "http://127.0.0.1")
     ]
     for headers in strangers:
-        assert client.request(path, body, headers, slot="wishes")[0] == 403
+        assert client.request(path, body, headers, slot="preferences")[0] == 403
     for guess in ("", "secret=", "secret=x", "secret=%C3%A9", client.link.query[:-1]):
         assert client.request(f"{path}?{guess}&", body, secret=False)[0] == 403
     assert app.session.setup is None
@@ -66,7 +66,7 @@ def test_only_the_page_with_the_secret_is_answered(app, client, path):
 def test_an_upload_past_the_limit_is_refused(app, client, monkeypatch):
     monkeypatch.setattr(server, "MAX_UPLOAD", len(TABLE))
     for body in (TABLE + "\n", iter([TABLE.encode(), b"\n"])):  # with a length, and in chunks
-        assert client.request("/upload", body, slot="wishes")[0] == 413
+        assert client.request("/upload", body, slot="preferences")[0] == 413
     assert app.session.setup is None
     assert client.upload(TABLE)["read"]["sizes"] == "3 people and 3 items"
 
@@ -84,7 +84,7 @@ def test_no_request_names_a_path(client, tmp_path):
 def test_nothing_is_solved_before_the_reading_is_confirmed(client):
     view = client.upload(DOUBTFUL["a count"][0])
     assert "error" in client.do("solve") and "error" in client.do("confirm")
-    assert client.view("lottery")["step"] == "wishes"
+    assert client.view("lottery")["step"] == "preferences"
     client.do("keep", doubt=view["questions"][0]["doubt"])
     assert client.do("confirm")["open"]["rules"]
     assert not client.do("role", position=4, role="demand")["open"]["rules"]
@@ -134,7 +134,7 @@ def test_a_choice_hands_its_place_to_the_one_that_had_the_new_one(client):
 
 SETUPS = {
     "a role, the same seats and a file": [
-        ("upload", DOUBTFUL["a count"][0], "my wishes.csv"),
+        ("upload", DOUBTFUL["a count"][0], "my preferences.csv"),
         ("role", {"position": 4, "role": "demand"}),
         ("edit", {"edit": {"row": {4: "ignore"}, "ranks": True, "scoring": "5, 3"}}),
         ("confirm", {}),
@@ -253,7 +253,7 @@ def test_an_item_is_added_on_purpose_only(client):
 
 
 @pytest.mark.parametrize("edit", [{"encoding": "cp1251"}, {"decimal": "comma"}])
-def test_an_answer_about_a_file_of_rules_leaves_the_wishes_as_confirmed(app, client, edit):
+def test_an_answer_about_a_file_of_rules_leaves_the_preferences_as_confirmed(app, client, edit):
     confirmed(client, "Name;Oak;Elm\nÅsa;1.500;2.25\nJon;7;3\n")
     assert "misread" in client.do("edit", edit=edit, of_rules=True)["error"]
     confirmed(client)
@@ -276,7 +276,7 @@ def test_a_workbook_names_its_sheet_and_another_is_read_afresh(client):
         for row in (top, ["Ida", 7, 5, 3], ["Jon", 4, 0, 2]):
             sheet.append(row)
     book.save(data := io.BytesIO())
-    client.upload(data.getvalue(), "wishes.xlsx")
+    client.upload(data.getvalue(), "preferences.xlsx")
     client.do("edit", edit={"sheet": "Old"})
     assert client.do("role", position=3, role="ignore")["table"]["sheet"] == "Old"
     assert client.do("edit", edit={"sheet": "new"})["read"]["items"] == ["X", "Y", "Z"]

@@ -57,7 +57,7 @@ def checked(page, seed):
 
 
 def test_from_an_export_with_a_misleading_column_to_a_checked_draw(page, tmp_path):
-    page.choose("#file-wishes", saved(tmp_path, EXPORT, "export.csv"), "#confirm")
+    page.choose("#file-preferences", saved(tmp_path, EXPORT, "export.csv"), "#confirm")
     assert '"shifts"' in page.text("#questions") and page.has("th.doubted #role-2")
     page.click("#confirm", "#confirm-error")
     page.press("how many each is to get")
@@ -75,7 +75,7 @@ def test_from_an_export_with_a_misleading_column_to_a_checked_draw(page, tmp_pat
 
 def test_own_lists_only_through_a_way_out(page, tmp_path):
     text = lines("Name," + thrice("{nth} choice"), ["Oak,Elm,", "Oak,,", CHOICES[2]])
-    page.choose("#file-wishes", saved(tmp_path, text), "#confirm")
+    page.choose("#file-preferences", saved(tmp_path, text), "#confirm")
     page.click("#confirm", "#solve")
     page.click("#unlisted-1")
     page.click("#solve", "#ways")

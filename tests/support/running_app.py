@@ -42,7 +42,7 @@ class Client:
     """Sends what the page sends."""
 
     def __init__(self, link):
-        self.link, self.step = urlsplit(link), "wishes"
+        self.link, self.step = urlsplit(link), "preferences"
 
     def request(self, path, body=None, headers=(), secret=True, **query):
         connection = HTTPConnection(self.link.netloc, timeout=_SECONDS)
@@ -65,7 +65,7 @@ class Client:
     def do(self, action, **fields):
         return self._view("/do", json.dumps({"action": action, **fields}))
 
-    def upload(self, content, name="wishes.csv", slot="wishes"):
+    def upload(self, content, name="preferences.csv", slot="preferences"):
         data = content.encode() if isinstance(content, str) else content
         return self._view("/upload", data, name=name, slot=slot)
 

@@ -30,7 +30,7 @@ function lotteryStep(view) {
     h(
       "p#ended.sizes",
       view.failure ?? "It had found no lottery yet.",
-      " Your wishes, seats and rules are still here.",
+      " Your preferences, seats and rules are still here.",
     ),
     h(
       "div.onward",

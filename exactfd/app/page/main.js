@@ -2,7 +2,7 @@
 // and the address has the step, so going back and reloading lose nothing.
 
 const STEPS = {
-  wishes: ["Wishes", wishesStep],
+  preferences: ["Preferences", preferencesStep],
   rules: ["Seats and rules", rulesStep],
   lottery: ["Lottery", lotteryStep],
   publish: ["Publish", publishStep],

@@ -26,20 +26,23 @@ View = dict[str, Any]
 _COLUMNS, _CHARACTERS, _QUESTIONS = 400, 120, 20
 _FIRST_ROWS, _ROWS = 8, 100
 """At first, and on each page of the whole table."""
-_PEOPLE, _WISHES, _ITEMS = 3, 6, 2000
+_PEOPLE, _LISTED, _ITEMS = 3, 6, 2000
 _SHOWN = ("sheet", "layout", "transpose", "ranks", "worst_first")
 
 
-def wishes_view(setup: Setup, page: int | None) -> View:
+def preferences_view(setup: Setup, page: int | None) -> View:
     """`page` is None for the table's start and its unusual rows."""
     reading, instance = setup.reading, instance_of(setup.reading)
     open_doubts = setup.questions(of_rules=False)
-    view: View = {"file": legible(setup.wishes.name), "questions": _questions(open_doubts, setup)}
+    view: View = {
+        "file": legible(setup.preferences.name),
+        "questions": _questions(open_doubts, setup),
+    }
     view["kind"] = instance.kind if instance else setup.options.get("kind", "assignment")
     if "" in reading._tables:
         view["table"] = _table(*reading._tables[""], open_doubts, page)
     if instance:
-        people = map(_wishes, [instance] * _PEOPLE, range(len(instance.agents)))
+        people = map(_preferences, [instance] * _PEOPLE, range(len(instance.agents)))
         view["read"] = {"sizes": sizes(instance), "people": list(people)}
         view["read"]["scoring"] = _scoring(instance)
         view["read"]["items"] = [*map(legible, getattr(instance, "items", ())[:_COLUMNS])]
@@ -62,7 +65,7 @@ def sizes(instance: Instance) -> str:
 def _questions(doubts: list[Doubt], setup: Setup) -> list[View]:
     """One that stops the reading stands alone, since the others may follow from it."""
     shown = [doubt for doubt in doubts if doubt.stops][:1] or doubts[:_QUESTIONS]
-    return [_question(doubt, doubt.file != setup.wishes.name) for doubt in shown]
+    return [_question(doubt, doubt.file != setup.preferences.name) for doubt in shown]
 
 
 def _question(doubt: Doubt, names_file: bool) -> View:
@@ -129,13 +132,13 @@ def _cut(cell: str) -> str:
     return legible(" ".join(cell.split()))
 
 
-def _wishes(instance: Instance, agent: int) -> View:
+def _preferences(instance: Instance, agent: int) -> View:
     """An agent's best items, in classes of equals."""
     classes, count = [], 0
     for tied in Ranking(instance, agent).classes():
-        if count >= _WISHES:
+        if count >= _LISTED:
             break
-        names = [legible(object_label(instance, o)) for o in tied[: _WISHES - count]]
+        names = [legible(object_label(instance, o)) for o in tied[: _LISTED - count]]
         score = short_decimal(instance.utility(agent, tied[0]))
         classes.append({"names": names, "more": len(tied) - len(names), "score": score})
         count += len(tied)
@@ -144,8 +147,8 @@ def _wishes(instance: Instance, agent: int) -> View:
         "name": legible(instance.agents[agent]),
         "classes": classes,
         "rest": instance.object_count - len(barred) - count,
-        "barred": [legible(object_label(instance, o)) for o in barred[:_WISHES]],
-        "more_barred": len(barred[_WISHES:]),
+        "barred": [legible(object_label(instance, o)) for o in barred[:_LISTED]],
+        "more_barred": len(barred[_LISTED:]),
         "demand": instance.demands[agent] if isinstance(instance, Assignment) else 1,
     }
 

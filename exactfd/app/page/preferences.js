@@ -37,7 +37,7 @@ const KINDS = [
 const edit = (id, change) => act(id, "edit", { edit: change });
 const shapeOf = (table) => (table.transpose ? "turned" : table.layout);
 
-function wishesStep(view) {
+function preferencesStep(view) {
   if (!view.file) return start();
   if (!view.table && !view.read) {
     const stuck = h("p.sizes", name(view.file));
@@ -59,7 +59,7 @@ function wishesStep(view) {
     h(
       "div.onward",
       view.read &&
-        nextButton("confirm", "Yes, these are their wishes", (id) =>
+        nextButton("confirm", "Yes, these are their preferences", (id) =>
           unlessQuestions(id, "confirm"),
         ),
       undoButton(view),
@@ -90,13 +90,13 @@ function start() {
 }
 
 function sources() {
-  const paste = (id) => upload("wishes", new File([byId("cells").value], "pasted.tsv"), id);
+  const paste = (id) => upload("preferences", new File([byId("cells").value], "pasted.tsv"), id);
   const example = (file) => (id) => act(id, "example", { name: file }).then(focusOnTitle);
   return [
     fileField(
-      "wishes",
+      "preferences",
       [
-        h("b", "Choose the file with everybody’s wishes, or drop it here."),
+        h("b", "Choose the file with everybody’s preferences, or drop it here."),
         " A form’s answers or your own table, as CSV or a spreadsheet.",
       ],
       ".large",
@@ -238,7 +238,7 @@ function meaningSection({ table, kind, scoring }) {
       h(
         "details#shape",
         h("summary", "The table has another shape"),
-        radios("layout", "How are the wishes laid out?", LAYOUTS, shapeOf(table), reshape),
+        radios("layout", "How are the preferences laid out?", LAYOUTS, shapeOf(table), reshape),
       ),
   );
 }
@@ -294,13 +294,13 @@ function readSection({ people, items, scoring }) {
     items.length > 0 && h("p", h("b", "The items: "), joined(items.map(name), " · ")),
     h(
       "ul.people",
-      people.map((person) => h("li", wishesOf(person))),
+      people.map((person) => h("li", preferencesOf(person))),
     ),
     scoring && h("p.hint", "The numbers in brackets are scores. ", scoring),
   );
 }
 
-function wishesOf({ name: who, classes, rest, barred, more_barred, demand }) {
+function preferencesOf({ name: who, classes, rest, barred, more_barred, demand }) {
   const tied = ({ names, more, score }) => {
     const parts = [...names.map(name), ...(more ? [`${grouped(more)} more`] : [])];
     const start = [/\p{L}/u.test(names[0]) ? "" : "item ", joined(parts.slice(0, -1))];

@@ -246,3 +246,30 @@ def test_a_claim_from_a_pipe_gets_its_hash(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(claim)))
     assert main(["verify", str(saved(tmp_path, TABLE)), "-", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["sha256"] == hashlib.sha256(claim).hexdigest()
+
+
+NUMBERS = b"7,2,4\n1,8,6\n5,3,9\n"
+NAMED = b"Name,Hut,Oak,Elm,Fir\nIda,North,7,2,4\nJon,South,1,8,6\nKim,West,5,3,9\n"
+CHOSEN = b"Name,1st choice,2nd choice,3rd choice\nIda,Oak,Elm,Fir\nJon,Elm,Fir,Ash\n"
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    ("table", "options"),
+    [
+        (NAMED, {"items": ["Oak", "Fir"]}),
+        (NAMED, {"items": "*l*"}),
+        (NAMED, {"name": "Hut"}),
+        (NAMED, {"scale": "7=forbidden"}),
+        (NAMED, {"row": "2-3=ignore"}),
+        (CHOSEN, {"items": ["1st choice", "2nd choice"]}),
+        (CHOSEN, {"worst_first": True}),
+        (NUMBERS, {"agent_column": True}),
+        (NUMBERS, {"header": True}),
+        (NUMBERS, {"transpose": True}),
+    ],
+    ids=str,
+)
+def test_an_option_changes_a_saved_plan_as_it_does_a_guess(tmp_path, table, options):
+    exactfd.inspect(table).save_plan(plan := tmp_path / "plan.json")
+    assert read(table, plan=plan, **options) == read(table, **options) != read(table, plan=plan)

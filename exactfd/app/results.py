@@ -15,6 +15,7 @@ from exactfd.model.assignment import Assignment
 from exactfd.model.instances import ItemInstance
 from exactfd.results.solution import Solution
 from exactfd.writers.announcement import announcement
+from exactfd.writers.commands import draw_options
 from exactfd.writers.csv import allocation_csv, allocation_rows
 from exactfd.writers.html.check.page import check_page
 from exactfd.writers.names import holders, item_names, legible, seed_lines
@@ -49,11 +50,6 @@ def _found(solution: Solution) -> View:
         "flaw": flaw if solution.pareto_optimal else "waste",
         "sha256": solution.sha256,
     }
-
-
-def _allowing(solution: Solution) -> list[str]:
-    allowed = {"--allow-envy": solution.envy_free, "--allow-dominated": solution.pareto_optimal}
-    return [flag for flag, holds in allowed.items() if not holds]
 
 
 def publish_view(session: Session) -> View:
@@ -94,7 +90,12 @@ def draw_view(session: Session) -> View:
         instance, allocation = drawn.solution.instance, drawn.allocation
         takers = holders(instance, allocation.bundles, allocation.partition)
         by_item = zip(item_names(instance, allocation.partition), takers, strict=True)
-        command = ["exactfd draw", argument(_file(session)[0]), f"--seed={argument(drawn.seed)}"]
+        command = f"exactfd draw {argument(_file(session)[0])} --seed={argument(drawn.seed)}"
+        command += draw_options(
+            balanced=drawn.balanced,
+            envy_free=drawn.solution.envy_free,
+            pareto_optimal=drawn.solution.pareto_optimal,
+        )
         view["drawn"] = {
             "seed": drawn.seed,
             "cautions": seed_lines(drawn.seed)[1:],
@@ -103,9 +104,7 @@ def draw_view(session: Session) -> View:
             "by_person": _rows(allocation.items()),
             "by_item": _rows(by_item),
             "is_cut": len(instance.agents) > _ROWS,
-            "command": " ".join(
-                command + ["--balanced"] * drawn.balanced + _allowing(drawn.solution)
-            ),
+            "command": command,
         }
     return view
 

@@ -30,6 +30,7 @@ from exactfd.results.solution import Solution
 from exactfd.solvers.methods import METHODS
 from exactfd.solvers.solve import reach_welfare, solve
 from exactfd.writers.choices import takes_several
+from exactfd.writers.commands import draw_options
 from exactfd.writers.numbers import short_decimal, short_fraction
 from exactfd.writers.terminal import comparison_text, envy_table, lottery_table, waste_text
 
@@ -241,8 +242,9 @@ def _amount(value: Fraction) -> str:
 
 def _next_steps(solution: Solution, output: str | None) -> str:
     several = takes_several(solution.instance)
-    options = " --balanced" * several + " --allow-envy" * (not solution.envy_free)
-    options += " --allow-dominated" * (not solution.pareto_optimal)
+    options = draw_options(
+        balanced=several, envy_free=solution.envy_free, pareto_optimal=solution.pareto_optimal
+    )
     if output is None:
         text = "Add -o SOLUTION.json to save it. Anyone can then check it with `exactfd verify`."
     else:

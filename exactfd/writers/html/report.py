@@ -13,6 +13,7 @@ from exactfd.model.chances import Chances
 from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.partitions import Partitions
 from exactfd.model.text import counted
+from exactfd.writers.commands import draw_options
 from exactfd.writers.html import markup
 from exactfd.writers.html.chances import heat_map
 from exactfd.writers.html.frontier import frontier
@@ -214,8 +215,9 @@ def _result(view: View) -> str:
 def _draw_command(view: View, file: str) -> str:
     seed = "THE SEED" if view.seed is None else seed_bytes(view.seed).decode()
     seed = f'"{seed}"' if re.fullmatch(r"[\w ,.:/+-]+", seed) else shlex.quote(seed)  # any shell
-    options = " --balanced" * view.balanced + " --allow-envy" * (not view.envy_free)
-    options += " --allow-dominated" * bool(view.waste)
+    options = draw_options(
+        balanced=view.balanced, envy_free=view.envy_free, pareto_optimal=not view.waste
+    )
     return f"exactfd draw {file} --seed{'=' if str(view.seed)[0] == '-' else ' '}{seed}{options}"
 
 

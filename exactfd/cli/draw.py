@@ -42,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
         as_csv = args.csv is not None and os.path.realpath(args.csv) == os.path.realpath(args.xlsx)
         if as_csv or is_standard_output(args.xlsx):
             raise InputError("--xlsx needs a file of its own")
-    solution, sha256 = stored.load_with_sha256(args)
+    solution = stored.load(args)
     allocation = solution.draw(args.seed, balanced=args.balanced)
     drawn = solution.instance, (allocation.partition, allocation.bundles), args.by_item
     if args.csv is not None:
@@ -54,21 +54,21 @@ def run(args: argparse.Namespace) -> int:
 
         write_atomically(args.xlsx, text_workbook(allocation_rows(*drawn)))
     if args.json:
-        audit = {"sha256": sha256, "seed": args.seed} | json_promises(solution, args)
+        audit = {"sha256": solution.sha256, "seed": args.seed} | json_promises(solution, args)
         print(json.dumps(allocation.to_dict() | audit))
     elif not is_standard_output(args.csv):
-        print(*_heading(solution, sha256, args), sep="\n")
+        print(*_heading(solution, args), sep="\n")
         print(f"\n{allocation_table(allocation, args.by_item)}")
         for text in promises(solution, args, allocation):
             print(f"\n{text}")
     return 0
 
 
-def _heading(solution: Solution, sha256: str, args: argparse.Namespace) -> Iterator[str]:
+def _heading(solution: Solution, args: argparse.Namespace) -> Iterator[str]:
     verified = "envy-free and Pareto-optimal" if solution.envy_free else "Pareto-optimal, with envy"
     verified = verified if solution.pareto_optimal else "envy-free, with waste"
     yield f"Solution:  {file_name(args.solution)}, verified {verified}"
-    yield f"SHA-256:   {sha256}"
+    yield f"SHA-256:   {solution.sha256}"
     yield "Seed:      " + "\n           ".join(seed_lines(args.seed))
     if args.balanced or solution.instance.has_rules:
         yield "Procedure: balanced"

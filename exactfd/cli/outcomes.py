@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     stored.check_output_options(args)
-    solution, _ = stored.load_with_sha256(args)
+    solution = stored.load(args)
     outcomes = solution.outcomes(balanced=args.balanced)
     if args.csv is not None:
         deals = ((p, (a.partition, a.bundles)) for p, a in outcomes)

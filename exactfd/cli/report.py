@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     check_writable(args.output, [args.solution])
-    solution, sha256 = stored.load_with_sha256(args)
+    solution = stored.load(args)
     name = "solution.json" if args.solution == "-" else os.path.basename(args.solution)
     page = solution._report(
         args.nouns,
@@ -36,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
         seed=args.seed,
         balanced=args.balanced,
         file_name=name,
-        sha256=sha256,
+        sha256=solution.sha256,
     )
     write_atomically(args.output, page)
     if not is_standard_output(args.output):

@@ -37,9 +37,8 @@ def check_output_options(args: argparse.Namespace) -> None:
         raise InputError("--json and --csv cannot both go to standard output")
 
 
-def load_with_sha256(args: argparse.Namespace) -> tuple[Solution, str]:
-    solution = load_naming(args.solution, "--allow-{}", args.allow_envy, args.allow_dominated)
-    return solution, str(solution.sha256)
+def load(args: argparse.Namespace) -> Solution:
+    return load_naming(args.solution, "--allow-{}", args.allow_envy, args.allow_dominated)
 
 
 def warn_of_ids(names: Iterable[str], advice: str = "") -> None:

@@ -10,12 +10,12 @@ from exactfd.app.setup import REPEATED
 from exactfd.app.words import plain
 from exactfd.errors import InputError
 from exactfd.files.access import Content
-from exactfd.files.doubts import argument
+from exactfd.files.shell import for_page
 from exactfd.model.assignment import Assignment
 from exactfd.model.instances import ItemInstance
 from exactfd.results.solution import Solution
 from exactfd.writers.announcement import announcement
-from exactfd.writers.commands import draw_options
+from exactfd.writers.commands import draw_command
 from exactfd.writers.csv import allocation_csv, allocation_rows
 from exactfd.writers.html.check.page import check_page
 from exactfd.writers.names import holders, item_names, legible, seed_lines
@@ -56,7 +56,7 @@ def publish_view(session: Session) -> View:
     setup, job, choices = session.setup, session.job, session.publication
     assert setup and job and (solution := job.solution)
     arguments, needs_plan = setup.command()
-    arguments += [f"--allow-{job.allow}"] * bool(job.allow) + [f"-o {REPEATED}"]
+    arguments += [f"--allow-{job.allow}"] * bool(job.allow) + ["-o", REPEATED]
     inputs = {file.name: None for file in (setup.preferences, *setup.files.values())}
     return {
         "choices": choices._asdict(),
@@ -69,7 +69,7 @@ def publish_view(session: Session) -> View:
             envy_free=solution.envy_free,
             pareto_optimal=solution.pareto_optimal,
         ),
-        "command": " ".join(["exactfd", *arguments]),
+        "commands": for_page(["exactfd", *arguments]),
         "inputs": list(inputs),
         "needs_plan": needs_plan,
         "stopped_early": job.stopped_early,
@@ -90,8 +90,9 @@ def draw_view(session: Session) -> View:
         instance, allocation = drawn.solution.instance, drawn.allocation
         takers = holders(instance, allocation.bundles, allocation.partition)
         by_item = zip(item_names(instance, allocation.partition), takers, strict=True)
-        command = f"exactfd draw {argument(_file(session)[0])} --seed={argument(drawn.seed)}"
-        command += draw_options(
+        command = draw_command(
+            _file(session)[0],
+            drawn.seed,
             balanced=drawn.balanced,
             envy_free=drawn.solution.envy_free,
             pareto_optimal=drawn.solution.pareto_optimal,
@@ -104,7 +105,7 @@ def draw_view(session: Session) -> View:
             "by_person": _rows(allocation.items()),
             "by_item": _rows(by_item),
             "is_cut": len(instance.agents) > _ROWS,
-            "command": command,
+            "commands": for_page(command),
         }
     return view
 

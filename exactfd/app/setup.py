@@ -8,7 +8,8 @@ from typing import Any
 
 from exactfd.errors import InputError
 from exactfd.files.access import Content
-from exactfd.files.doubts import Doubt, Edit, argument, flags
+from exactfd.files.doubts import Doubt, Edit, flags
+from exactfd.files.shell import file_argument
 from exactfd.model import rules
 from exactfd.model.assignment import Assignment
 from exactfd.model.instances import Instance
@@ -180,15 +181,14 @@ class Setup:
 
     def command(self) -> tuple[list[str], bool]:
         """The arguments of `exactfd solve` for this instance, and whether they need the plan."""
-        keywords, start = dict(self.keywords), ["solve", _typed(self.preferences)]
+        keywords, start = dict(self.keywords), ["solve", file_argument(self.preferences.name)]
         if any(isinstance(keywords.get(name), dict) for name in ("capacities", "minimum")):
-            return [*start, "--plan plan.json"], True
+            return [*start, "--plan", "plan.json"], True
         if isinstance(keywords.get("capacities"), int):
             keywords["capacity"] = keywords.pop("capacities")
-        files = [
-            f"--{name} {_typed(keywords.pop(name))}" for name in self.files if name in keywords
-        ]
-        return [*start, *files, *flags(keywords)], False
+        used = [name for name in self.files if name in keywords]
+        files = {name: file_argument(keywords.pop(name).name) for name in used}
+        return [*start, *flags(files | keywords)], False
 
 
 def instance_of(reading: Reading) -> Instance | None:
@@ -209,10 +209,6 @@ def beside(file: Content, others: Iterable[Content], prefix: str) -> Content:
     while file.name.casefold() in taken:
         file = Content(file, f"{prefix}-{file.name}")
     return file
-
-
-def _typed(file: Content) -> str:
-    return argument("./" * file.name.startswith("-") + file.name)
 
 
 def _checked(edit: Edit) -> Edit:

@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import re
 import sys
 import textwrap
 from contextlib import suppress
@@ -22,6 +21,7 @@ from exactfd.files.access import (
     write_atomically,
 )
 from exactfd.files.jsonio import dumps
+from exactfd.files.shell import for_terminal
 from exactfd.model.instances import Instance
 from exactfd.model.limits import MAX_SOLUTION_DIGITS
 from exactfd.model.numbers import to_number
@@ -30,7 +30,7 @@ from exactfd.results.solution import Solution
 from exactfd.solvers.methods import METHODS
 from exactfd.solvers.solve import reach_welfare, solve
 from exactfd.writers.choices import takes_several
-from exactfd.writers.commands import draw_options
+from exactfd.writers.commands import draw_command, verify_command
 from exactfd.writers.numbers import short_decimal, short_fraction
 from exactfd.writers.terminal import comparison_text, envy_table, lottery_table, waste_text
 
@@ -167,9 +167,8 @@ def _deliver_proof(error: NoSolution, args: argparse.Namespace) -> str:
     advice = "Add -o PROOF.json to save the proof, which anyone can check"
     if args.output is not None:
         error.proof.save(args.output)
-        advice = (
-            f"The proof is saved, and anyone can check it: exactfd verify {_typed(args.output)}"
-        )
+        command = for_terminal(verify_command(args.output))
+        advice = f"The proof is saved, and anyone can check it: {command}"
     if args.json and not is_standard_output(args.output):
         sys.stdout.write(dumps(error.proof.to_dict()))
     if is_standard_output(args.output) or (args.json and args.output is None):
@@ -242,9 +241,6 @@ def _amount(value: Fraction) -> str:
 
 def _next_steps(solution: Solution, output: str | None) -> str:
     several = takes_several(solution.instance)
-    options = draw_options(
-        balanced=several, envy_free=solution.envy_free, pareto_optimal=solution.pareto_optimal
-    )
     if output is None:
         text = "Add -o SOLUTION.json to save it. Anyone can then check it with `exactfd verify`."
     else:
@@ -254,18 +250,15 @@ def _next_steps(solution: Solution, output: str | None) -> str:
             if solution.envy_free and solution.pareto_optimal
             else f"  (exits with 1, for the {flaw})"
         )
+        holds = {"envy_free": solution.envy_free, "pareto_optimal": solution.pareto_optimal}
+        draw = draw_command(output, "TEXT", balanced=several, **holds)
         text = (
             f"Saved, with its certificate, to {file_name(output)}\n"
-            f"  Anyone can check it:  exactfd verify {_typed(output)}{code}\n"
+            f"  Anyone can check it:  {for_terminal(verify_command(output))}{code}\n"
             "  Or, with no Python:   exactfd check-page -o check.html\n"
-            f"  Draw one allocation:  exactfd draw {_typed(output)} --seed TEXT{options}"
+            f"  Draw one allocation:  {for_terminal(draw)}"
         )
     why = (
         "\nAgents take several items: `draw --balanced` keeps each close to their expected utility."
     )
     return text + why * several
-
-
-def _typed(path: str) -> str:
-    name = file_name(path)
-    return name if re.fullmatch(r"[\w./\\:-]+", name) else f'"{name}"'

@@ -1,11 +1,10 @@
 """Where `solve` finds no solution: the ways out, each with its figures and its command."""
 
-import shlex
 from collections.abc import Sequence
 
+from exactfd.files.shell import for_terminal
 from exactfd.model.assignment import Assignment
 from exactfd.model.instances import Instance
-from exactfd.model.text import printable
 from exactfd.solvers.ways_out.outlook import Outlook
 from exactfd.writers.terminal import table
 
@@ -25,8 +24,9 @@ def ways_out_text(instance: Instance, found: Sequence[Outlook], arguments: Seque
     known = {outlook.option: outlook for outlook in found}
     ways = [known.get(name, Outlook(name, None)) for name in names]
     rows = [[*_OPTIONS[way.option], *(way.figures() or ["-"] * 4)] for way in ways]
-    command = printable(shlex.join(["exactfd", *_without_goals(arguments)]))
-    commands = [f"  {command} {_OPTIONS[way.option][0]}" for way in ways if not way.closed]
+    command = ["exactfd", *_without_goals(arguments)]
+    options = [_OPTIONS[way.option][0] for way in ways if not way.closed]
+    commands = [f"  {for_terminal([*command, option])}" for option in options]
     parts = [table(_HEADER, rows, right=range(2, 6)), "\n".join(commands), *_notes(instance, ways)]
     return "\n\n".join(parts)
 

@@ -1,11 +1,10 @@
 """What a reader assumed or cannot tell, with the other readings. Advice is made from these."""
 
-import re
-import shlex
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from exactfd.errors import InputError
+from exactfd.files.shell import for_terminal, option
 
 Edit = Mapping[str, Any]
 """Keywords of `read`, to be added to those that were given."""
@@ -43,7 +42,7 @@ def doubt_of(error: InputError) -> Doubt:
 
 
 def flags(edit: Edit) -> list[str]:
-    """The same on a command line, in quotes that any shell takes where there are such."""
+    """The same as arguments of a command."""
     typed = []
     for name, value in edit.items():
         flag = f"--{name.replace('_', '-')}"
@@ -54,16 +53,10 @@ def flags(edit: Edit) -> list[str]:
             value = [f"{key}={entry}" for key, entry in value.items()]
             value = ",".join(value) if name == "scale" else value
         for text in map(str, value if isinstance(value, list) else [value]):
-            typed.append(f"{flag}{'=' if text.startswith('-') else ' '}{argument(text)}")
+            typed += option(flag, text)
     return typed
-
-
-def argument(text: str) -> str:
-    if re.fullmatch(r"[a-z0-9_./:=-]+", text):
-        return text
-    return shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'
 
 
 def _typed(edit: Edit) -> str:
     is_open = UNKNOWN in edit.get("scale", {}).values()
-    return " ".join(flags(edit)) + f" with your own number for each {UNKNOWN}" * is_open
+    return for_terminal(flags(edit)) + f" with your own number for each {UNKNOWN}" * is_open

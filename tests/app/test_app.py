@@ -173,7 +173,7 @@ def test_the_commands_give_the_same_lottery_and_draw(client, tmp_path, monkeypat
     monkeypatch.chdir(tmp_path)
     for name in [*(f"input/{name}" for name in view["inputs"]), "plan.json"]:
         Path(name.removeprefix("input/")).write_bytes(client.file(name))
-    assert main(shlex.split(view["command"])[1:]) == 0
+    assert main(shlex.split(view["commands"][""])[1:]) == 0
     Path("solution.json").write_bytes(client.file("solution.json"))
     assert Path("repeated.json").read_bytes() == client.file("solution.json")
     solution = exactfd.load("solution.json")
@@ -183,7 +183,7 @@ def test_the_commands_give_the_same_lottery_and_draw(client, tmp_path, monkeypat
     client.step = "draw"
     drawn = client.do("draw", seed="-4 11", balanced=False)["drawn"]
     assert ("balanced draw" in view["announcement"]) == drawn["balanced"]
-    assert main([*shlex.split(drawn["command"])[1:], "--csv", "drawn.csv"]) == 0
+    assert main([*shlex.split(drawn["commands"][""])[1:], "--csv", "drawn.csv"]) == 0
     assert Path("drawn.csv").read_bytes() == client.file("by-person.csv")
     sheet = openpyxl.load_workbook(io.BytesIO(client.file("by-item.xlsx"))).active
     assert {cell.data_type for row in sheet for cell in row if cell.value} == {"s"}
@@ -209,11 +209,11 @@ def test_the_ways_out_and_the_way_back(client):
     ]
     assert exactfd.audit(client.file("proof.json"))
     assert client.solved(way="envy")["found"]["flaw"] == "envy"
-    assert "--allow-envy" in client.view("publish")["command"]
+    assert "--allow-envy" in client.view("publish")["commands"][""]
     client.step = "lottery"
     assert client.do("other_way")["ways"] == view["ways"]
     assert client.solved(way="optional")["found"]["flaw"] is None
-    assert "--optional" in client.view("publish")["command"]
+    assert "--optional" in client.view("publish")["commands"][""]
 
 
 def test_rules_that_nothing_meets_are_said_beside_them(client):

@@ -186,7 +186,7 @@ def test_the_report_identifies_its_solution_file(run, tmp_path):
     solve(Assignment([[1]])).save(path)
     run("report", str(path), "-o", "r.html", "--title", "<Rooms>")
     page = Path("r.html").read_text(encoding="utf-8")
-    assert "exactfd verify &#x27;rooms &amp; co.json&#x27;" in page
+    assert "exactfd verify &quot;rooms &amp; co.json&quot;" in page
     assert hashlib.sha256(path.read_bytes()).hexdigest() in page
     assert "<title>&lt;Rooms&gt;</title>" in page
     assert str(tmp_path) not in page

@@ -51,7 +51,7 @@ def test_the_seed_gives_the_drawn_result(rooms):
         (room,) = rooms.draw(seed)["Ann"]
         page = words(rooms, seed=seed)
         assert f"Ann {room} attic 50.0%" in page
-        assert f'exactfd draw solution.json --seed "{seed}"' in page
+        assert f"exactfd draw solution.json --seed {seed} " in page
     with pytest.raises(InputError, match="seed"):
         rooms.to_html(seed=" ")
 

@@ -101,6 +101,14 @@ function copyable(id, label, text) {
   return [h("pre", { id }, h("code", text)), button(`${id}-copy`, label, copy)];
 }
 
+/** A command: once if all shells take it alike, and else under the names of those that do. */
+function commandBoxes(commands) {
+  return Object.entries(commands).map(([shells, text], k) => [
+    shells && h("p", `${shells}:`),
+    copyable(k ? `command-${k}` : "command", "Copy the command", text),
+  ]);
+}
+
 /** A table in a frame that scrolls by itself, from the keyboard too. */
 function framed(label, table, long) {
   const given = { role: "region", tabindex: "0", "aria-label": label };

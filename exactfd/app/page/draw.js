@@ -131,7 +131,7 @@ function result(drawn) {
     h(
       "details#again",
       h("summary", "The command that does the same"),
-      copyable("command", "Copy the command", drawn.command),
+      commandBoxes(drawn.commands),
     ),
   );
 }

@@ -71,7 +71,7 @@ function publishStep(view) {
   ];
 }
 
-function records({ command, inputs, needs_plan, stopped_early }) {
+function records({ commands, inputs, needs_plan, stopped_early }) {
   const own = inputs.map((input) => fileLink(`input/${input}`, name(input)));
   return [
     h(
@@ -86,7 +86,7 @@ function records({ command, inputs, needs_plan, stopped_early }) {
       joined(needs_plan ? [...own, "the plan"] : own, " and "),
       ", this command does the same as the app:",
     ),
-    copyable("command", "Copy the command", command),
+    commandBoxes(commands),
     stopped_early &&
       h(
         "p.hint",

@@ -1,9 +1,10 @@
-"""Names and numbers as HTML. Every piece of users' text reaches a page through `text`."""
+"""Names and numbers as HTML. Users' text reaches a page only through `text` and `command`."""
 
 import html
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
+from exactfd.files.shell import for_page
 from exactfd.model.text import spaces_marked
 from exactfd.writers.names import legible
 from exactfd.writers.numbers import marked_decimal, percent, two_decimals
@@ -13,6 +14,14 @@ _SHORT_TABLE = 12  # rows; a longer table scrolls within a frame, so that the pa
 
 def text(name: str) -> str:
     return html.escape(spaces_marked(legible(name)))
+
+
+def command(arguments: Sequence[str]) -> str:
+    """Not through `text`, whose marks on doubled spaces would change a seed."""
+    return "\n".join(
+        f"<p>{shells}:</p>" * bool(shells) + f"<pre><code>{html.escape(line)}</code></pre>"
+        for shells, line in for_page(arguments).items()
+    )
 
 
 def names(listed: Iterable[str]) -> str:

@@ -1,7 +1,5 @@
 """The report: one HTML page that needs nothing else, and is complete without its script."""
 
-import re
-import shlex
 from dataclasses import replace
 from string import Template
 
@@ -13,7 +11,7 @@ from exactfd.model.chances import Chances
 from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.partitions import Partitions
 from exactfd.model.text import counted
-from exactfd.writers.commands import draw_options
+from exactfd.writers.commands import draw_command, verify_command
 from exactfd.writers.html import markup
 from exactfd.writers.html.chances import heat_map
 from exactfd.writers.html.frontier import frontier
@@ -53,8 +51,6 @@ def report_html(view: View) -> str:
     public = without_addresses(view.lottery.instance)
     view = replace(view, lottery=Chances(public, view.lottery.shares))
     lottery, script = view.lottery, resource("report.js")
-    name = f"./{view.file_name}" if view.file_name.startswith("-") else view.file_name
-    file = shlex.quote(name)
     fingerprint = (
         f"<p>The file’s fingerprint, its SHA-256, is <code id=sha256>{view.sha256}</code>.</p>"
     )
@@ -81,10 +77,10 @@ def report_html(view: View) -> str:
         certificate=_welfare(view) + _certificate(view) if view.scores else "",
         file=markup.text(view.file_name),
         balanced=" On that page, tick the box for the balanced draw." * _balanced_by_choice(view),
-        verify=markup.text(f'exactfd verify {file} --agent "YOUR NAME"'),
+        verify=markup.command([*verify_command(view.file_name), "--agent", "YOUR NAME"]),
         refuted=_refuted(view),
         fingerprint=fingerprint if view.sha256 else "",
-        draw=markup.text(_draw_command(view, file)),
+        draw=markup.command(_draw_command(view)),
         version=__version__,
         style=resource("report.css"),
         script=script,
@@ -212,13 +208,14 @@ def _result(view: View) -> str:
     )
 
 
-def _draw_command(view: View, file: str) -> str:
-    seed = "THE SEED" if view.seed is None else seed_bytes(view.seed).decode()
-    seed = f'"{seed}"' if re.fullmatch(r"[\w ,.:/+-]+", seed) else shlex.quote(seed)  # any shell
-    options = draw_options(
-        balanced=view.balanced, envy_free=view.envy_free, pareto_optimal=not view.waste
+def _draw_command(view: View) -> list[str]:
+    return draw_command(
+        view.file_name,
+        "THE SEED" if view.seed is None else seed_bytes(view.seed).decode(),
+        balanced=view.balanced,
+        envy_free=view.envy_free,
+        pareto_optimal=not view.waste,
     )
-    return f"exactfd draw {file} --seed{'=' if str(view.seed)[0] == '-' else ' '}{seed}{options}"
 
 
 def _welfare(view: View) -> str:

@@ -113,6 +113,8 @@ def _run(arguments: list[str]) -> int:
         args = parse(arguments[1:], argparse.Namespace(arguments=arguments))
     except SystemExit as finished:  # --help or --version
         return int(finished.code or 0)
+    if getattr(args, "json", False):
+        _print_as_to_a_file()
     return int(command.run(args))
 
 
@@ -141,6 +143,12 @@ def _prepare_streams() -> None:
             setattr(sys, name, io.TextIOWrapper(io.BytesIO(), "utf-8", "backslashreplace"))
         elif isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+
+
+def _print_as_to_a_file() -> None:
+    """With the system's own line ends or encoding, a document would have another SHA-256."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
 
 
 def _discard_output() -> None:

@@ -14,9 +14,9 @@ from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.text import counted
 from exactfd.readers.account import rule_sentences
 from exactfd.readers.cells.sheet import Sheet
+from exactfd.readers.keywords import FILE_OPTIONS, OPTIONS, having
 from exactfd.readers.plan import COLUMN_ROLES, Table
 from exactfd.readers.reading import Reading
-from exactfd.readers.rules.options import FILE_OPTIONS
 from exactfd.writers.choices import Ranking, first_choices, places
 from exactfd.writers.names import legible, object_label
 from exactfd.writers.numbers import short_decimal
@@ -156,11 +156,14 @@ def _preferences(instance: Instance, agent: int) -> View:
 def rules_view(setup: Setup) -> View:
     """Where a file of rules cannot be read, the rest is shown without it."""
     instance = instance_of(setup.whole) or setup.reading.instance
-    options = FILE_OPTIONS if isinstance(instance, Assignment) else ("forbid",)
+    options = (
+        FILE_OPTIONS if isinstance(instance, Assignment) else having(form="file", in_division=True)
+    )
     view: View = {
         "kind": instance.kind,
         "questions": _questions(setup.questions(of_rules=True), setup),
         "files": {o: legible(setup.files[o].name) if o in setup.files else None for o in options},
+        "file_labels": {option: OPTIONS[option].in_app for option in options},
         "unlisted": setup.options.get("unlisted") == "forbidden",
         "rules": _rule_lines(setup.whole, instance),
     }

@@ -13,7 +13,7 @@ from exactfd.drawing.draw import seed_bytes
 from exactfd.errors import InputError
 from exactfd.files.access import Content
 from exactfd.model.instances import Instance
-from exactfd.readers.rules.options import FILE_OPTIONS
+from exactfd.readers.keywords import FILE_OPTIONS
 from exactfd.readers.solutions import load
 from exactfd.results.allocation import Allocation
 from exactfd.results.solution import Solution

@@ -15,30 +15,20 @@ from exactfd.model.assignment import Assignment
 from exactfd.model.instances import Instance
 from exactfd.model.names import name_key
 from exactfd.model.text import quoted
-from exactfd.readers.options import SHEETS
+from exactfd.readers.keywords import FILE_OPTIONS, OF_EVERY_FILE, OPTIONS, RULE_OPTIONS, having
 from exactfd.readers.rankings import Scoring
-from exactfd.readers.read import KEYWORDS, inspect
+from exactfd.readers.read import inspect
 from exactfd.readers.reading import Reading
-from exactfd.readers.rules.options import FILE_OPTIONS
 from exactfd.readers.tables.edits import plan_headings
 from exactfd.readers.words.scales import parse_scale
 
 REPEATED = "repeated.json"
 """What the command writes. It must not replace the lottery that was published."""
-_EDITABLE = set(KEYWORDS) - {"plan", *FILE_OPTIONS}
+_EDITABLE = OPTIONS.keys() - {"plan", *FILE_OPTIONS}
 """The others can name a path on disk, which no request may."""
-_OF_RULES = {"demand", "optional", "minimum", "merge_clashes", *SHEETS}
-_OF_EVERY_FILE = {"decimal", "encoding"}
-_OF_LAYOUT = (
-    "column",
-    "items",
-    "name",
-    "demand_column",
-    "ranks",
-    "scale",
-    "worst_first",
-    "scoring",
-)
+_TYPED_RULES = set(RULE_OPTIONS) - set(FILE_OPTIONS)
+_OF_RULES = _TYPED_RULES | {f"{name}_sheet" for name in FILE_OPTIONS}
+_OF_LAYOUT = {"scoring", *having(of="layout")}
 """What is said of one layout does not hold for another."""
 _WRITTEN_DIFFERENTLY = (
     "the preferences would then be misread, as their file is written differently. "
@@ -79,7 +69,7 @@ class Setup:
     def keywords(self) -> dict[str, Any]:
         own = instance_of(self.reading)
         if not isinstance(own, Assignment):
-            bans = {name: self.files[name] for name in self.files.keys() & {"forbid"}}
+            bans = {name: self.files[name] for name in self.files.keys() & having(in_division=True)}
             return _merged(self.options, _of_files(self.rules, bans)) | bans
         keywords = _merged(self.options, self.rules) | dict(self.files)
         if "capacities" in self.files:
@@ -121,12 +111,12 @@ class Setup:
 
     def confirm(self) -> "Setup":
         """How the files of rules are written is asked again, as it may not suit a new reading."""
-        stale = () if self.confirmed else _OF_EVERY_FILE
+        stale = () if self.confirmed else OF_EVERY_FILE
         return self.with_rules(confirmed=True, rules=_merged(self.rules, dict.fromkeys(stale)))
 
     def edited(self, edit: Edit, of_rules: bool) -> "Setup":
         edit = _checked(edit)
-        if of_rules and edit.keys() & _OF_EVERY_FILE:
+        if of_rules and edit.keys() & OF_EVERY_FILE:
             preferences = inspect(self.preferences, **_merged(self.options, edit))
             if instance_of(preferences) != self.reading.instance:
                 raise InputError(_WRITTEN_DIFFERENTLY)
@@ -159,7 +149,7 @@ class Setup:
     def with_file(self, option: str, file: Content | None) -> "Setup":
         files = {name: other for name, other in self.files.items() if name != option}
         kept = _of_files(self.rules, files) | {
-            name: value for name, value in self.rules.items() if name in _OF_RULES - {*SHEETS}
+            name: value for name, value in self.rules.items() if name in _TYPED_RULES
         }
         if file is not None:
             files[option] = beside(file, [self.preferences, *files.values()], option)
@@ -237,10 +227,10 @@ def _merged(options: Mapping[str, Any], edit: Edit) -> dict[str, Any]:
     for name, value in edit.items():
         if name == "ignore":
             name, value = "column", dict.fromkeys(value, "ignore")
-        if name in ("column", "row", "cell"):
+        if name in having(form="pairs"):
             new = {str(key): entry for key, entry in value.items()}
             value = {k: v for k, v in merged.get(name, {}).items() if k not in new} | new
         merged[name] = value
-        if value is None or (value is False and name in ("optional", "transpose", "merge_clashes")):
+        if value is None or (value is False and OPTIONS[name].form == "switch"):
             del merged[name]
     return merged

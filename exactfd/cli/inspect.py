@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import islice
 
-from exactfd.cli.options import accept, add_instance_options, input_files, inspect_file
+from exactfd.cli.options import add_instance_options, input_files, inspect_file
 from exactfd.errors import InputError
 from exactfd.files.access import check_writable, file_name, is_standard_output, located
 from exactfd.files.jsonio import dumps
@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
     reading = inspect_file(args)
     if any(doubt.stops for doubt in reading.doubts) and not args.json:
         print(*_roles(reading), sep="\n\n")
-    instance = accept(reading)
+    instance = reading._accepted()
     if args.save_plan is not None:
         reading.save_plan(args.save_plan)
         print(f"Saved the plan to {file_name(args.save_plan)}, for --plan.", file=sys.stderr)

@@ -6,83 +6,42 @@ import os
 import sys
 from typing import TYPE_CHECKING, Any
 
-from exactfd.files.access import located, warn
+from exactfd.files.access import located
 from exactfd.model.instances import Instance
 from exactfd.model.text import quoted
+from exactfd.readers.keywords import FILE_OPTIONS, OPTIONS
 
 if TYPE_CHECKING:
     from exactfd.readers.reading import Reading
 
-_FILES = "capacities", "forbid", "demands", "groups", "clashes"
+_HEADINGS = {
+    "kind": "the instance",
+    "forbid": "rules",
+    "plan": "reading the file (detected unless given)",
+}
+"""Of --help, each under the first of its options."""
 
 
 def add_instance_options(parser: argparse.ArgumentParser) -> None:
     """Add the options. The command adds the positional argument ``file`` itself."""
-    either = argparse.BooleanOptionalAction
-    group = parser.add_argument_group("the instance")
-    add = group.add_argument
-    add(
-        "--kind",
-        choices=("assignment", "division", "partitions"),
-        metavar="KIND",
-        help="assignment (default): each agent gets --demand items; division: all are handed out",
-    )
-    seats = group.add_mutually_exclusive_group().add_argument
-    seats("--capacity", type=whole_number, metavar="N", help="seats of every item (default 1)")
-    seats("--capacities", metavar="FILE", help="each item's seats; also min and group columns")
-    add("--demand", type=whole_number, metavar="N", help="items for each agent (default 1)")
-    add("--ranks", action=either, help="the table holds ranks (1 = best), not utilities")
-    add(
-        "--scoring",
-        metavar="RULE",
-        help="utilities for rankings: classes (default), borda, harmonic, top:K, or 5,3,1",
-    )
-    add("--scale", metavar="WORDS", help='utilities for words: "yes=2,maybe=1,never=forbidden"')
-    add = parser.add_argument_group("rules").add_argument
-    flag: dict[str, Any] = {"action": "store_true", "default": None}
-    add("--forbid", metavar="FILE", help="forbidden pairs, in two columns: agent and item")
-    add("--unlisted", choices=("zero", "forbidden"), help="what an agent left empty (default zero)")
-    add("--demands", metavar="FILE", help="each agent's own demand, in two columns")
-    add("--demand-column", metavar="NAME", help="the same, from a column of FILE")
-    add("--optional", **flag, help="demands are upper limits")
-    add("--minimum", type=whole_number, metavar="N", help="the fewest agents for every item")
-    add("--groups", metavar="FILE", help="items that share seats: name, capacity and items")
-    add("--clashes", metavar="FILE", help="item and time slot, or a row for each clash")
-    add("--merge-clashes", **flag, help="make one clash of those that cross, which is stricter")
-    add = parser.add_argument_group("reading the file (detected unless given)").add_argument
-    add("--plan", metavar="FILE", help="read by a plan from `inspect --save-plan`; guess nothing")
-    add("--format", choices=("csv", "xlsx", "json", "preflib", "spliddit"))
-    add(
-        "--layout",
-        choices=("wide", "long", "choices"),
-        help="a column per item; a row per (agent, item, value); or cells that name the items",
-    )
-    columns: dict[str, Any] = {"action": "append", "metavar": "COLUMN"}
-    add("--name", **columns, help="the column that identifies the agent")
-    add("--items", **columns, help="only these columns are items; repeat it, or use *")
-    add("--ignore", **columns, help="leave this column out; repeat it, or use *")
-    add(
-        "--column",
-        action="append",
-        metavar="COLUMN=ROLE",
-        help="name, id, item, choice, ticks, value, demand, seats, forbidden or ignore",
-    )
-    roles = "header, agent, seats, minimum or ignore, for line N, or lines such as 5-9"
-    add("--row", action="append", metavar="N=ROLE", help=roles)
-    means = "read this answer as another, or with nothing after = as none"
-    add("--cell", action="append", metavar="TEXT=MEANING", help=means)
-    add("--worst-first", action=either, help="choices run from the worst to the best")
-    add("--repeats", choices=("last", "first"), help="which answer counts if somebody gave two")
-    add("--header", action=either, help="the first row names the items")
-    add("--agent-column", action=either, help="the first column names the agents")
-    add("--transpose", **flag, help="rows are items, columns agents")
-    add("--skip-rows", type=whole_number, metavar="N", help="lines above the table")
-    add("--sheet", metavar="NAME", help="the workbook's sheet, by name or number")
-    for name in _FILES:
-        add(f"--{name}-sheet", metavar="NAME", help=f"the same for --{name}")
-    add("--separator", metavar="CHAR", help='one character, "tab" or "space"')
-    add("--decimal", metavar="MARK", help='"point" for 1,234.5 or "comma" for 1.234,5')
-    add("--encoding", metavar="NAME", help="such as cp1250 or shift-jis")
+    forms: dict[str, dict[str, Any]] = {
+        "count": {"type": whole_number},
+        "columns": {"action": "append"},
+        "pairs": {"action": "append"},
+        "either": {"action": argparse.BooleanOptionalAction},
+        "switch": {"action": "store_true", "default": None},
+    }
+    for name, option in OPTIONS.items():
+        if name in _HEADINGS:
+            group = parser.add_argument_group(_HEADINGS[name])
+        add = group.add_argument
+        if name == "capacities":  # a command tells a number from a file's name by the flag
+            add = group.add_mutually_exclusive_group().add_argument
+            add("--capacity", **forms["count"], metavar="N", help="seats of every item (default 1)")
+        settings = {"help": option.help, **forms.get(option.form, {})}
+        if option.form not in ("either", "switch"):
+            settings |= {"metavar": option.metavar, "choices": option.choices or None}
+        add(f"--{name.replace('_', '-')}", **settings)
 
 
 def whole_number(text: str) -> int:
@@ -105,9 +64,7 @@ def seconds(text: str) -> float:
 
 def given_options(args: argparse.Namespace) -> dict[str, Any]:
     """Those that were given, by their names in the parsed arguments."""
-    from exactfd.readers.read import KEYWORDS
-
-    return {k: value for k in ("capacity", *KEYWORDS) if (value := getattr(args, k)) is not None}
+    return {k: value for k in ("capacity", *OPTIONS) if (value := getattr(args, k)) is not None}
 
 
 def input_files(args: argparse.Namespace) -> list[str]:
@@ -117,30 +74,23 @@ def input_files(args: argparse.Namespace) -> list[str]:
         from exactfd.readers.options import load_plan
 
         options = load_plan(args.plan).options | options
-    files = [args.file, *map(options.get, ("plan", *_FILES))]
+    files = [args.file, *map(options.get, ("plan", *FILE_OPTIONS))]
     return [path for path in files if isinstance(path, str)]
 
 
 def inspect_file(args: argparse.Namespace) -> "Reading":
-    from exactfd.readers.read import inspect
+    from exactfd.readers.reading import Reading
 
     options = given_options(args)
     if "capacity" in options:
         options["capacities"] = options.pop("capacity")
-    return inspect(args.file, **options)
-
-
-def accept(reading: "Reading") -> Instance:
-    """Warnings are passed on only if the reading succeeds: an error stands alone."""
-    instance = reading.instance
-    for doubt in reading.doubts:
-        warn(doubt)
-    return instance
+    return Reading(args.file, options)
 
 
 def read_instance(args: argparse.Namespace, with_scoring: bool = True) -> Instance:
     """Read ``args.file``, and say on standard error what was read."""
-    instance = accept(reading := inspect_file(args))
+    reading = inspect_file(args)
+    instance = reading._accepted()
     with located(args.file):
         print(reading._account(with_scoring), file=sys.stderr)
     return instance

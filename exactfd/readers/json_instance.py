@@ -18,6 +18,7 @@ from exactfd.readers.json_keys import (
     merge_conflicts,
     values,
 )
+from exactfd.readers.keywords import having
 
 if TYPE_CHECKING:
     from exactfd.readers.rules.options import RuleOptions
@@ -44,7 +45,7 @@ def instance_from_fields(
         known = ", ".join(sorted(FIELDS[stated]))
         raise InputError(f"{quoted(unknown[0])} is not a key of kind {stated}, which has: {known}")
     given = [*(options.given if options else ()), *["unlisted"] * forbid_unlisted]
-    allowed = {"assignment": given, "division": ["forbid", "unlisted"]}.get(stated, [])
+    allowed = {"assignment": given, "division": [*having(in_division=True)]}.get(stated, [])
     if wrong := [f"--{name.replace('_', '-')}" for name in given if name not in allowed]:
         raise InputError(f"{wrong[0]} and its like belong to an assignment, not to kind {stated}")
     if ("utilities" in fields) == ("sparse_utilities" in fields):

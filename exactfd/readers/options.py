@@ -12,22 +12,12 @@ from exactfd.files.jsonio import load_json
 from exactfd.model.numbers import to_number
 from exactfd.model.tables import as_list, is_collection
 from exactfd.model.text import quoted
-from exactfd.readers.plan import LAYOUTS, Plan, plan_from_document
-from exactfd.readers.rules.options import FILE_OPTIONS, RULE_OPTIONS, is_file
+from exactfd.readers.keywords import FILE_OPTIONS, OF_EVERY_FILE, OF_INSTANCE, OPTIONS, having
+from exactfd.readers.plan import Plan, plan_from_document
+from exactfd.readers.rules.options import is_file
 
-OF_INSTANCE = ("format", "encoding", "kind", "scoring", "unlisted", *RULE_OPTIONS)
-"""What the plan of a table does not hold."""
-SHEETS = tuple(f"{option}_sheet" for option in FILE_OPTIONS)
-_FLAGS = "header", "agent_column", "transpose", "ranks", "worst_first", "optional", "merge_clashes"
-_CHOICES = {
-    "kind": ("assignment", "division", "partitions"),
-    "format": ("csv", "xlsx", "json", "preflib", "spliddit"),
-    "layout": LAYOUTS,
-    "unlisted": ("zero", "forbidden"),
-    "repeats": ("last", "first"),
-    "decimal": ("point", "comma"),
-    **dict.fromkeys(_FLAGS, (True, False)),
-}
+_CHOICES = {name: option.choices for name, option in OPTIONS.items() if option.choices}
+_CHOICES["decimal"] = ("point", "comma")  # which a command leaves open, to take "." and "," too
 
 
 def settled(source: Source, keywords: Mapping[str, Any]) -> tuple[dict[str, Any], Plan | None]:
@@ -46,10 +36,10 @@ def settled(source: Source, keywords: Mapping[str, Any]) -> tuple[dict[str, Any]
             raise InputError(f"{name}: expected {expected}, found {quoted(str(options[name]))}")
     if not isinstance(skipped := options.get("skip_rows", 0), int) or skipped < 0:
         raise InputError("skip_rows: expected a whole number")
-    for name in options.keys() & {"name", "items", "ignore"}:
+    for name in options.keys() & having(form="columns"):
         several = isinstance(options[name], list | tuple | set)
         options[name] = list(map(str, options[name] if several else [options[name]]))
-    for name in options.keys() & {"column", "row", "cell"}:
+    for name in options.keys() & having(form="pairs"):
         options[name] = _pairs(name, options[name])
     for name in FILE_OPTIONS:
         if f"{name}_sheet" in options and not is_file(options.get(name)):
@@ -71,15 +61,14 @@ def _pairs(name: str, given: Any) -> dict[str, str]:
     for text in map(str, given if is_collection(given) else [given]):
         key, found, value = text.rpartition("=")
         if not found or not key:
-            example = {"column": "COLUMN=ROLE", "row": "N=ROLE", "cell": "TEXT=MEANING"}[name]
-            raise InputError(f"--{name}: expected {example}, found {quoted(text)}")
+            raise InputError(f"--{name}: expected {OPTIONS[name].metavar}, found {quoted(text)}")
         pairs[key] = value.strip()
     return pairs
 
 
 def of_rule_file(options: dict[str, Any], option: str) -> dict[str, Any]:
     """Takes from the options what says how to read that file, as "forbid:3=item" does."""
-    own = {name: options.get(name) for name in ("decimal", "encoding")}
+    own = {name: options.get(name) for name in OF_EVERY_FILE}
     for name in options.keys() & {"column", "row"}:
         keys = [key for key in options[name] if key.startswith(f"{option}:")]
         own[name] = {key.partition(":")[2]: options[name].pop(key) for key in keys}

@@ -1,80 +1,49 @@
 """`read` and `inspect`: an instance from any supported file. docs/data.md has the formats."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable
+from inspect import signature
+from typing import Any, ParamSpec, TypeVar
 
-from exactfd.files.access import Source, warn
+from exactfd.files.access import Source
 from exactfd.model.instances import Instance
+from exactfd.readers.keywords import OPTIONS, declared
 from exactfd.readers.reading import Reading
 
-Columns = str | Sequence[str] | None
-Pairs = Mapping[Any, str] | str | Sequence[str] | None
-Which = str | int | None
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
-def read(
-    path: Source,
-    *,
-    plan: Source | None = None,
-    kind: str | None = None,
-    capacities: Any = None,
-    demand: int | None = None,
-    ranks: bool | None = None,
-    scoring: str | Sequence[Any] | None = None,
-    scale: str | Mapping[str, Any] | None = None,
-    forbid: Any = None,
-    unlisted: str | None = None,
-    demands: Any = None,
-    demand_column: str | None = None,
-    optional: bool | None = None,
-    minimum: Any = None,
-    groups: Any = None,
-    clashes: Any = None,
-    merge_clashes: bool | None = None,
-    format: str | None = None,
-    layout: str | None = None,
-    header: bool | None = None,
-    agent_column: bool | None = None,
-    name: Columns = None,
-    items: Columns = None,
-    ignore: Columns = None,
-    column: Pairs = None,
-    row: Pairs = None,
-    cell: Pairs = None,
-    worst_first: bool | None = None,
-    repeats: str | None = None,
-    transpose: bool | None = None,
-    skip_rows: int | None = None,
-    sheet: Which = None,
-    capacities_sheet: Which = None,
-    forbid_sheet: Which = None,
-    demands_sheet: Which = None,
-    groups_sheet: Which = None,
-    clashes_sheet: Which = None,
-    separator: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-) -> Instance:
+def _arguments_of(model: Callable[P, None]) -> Callable[[Callable[..., T]], Callable[P, T]]:
+    """Shows them to type checkers and to help(), in place of **options."""
+    path, *keywords = signature(model).parameters.values()
+    shown = [path, *(keyword.replace(default=None) for keyword in keywords)]
+
+    def decorate(function: Callable[..., T]) -> Callable[P, T]:
+        vars(function)["__signature__"] = signature(function).replace(parameters=shown)
+        return function
+
+    return decorate
+
+
+@_arguments_of(declared)
+def read(path: Source, **options: Any) -> Instance:
     """Read an instance from CSV, TSV, a workbook, JSON or PrefLib.
 
     A file is a path, or "-" for standard input, or its content as bytes. The options are those of
-    ``exactfd solve``, and None means: detect it. `capacities`, `forbid`, `demands`, `groups` and
-    `clashes` are each a file, or a value as `Assignment` takes it. An assumption is reported as an
-    InputWarning; what cannot be read, or is ambiguous, raises InputError.
+    ``exactfd solve``, and None means: detect it. An option that takes a file of rules also takes
+    a value as `Assignment` does. An assumption is reported as an InputWarning; what cannot be
+    read, or is ambiguous, raises InputError.
     """
-    options = dict(locals())
-    reading = Reading(options.pop("path"), options)
-    instance = reading.instance
-    for doubt in reading.doubts:
-        warn(doubt)
-    return instance
+    return _reading("read", path, options)._accepted()
 
 
-KEYWORDS = tuple(read.__kwdefaults__ or ())
-
-
+@_arguments_of(declared)
 def inspect(path: Source, **options: Any) -> Reading:
     """As `read`, with the account of the file, its doubts and its plan. It gives no warnings."""
-    for name in options.keys() - set(KEYWORDS):
-        raise TypeError(f"inspect() got an unexpected keyword argument {name!r}")
+    return _reading("inspect", path, options)
+
+
+def _reading(caller: str, path: Source, options: dict[str, Any]) -> Reading:
+    for name in options.keys() - OPTIONS:
+        raise TypeError(f"{caller}() got an unexpected keyword argument {name!r}")
     return Reading(path, options)

@@ -15,9 +15,10 @@ from exactfd.model.tables import as_list
 from exactfd.model.text import listing, printable, quoted
 from exactfd.readers.json_instance import instance_from_fields
 from exactfd.readers.json_keys import as_written, document_fields
-from exactfd.readers.options import OF_INSTANCE, of_rule_file, settled, stored
+from exactfd.readers.keywords import FILE_OPTIONS, OF_INSTANCE, RULE_OPTIONS
+from exactfd.readers.options import of_rule_file, settled, stored
 from exactfd.readers.plan import Plan, Table
-from exactfd.readers.rules.options import FILE_OPTIONS, RULE_OPTIONS, RuleOptions, is_file
+from exactfd.readers.rules.options import RuleOptions, is_file
 
 if TYPE_CHECKING:
     from exactfd.readers.cells.sheet import Sheet
@@ -70,6 +71,13 @@ class Reading:
         if guesses:  # which may be the true cause
             raise InputError(f"{self._result}. Also, {guesses[0]._replace(file='')}")
         raise self._result.error()
+
+    def _accepted(self) -> Instance:
+        """Warnings are passed on only if the reading succeeds: an error stands alone."""
+        instance = self.instance
+        for doubt in self.doubts:
+            access.warn(doubt)
+        return instance
 
     @property
     def doubts(self) -> list[Doubt]:

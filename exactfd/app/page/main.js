@@ -76,8 +76,8 @@ async function upload(slot, file, id) {
   say(`Reading ${file.name}`);
   page.rows = null;
   await send(id, "upload", file, { slot, name: file.name });
-  if (slot in RULE_FILES) focusOnQuestions();
-  else focusOnTitle();
+  if (slot === "preferences" || slot === "solution") focusOnTitle();
+  else focusOnQuestions();
 }
 
 function show(view, byAction) {

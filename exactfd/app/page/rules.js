@@ -1,19 +1,5 @@
 // Step 2: seats, and the other rules.
 
-const RULE_FILES = {
-  capacities: ["Seats", "Each item with its seats, and perhaps its minimum and its group."],
-  forbid: [
-    "Who may not have what",
-    "Pairs of a person and an item, or a table of people by items.",
-  ],
-  demands: ["How many each person gets", "Each person with a number."],
-  groups: [
-    "Items that share seats",
-    "Each group, such as a supervisor, with its seats and its items.",
-  ],
-  clashes: ["A timetable", "Each item with its day and time. Nobody gets two that clash."],
-};
-
 const rule = (id, change) => act(id, "edit", { edit: change, of_rules: true });
 
 function rulesStep(view) {
@@ -170,10 +156,11 @@ function otherRules(view, isAssignment) {
   );
 }
 
-function ruleFile({ files }, option, label = RULE_FILES[option][0]) {
-  if (!files[option]) return fileField(option, [h("b", `${label}. `), RULE_FILES[option][1]]);
+function ruleFile({ files, file_labels }, option, offer) {
+  const [label, holds] = file_labels[option];
+  if (!files[option]) return fileField(option, [h("b", `${offer ?? label}. `), holds]);
   const remove = (id) => act(id, "remove", { option }).then(() => byId(`file-${option}`)?.focus());
-  const text = h("span", h("b", `${RULE_FILES[option][0]}: `), name(files[option]));
+  const text = h("span", h("b", `${label}: `), name(files[option]));
   return h(
     "div.chosen",
     { "data-slot": option },

@@ -12,14 +12,11 @@ from exactfd.model import rules
 from exactfd.model.names import Aliases, Roster
 from exactfd.model.tables import Names, as_list
 from exactfd.model.text import listing
+from exactfd.readers.keywords import FILE_OPTIONS, having
 
 if TYPE_CHECKING:
     from exactfd.readers.plan import Table
     from exactfd.readers.rules.files import RuleFiles
-
-FILE_OPTIONS = ("capacities", "forbid", "demands", "groups", "clashes")
-"""Each is a file, or a value as `Assignment` takes it."""
-RULE_OPTIONS = (*FILE_OPTIONS, "demand", "optional", "minimum", "merge_clashes")
 
 
 class DemandColumn(list[int | None]):
@@ -78,7 +75,7 @@ class RuleOptions:
         for key in ("groups", "clashes"):
             if key in given:
                 fields[key] = as_list(fields.get(key) or (), key) + as_list(given[key], key)
-        fields |= {key: given[key] for key in ("optional", "merge_clashes") if key in given}
+        fields |= {key: given[key] for key in having(form="switch", of="rules") if key in given}
 
 
 def _replace(fields: dict[str, Any], key: str, value: Any, names: Names, noun: str) -> None:

@@ -28,7 +28,8 @@ def announcement(
     paragraphs = [
         "The lottery is in the attached file solution.json, and report.html shows your chances. "
         + promise,
-        f"The file's fingerprint (SHA-256) is\n{sha256}",
+        "Solving again from the same preferences may give another lottery, so only this file "
+        f"counts. Its fingerprint (SHA-256) is\n{sha256}",
         f"The seed that decides the draw will be {event.strip().rstrip('.') or _EVENT}.",
         f"We will make the {procedure} draw with that seed, once, and its result is final.",
         "To check all this yourself, open the attached check.html in a browser and choose "

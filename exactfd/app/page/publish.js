@@ -57,7 +57,7 @@ function publishStep(view) {
     ),
     h(
       "details#repeat",
-      h("summary", "For your records: how to get the same lottery again"),
+      h("summary", "For your records: how this lottery was made"),
       records(view),
     ),
     h(
@@ -84,9 +84,13 @@ function records({ commands, inputs, needs_plan, stopped_early }) {
       "p",
       "In a folder with ",
       joined(needs_plan ? [...own, "the plan"] : own, " and "),
-      ", this command does the same as the app:",
+      ", this command solves the same problem:",
     ),
     commandBoxes(commands),
+    h(
+      "p",
+      "On another computer, or after an update, it may find another lottery that is fair too. So keep solution.json, and announce that file or its fingerprint. Your own files do not fix the lottery.",
+    ),
     stopped_early &&
       h(
         "p.hint",

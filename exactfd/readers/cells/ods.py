@@ -1,4 +1,8 @@
-"""OpenDocument spreadsheets. Repeated rows and cells are counted before they are spelled out."""
+"""OpenDocument spreadsheets. Repeated rows and cells are counted before they are spelled out.
+
+We read them ourselves, because python-calamine 0.11, odfdo 3.27 and odfpy 1.4 misread some errors
+and merged cells.
+"""
 
 import re
 import zipfile

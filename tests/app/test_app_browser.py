@@ -73,6 +73,19 @@ def test_from_an_export_with_a_misleading_column_to_a_checked_draw(page, tmp_pat
     assert (verdict, instance.demands, instance.capacities) == ("holds", (2, 1, 1, 2), (2, 2, 2))
 
 
+def test_a_command_that_differs_by_shell_is_shown_for_each(page, tmp_path):
+    page.choose("#file-preferences", saved(tmp_path, "name,Oak,Elm\nIda,7,3", "a.csv"), "#confirm")
+    for control, then in [("#confirm", "#solve"), ("#solve", "#ready")]:
+        page.click(control, then)
+    page.click("#to-publish", "#announcement")
+    page.click("#to-draw", "#seed")
+    page.type("#seed", "prize $5", "\n")
+    page.click("#again summary", "#command-1")
+    assert page.text("#command").endswith("--seed 'prize $5'")
+    assert page.text("#command-1").endswith('--seed prize" $"5')
+    assert "In cmd.exe or PowerShell" in page.text("#again")
+
+
 def test_own_lists_only_through_a_way_out(page, tmp_path):
     text = lines("Name," + thrice("{nth} choice"), ["Oak,Elm,", "Oak,,", CHOICES[2]])
     page.choose("#file-preferences", saved(tmp_path, text), "#confirm")

@@ -104,16 +104,23 @@ class Assignment(ItemInstance):
         """Whether there are too few seats to meet everybody's demand."""
         return sum(self.seats) < sum(self.demands)
 
-    @cached_property
-    def quotas(self) -> Quotas:
+    @property
+    def limits(self) -> Quotas:
+        """Internal: the quotas before any place must be filled but for a minimum.
+
+        Any hand may be empty, and there is no total. No allocation need meet them.
+        """
         # A demand beyond the number of items cannot be met, and cutting it to one more keeps it so.
         hands = [Bounds(0, min(demand, len(self.items) + 1)) for demand in self.demands]
         loads = list(map(Bounds, self.minimums, self.seats))
         for _, items, capacity, minimum in self.groups:
             seats = sum(self.seats[j] for j in items)
             loads.append(Bounds(minimum, seats if capacity is None else min(capacity, seats)))
-        limits = Quotas(hands, loads, self._barred, self.clashes, [g.items for g in self.groups])
-        return settled(limits, self.quota_name, optional=self.optional)
+        return Quotas(hands, loads, self._barred, self.clashes, [g.items for g in self.groups])
+
+    @cached_property
+    def quotas(self) -> Quotas:
+        return settled(self.limits, self.quota_name, optional=self.optional)
 
     def quota_name(self, kind: str, number: int) -> str:
         if kind == "clash":

@@ -8,6 +8,7 @@ import pytest
 from rule_instances import GUARANTEES, random_rules, rule_allocations
 
 from exactfd import Assignment, Division, InputError, Partitions
+from exactfd.readers.json_instance import instance_from_document
 
 WISHES = {"Ada": {"Kiln": 5, "Loom": 4, "Forge": 1}, "Ben": {"Kiln": 1, "Loom": 2, "Forge": 6}}
 
@@ -41,6 +42,14 @@ def test_the_quotas_admit_what_the_rules_do(guarantee):
             assert set(instance.quotas.short) >= set(short)
             assert instance.quotas.short == short or not instance.quotas.has_total
     assert refused or guarantee == "limits"
+
+
+@pytest.mark.parametrize("guarantee", GUARANTEES)
+def test_the_limits_admit_what_the_rules_do_with_optional_demands(guarantee):
+    for seed in range(40):
+        if (instance := random_rules(seed, guarantee, 3)).kind == "assignment":
+            optional = instance_from_document(instance.document() | {"optional": True})
+            assert admitted(instance.limits) == set(rule_allocations(optional))
 
 
 def test_names_and_indices_give_the_same_instance():

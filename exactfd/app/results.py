@@ -65,7 +65,7 @@ def publish_view(session: Session) -> View:
         "announcement": announcement(
             str(solution.sha256),
             event=choices.event,
-            balanced=solution.instance.has_rules or session.balanced,
+            balanced=solution.instance.always_balanced or session.balanced,
             envy_free=solution.envy_free,
             pareto_optimal=solution.pareto_optimal,
         ),
@@ -85,7 +85,7 @@ def draw_view(session: Session) -> View:
     if solution:
         view["found"] = _found(solution) | {"sha256": _file(session)[1]}
         view["can_balance"] = bool(opened) and isinstance(solution.instance, ItemInstance)
-        view["can_balance"] &= not solution.instance.has_rules
+        view["can_balance"] &= solution.instance.has_two_draws
     if drawn:
         instance, allocation = drawn.solution.instance, drawn.allocation
         takers = holders(instance, allocation.bundles, allocation.partition)
@@ -100,7 +100,7 @@ def draw_view(session: Session) -> View:
         view["drawn"] = {
             "seed": drawn.seed,
             "cautions": seed_lines(drawn.seed)[1:],
-            "balanced": drawn.balanced or instance.has_rules,
+            "balanced": drawn.balanced or instance.always_balanced,
             "partition": allocation.partition_name and legible(allocation.partition_name),
             "by_person": _rows(allocation.items()),
             "by_item": _rows(by_item),

@@ -98,7 +98,7 @@ class Session:
     def can_balance(self) -> bool:
         """Whether there are two draws to choose from, and they promise different things."""
         instance = self.instance
-        return instance is not None and takes_several(instance) and not instance.has_rules
+        return instance is not None and takes_several(instance) and instance.has_two_draws
 
     @property
     def balanced(self) -> bool:

@@ -70,7 +70,7 @@ def _heading(solution: Solution, args: argparse.Namespace) -> Iterator[str]:
     yield f"Solution:  {file_name(args.solution)}, verified {verified}"
     yield f"SHA-256:   {solution.sha256}"
     yield "Seed:      " + "\n           ".join(seed_lines(args.seed))
-    if args.balanced or solution.instance.has_rules:
+    if args.balanced or solution.instance.always_balanced:
         yield "Procedure: balanced"
 
 
@@ -78,7 +78,7 @@ def promises(
     solution: Solution, args: argparse.Namespace, drawn: Allocation | None = None
 ) -> Iterator[str]:
     """The guaranteed ranges, unless they are just the worst and best item; any envy or waste."""
-    if args.balanced or (solution.instance.has_rules and takes_several(solution.instance)):
+    if args.balanced or (solution.instance.always_balanced and takes_several(solution.instance)):
         deal = None if drawn is None else (drawn.partition, drawn.bundles)
         yield range_table(solution.lottery, solution.ranges(), deal)
     if not solution.envy_free:
@@ -89,7 +89,7 @@ def promises(
 
 def json_promises(solution: Solution, args: argparse.Namespace) -> dict[str, Any]:
     keys: dict[str, Any] = {}
-    if args.balanced or solution.instance.has_rules:
+    if args.balanced or solution.instance.always_balanced:
         ranges = [pair and [*map(to_text, pair)] for pair in solution.ranges()]
         keys = {"balanced": True, "ranges": ranges}
     if not solution.pareto_optimal:

@@ -164,7 +164,7 @@ def _largest_reduced_cost(model: Model) -> float:
     """Weighted utilities span at most 1, and so does each exchange that links two prices."""
     if isinstance(model.instance, Partitions):
         return max(2, model.agents)
-    if model.instance.has_rules:  # a chain of exchanges may pass every item
+    if not model.instance.is_plain:  # a chain of exchanges may pass every item
         return 2 * model.instance.object_count
     return 2 * min(model.own.shape) if model.capped.any() else 2
 
@@ -173,7 +173,7 @@ def _largest_values(model: Model) -> Array:
     """A chance is at most 1, and a slack at most its row's right-hand side."""
     largest = np.ones(model.size)
     np.maximum.at(largest, model.matrix.columns, model.rhs[model.matrix.rows])
-    if model.instance.has_rules:  # nested quotas lower those sides, but no slack passes the cells
+    if not model.instance.is_plain:  # nested quotas lower those sides; no slack passes the cells
         largest[:] = np.maximum(largest, model.allowed.size)
     largest[model.own[model.allowed]] = 1
     return largest

@@ -14,7 +14,7 @@ from exactfd.drawing.balanced import nested_graph
 from exactfd.drawing.cycles import Below, blocks, round_flow, table_graph
 from exactfd.errors import InputError
 from exactfd.model.chances import Chances, Deal
-from exactfd.model.instances import Instance, ItemInstance
+from exactfd.model.instances import Instance
 from exactfd.model.numbers import to_text
 
 _LABEL = b"exactfd-draw-1"
@@ -43,8 +43,8 @@ def draw_with(lottery: Chances, below: Below, balanced: bool = False) -> Deal:
 
 
 def is_nested(instance: Instance, balanced: bool) -> bool:
-    """Only the balanced draw keeps rules. Partitions give one bundle each: nothing to balance."""
-    return isinstance(instance, ItemInstance) and (balanced or instance.has_rules)
+    """Whether the draw is balanced. Partitions give one bundle each: nothing to balance."""
+    return instance.always_balanced or (balanced and instance.has_two_draws)
 
 
 def seed_bytes(seed: object) -> bytes:

@@ -52,8 +52,41 @@ class Instance(ABC):
 
     @property
     def has_rules(self) -> bool:
-        """Internal: whether it has any rule that a version 1 file cannot hold."""
+        """Internal: whether it has a rule beyond seats and one demand for all.
+
+        Outside the model, ask one of the questions below: a kind may answer each in its own way.
+        """
         return False
+
+    @property
+    def needs_version_2(self) -> bool:
+        """Internal: whether it has a rule that a version 1 file cannot hold."""
+        return self.has_rules
+
+    @property
+    def is_plain(self) -> bool:
+        """Internal: whether a short cut may look at nothing but the seats and the one demand."""
+        return not self.has_rules
+
+    @property
+    def always_balanced(self) -> bool:
+        """Internal: whether its draw is the balanced one, even if that is not asked for."""
+        return False
+
+    @property
+    def has_two_draws(self) -> bool:
+        """Internal: whether there is a choice between the plain draw and the balanced one."""
+        return False
+
+    @property
+    def shows_envied_part(self) -> bool:
+        """Internal: whether a verdict says which part of an envied lottery counts."""
+        return self.has_rules
+
+    @property
+    def shows_rule_prices(self) -> bool:
+        """Internal: whether a report explains the prices of groups and of minimums."""
+        return self.has_rules
 
     @property
     def guarantee(self) -> Literal["common", "limits", "mixed"]:
@@ -214,6 +247,14 @@ class ItemInstance(Instance):
     @property
     def has_rules(self) -> bool:
         return bool(self.forbidden)
+
+    @property
+    def always_balanced(self) -> bool:
+        return self.has_rules  # which the plain draw would not keep
+
+    @property
+    def has_two_draws(self) -> bool:
+        return not self.always_balanced
 
     def barred(self, agent: int) -> frozenset[int]:
         return self._barred[agent]

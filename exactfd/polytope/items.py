@@ -133,7 +133,7 @@ class ItemPolytope(Polytope):
             return []
         y, quotas = y[self.first_load :], self.instance.quotas
         prices = [y[k] if up == NONE else y[k] - y[up] for k, up in enumerate(quotas.parent)]
-        if not self.instance.has_rules:
+        if self.instance.is_plain:
             return prices
         # Without a minimum, 0 proves what a negative price does, and for cells left out as well.
         return [

@@ -135,7 +135,7 @@ def unproved(lottery: Lottery, method: str) -> dict[str, Any]:
     sparse = isinstance(instance, ItemInstance) and not instance.is_written_densely
     return {
         "format": "exactfd-solution",
-        "version": 3 if sparse else 2 if instance.has_rules else 1,
+        "version": 3 if sparse else 2 if instance.needs_version_2 else 1,
         "method": method,
         **({} if instance.scoring is None else {"scoring": instance.scoring}),
         "instance": instance.document(),
@@ -174,7 +174,7 @@ def _fit_for_saving(instance: Instance, prices: Sequence[Fraction]) -> Sequence[
 
     That has no negative price unless seats are short. Nobody holds such an item, so 0 does as well.
     """
-    if isinstance(instance, Assignment) and not (instance.has_rules or instance.short):
+    if isinstance(instance, Assignment) and not (instance.needs_version_2 or instance.short):
         return [max(price, ZERO) for price in prices]
     return prices
 

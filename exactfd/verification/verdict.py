@@ -82,7 +82,7 @@ class Verdict(Findings):
             "differences": self.differences,
             "notes": self.notes,
         }
-        if self.lottery is not None and self.lottery.instance.has_rules:
+        if self.lottery is not None and self.lottery.instance.shows_envied_part:
             pairs = zip(self.envy, evidence["envy"], strict=True)
             for envy, entry in sorted(pairs, key=lambda pair: pair[0].agent):
                 entry["part"] = self.envied_part(envy)

@@ -160,7 +160,7 @@ def _one_envy(verdict: Findings, envy: Envy) -> str:
         f"{quoted(envy.agent)} envies {quoted(envy.envied)} by {number(envy.amount)}: values "
         f"that lottery at {number(envy.own + envy.amount)}, and their own at {number(envy.own)}"
     )
-    if verdict.lottery is None or not verdict.lottery.instance.has_rules:
+    if verdict.lottery is None or not verdict.lottery.instance.shows_envied_part:
         return line
     return f"{line}\n    the part that counts: {_in_a_line(verdict.envied_part(envy))}"
 

@@ -107,7 +107,9 @@ def _efficiency(view: View) -> str:
 def _proof(view: View) -> str:
     """What the weights and prices show."""
     instance, agent = view.lottery.instance, view.say("agent")
-    ceiling = _CEILINGS[instance.kind] + _RULE_PRICES * (instance.has_rules and bool(view.prices))
+    ceiling = _CEILINGS[instance.kind]
+    if instance.shows_rule_prices and view.prices:
+        ceiling += _RULE_PRICES
     aim = "show that nothing is wasted"
     conclusion = (
         "This lottery’s average total equals the ceiling. A lottery that was better for one and "
@@ -130,8 +132,7 @@ def _proof(view: View) -> str:
 
 
 def _balanced_by_choice(view: View) -> bool:
-    instance = view.lottery.instance
-    return view.balanced and isinstance(instance, ItemInstance) and not instance.has_rules
+    return view.balanced and view.lottery.instance.has_two_draws
 
 
 def _refuted(view: View) -> str:
@@ -198,7 +199,7 @@ def _result(view: View) -> str:
     if view.drawn is None:
         return ""
     seed, *spelled = map(markup.text, seed_lines(seed_bytes(view.seed).decode()))
-    kind = "balanced draw" if view.balanced or view.lottery.instance.has_rules else "draw"
+    kind = "balanced draw" if view.balanced or view.lottery.instance.always_balanced else "draw"
     chosen = markup.names(partition_names(view.lottery.instance, view.drawn[0]))
     return (
         f"<p class=result><b>The {kind} has been made,</b> with the seed <code>{seed}</code>. "
@@ -234,7 +235,8 @@ def _certificate(view: View) -> str:
     rows = map(markup.row, instance.agents, map(markup.number, view.weights))
     tables = markup.folded("The weights", markup.table([view.say("Agent"), "Weight"], rows))
     if isinstance(instance, ItemInstance):
-        summary, noun = "The prices", view.say("Item or group" if instance.has_rules else "Item")
+        summary = "The prices"
+        noun = view.say("Item or group" if instance.shows_rule_prices else "Item")
         loads = map(instance.quotas.load_name, range(len(view.prices)))
         prices = [(instance.quota_name(*load), view.prices[k]) for k, load in enumerate(loads)]
     else:

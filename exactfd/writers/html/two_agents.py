@@ -21,7 +21,7 @@ def frontier_corners(instance: Instance) -> list[tuple[Fraction, Fraction]]:
     """The corners, from the second agent's best to the first agent's best."""
     (x_scale, first), (y_scale, second) = map(instance.whole_utilities, (0, 1))
     u, v = ([row.get(o, 0) for o in range(instance.object_count)] for row in (first, second))
-    if isinstance(instance, ItemInstance) and instance.has_rules:
+    if isinstance(instance, ItemInstance) and not instance.is_plain:
         network = QuotaNetwork(instance.quotas)
         points = _searched_points(lambda values: network.best(values)[0], u, v)
     elif isinstance(instance, Assignment):

@@ -40,7 +40,8 @@ class View:
     def shows_ranges(self) -> bool:
         """The balanced draw's promise, where it says more than the worst and the best item."""
         instance = self.lottery.instance
-        return self.scores and takes_several(instance) and (self.balanced or instance.has_rules)
+        balanced = self.balanced or instance.always_balanced
+        return self.scores and balanced and takes_several(instance)
 
     @cached_property
     def rankings(self) -> list[Ranking]:

@@ -123,7 +123,7 @@ function readGroups(given, { m }) {
 }
 
 /** Whether the draw is always the balanced one. An empty list is no rule, nor is a clash of one. */
-function hasRules({ forbidden, groups, clashes, optional = false, minimums = [] }) {
+function alwaysBalanced({ forbidden, groups, clashes, optional = false, minimums = [] }) {
   const bans = forbidden.some((items) => items.size) || clashes.some((items) => items.length > 1);
   return bans || optional || groups.length > 0 || minimums.some(Boolean);
 }

@@ -23,7 +23,7 @@ const ANSWERS = {
 
   draw({ seed, balanced }, progress) {
     const { instance, chances } = current.solution;
-    return draw(instance, chances, seed, balanced || hasRules(instance), progress);
+    return draw(instance, chances, seed, balanced || alwaysBalanced(instance), progress);
   },
 };
 
@@ -41,7 +41,7 @@ function outline({ document, instance, chances }) {
   return {
     instance: { kind, n, m, capacities, minimums, groups, clashes, optional },
     names: readNames(document.get("instance"), instance),
-    hasRules: hasRules(instance),
+    alwaysBalanced: alwaysBalanced(instance),
     forbiddenPairs: instance.forbidden.reduce((count, items) => count + items.size, 0),
     hasChances: Boolean(chances),
     claimsWelfare: (document.get("optimality") ?? null) !== null,

@@ -50,7 +50,7 @@ function showSteps(found) {
   byId("you").hidden = !found.hasChances;
   byId("draw").hidden = !found.drawable;
   byId("welfare-claim").hidden = !found.claimsWelfare;
-  byId("procedure").hidden = found.hasRules || found.instance.kind === "partitions";
+  byId("procedure").hidden = found.alwaysBalanced || found.instance.kind === "partitions";
   state.plainNames = found.names.agents.map(plain);
   byId("find").value = "";
   if (found.hasChances) findName();
@@ -88,7 +88,7 @@ async function repeatDraw(event) {
     byId("seed").setAttribute("aria-invalid", true);
     return fill(byId("own-result"), element("p.failed", seedFault(seed)));
   }
-  const balanced = byId("procedure").hidden ? state.found.hasRules : byId("balanced").checked;
+  const balanced = byId("procedure").hidden ? state.found.alwaysBalanced : byId("balanced").checked;
   const question = (state.drawing = { seed, balanced });
   byId("drawing").hidden = false;
   showProgress("draw", 0);

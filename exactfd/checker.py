@@ -512,9 +512,10 @@ def value(problem: Problem, i: int, share: Share) -> int:
     return total
 
 
-def check_envy(problem: Problem, shares: list[Share], own: list[int]) -> None:
-    everybody = range(len(shares))
-    for i, h in product(everybody, everybody) if problem.plain else suspects(problem, shares, own):
+def check_envy(problem: Problem, shares: list[Share], own: list[int], agents: list[int]) -> None:
+    """None of these agents envies another of them."""
+    pairs = product(agents, agents) if problem.plain else suspects(problem, shares, own, agents)
+    for i, h in pairs:
         if shares[h] == shares[i]:
             continue
         if value(problem, i, shares[h]) * shares[i].one > own[i] * shares[h].one:
@@ -793,7 +794,7 @@ def check(
 
     own, envy_free = [value(problem, i, share) for i, share in enumerate(shares)], True
     try:
-        check_envy(problem, shares, own)
+        check_envy(problem, shares, own, list(range(len(shares))))
     except Refuted:
         if not allow_envy or among is not None:
             raise
@@ -908,14 +909,16 @@ def scored_or_cheap(problem: Problem, scores: Table, costs: list[int]) -> Iterat
         yield [*row, *cheapest.values()]
 
 
-def suspects(problem: Problem, shares: list[Share], own: list[int]) -> Iterator[tuple[int, int]]:
-    """All pairs (i, h) but those that plainly have no envy. Equal lotteries are one.
+def suspects(
+    problem: Problem, shares: list[Share], own: list[int], agents: list[int]
+) -> Iterator[tuple[int, int]]:
+    """All pairs (i, h) of `agents` but those that plainly have no envy. Equal lotteries are one.
 
     An agent whose own lottery is worth 0 or more can envy only a lottery with two of their goods,
     or with one whose largest chance would alone be worth more. An index finds those. Where that
     would take longer, as with long lists, the agent is left to `packed_suspects`.
     """
-    distinct = {share: h for h, share in enumerate(shares)}
+    distinct = {shares[h]: h for h in agents}
     size = sum(len(chances) for _, chances in distinct)
     compact = sum(len(chances) ** 2 for _, chances in distinct) <= 20 * size
     holders, largest, left = defaultdict[Any, list[int]](list), dict[int, Ratio](), []
@@ -926,8 +929,9 @@ def suspects(problem: Problem, shares: list[Share], own: list[int]) -> Iterator[
         for o, x in chances:
             if o not in largest or x * largest[o][1] > largest[o][0] * one:
                 largest[o] = x, one
-    for i, (u, (one, _)) in enumerate(zip(problem.utilities, shares, strict=True)):
+    for i in agents:
         problem.tick()
+        u, one = problem.utilities[i], shares[i].one
         if not holders or own[i] < 0 or INDEX_COST * len(u) ** 2 > 10 * size:
             left.append(i)
             continue
@@ -958,11 +962,12 @@ def packed_suspects(
     }
     held = {o for share in distinct for o, _ in share.chances}
     bits = 32 - max(map(len, rounded.values())).bit_length()
+    most = max(problem.hands[h][1] for h in [*who, *distinct.values()]) if problem.hands else 1
     step = max(1, min(4096, 2**22 // (len(held) + 1)))  # agents at once, in at most 64 MB
     top_byte = 7 if sys.byteorder == "little" else 0
     for start in range(0, len(who), step):
         agents = who[start : start + step]
-        base, gains, losses = packed(problem, shares, own, agents, held, bits)
+        base, gains, losses = packed(problem, shares, own, agents, held, bits, most)
         for h, entries in rounded.items():
             problem.tick()
             total = base
@@ -979,15 +984,15 @@ def packed(
     agents: list[int],
     held: set[int],
     bits: int,
+    most: int,
 ) -> tuple[int, dict[int, int], dict[int, int]]:
     """The fields 2^63 - 1 - (own - d t), and by object the fields max(u - t, 0) and max(-u, 0).
 
     For any t >= 0, a lottery is worth at most d t + chances . (gains - losses) to an agent of
-    demand d. Each agent's numbers are scaled so that the utilities have `bits` bits.
+    demand d, which is `most` at most. Each agent's utilities are scaled to `bits` bits.
     """
     base = array("Q", bytes(8 * len(agents)))
     gains, losses = (defaultdict[int, Any](base[:].__copy__) for _ in range(2))
-    most = max((high for _, high in problem.hands), default=1)
     for at, i in enumerate(agents):
         u, (one, chances) = problem.utilities[i], shares[i]
         d, best = problem.hands[i][1] if problem.hands else 1, max(u.values(), default=0)

@@ -193,7 +193,7 @@ def test_the_short_cut_hides_no_envy(style):
     problem = checker.read_instance(instance.document(), 2)
     shares = checker.check_lottery(problem, lottery)[0]
     own = [checker.value(problem, i, share) for i, share in enumerate(shares)]
-    suspects = {(i, shares[h]) for i, h in checker.suspects(problem, shares, own)}
+    suspects = {(i, shares[h]) for i, h in checker.suspects(problem, shares, own, [*range(n)])}
     assert suspects >= {(i, shares[h]) for i, h in rule_envy(instance, lottery)}
     for i, share in enumerate(shares):
         assert F(own[i], share.one * problem.units[i]) == rule_value(instance, i, lottery[i])

@@ -10,7 +10,7 @@ from random import Random
 import numpy as np
 import pytest
 from priced_lists import priced_lists
-from rule_instances import rule_value
+from rule_instances import rule_envy, rule_value
 from saved_files import read_quietly
 
 import exactfd
@@ -172,6 +172,16 @@ def random_lists(rng, n=30, m=7):
     return instance, rng.choices([{j: rng.choice(chances) for j in h} for h in hands], k=n)
 
 
+def for_the_checker(instance, shares):
+    problem = checker.read_instance(instance.document(), 2)
+    scaled = (checker.in_integers([row[j] for j in sorted(row)]) for row in shares)
+    held = [
+        checker.Share(one, tuple(zip(sorted(row), x, strict=True)))
+        for (one, x), row in zip(scaled, shares, strict=True)
+    ]
+    return problem, held, [checker.value(problem, i, share) for i, share in enumerate(held)]
+
+
 def test_indexes_miss_no_envy_and_no_rival(monkeypatch):
     for name in ("_WORTH_NUMPY", "_PAIR_COST", "_LOTTERY_COST"):
         monkeypatch.setattr(envy, name, 0)
@@ -179,14 +189,8 @@ def test_indexes_miss_no_envy_and_no_rival(monkeypatch):
     for seed in range(12):
         instance, shares = random_lists(Random(seed))
         among, everybody = envy.Comparisons(instance, shares), range(len(shares))
-        problem = checker.read_instance(instance.document(), 2)
-        scaled = (checker.in_integers([row[j] for j in sorted(row)]) for row in shares)
-        held = [
-            checker.Share(one, tuple(zip(sorted(row), x, strict=True)))
-            for (one, x), row in zip(scaled, shares, strict=True)
-        ]
-        own = [checker.value(problem, i, held[i]) for i in everybody]
-        suspected = {(i, held[h]) for i, h in checker.suspects(problem, held, own)}
+        problem, held, own = for_the_checker(instance, shares)
+        suspected = {(i, held[h]) for i, h in checker.suspects(problem, held, own, [*everybody])}
         for i in everybody:
             values = [rule_value(instance, i, row) for row in shares]
             better = [h for h in everybody if values[h] > values[i]]
@@ -197,6 +201,47 @@ def test_indexes_miss_no_envy_and_no_rival(monkeypatch):
                 assert ([values[h] for h in envied], count) == (worst[:most], len(better))
             rival = among.rival(i, envy_free=not better)
             assert rival != i and values[rival] == max(values[:i] + values[i + 1 :])
+
+
+@pytest.mark.parametrize("worth_numpy, cost", [(10**9, 0), (0, 10**9), (0, 0)])
+def test_comparisons_within_a_set(monkeypatch, worth_numpy, cost):
+    """In plain loops, by the scan, and by the index."""
+    settings = {"_WORTH_NUMPY": worth_numpy, "_PAIR_COST": cost, "_LOTTERY_COST": cost}
+    for name, value in (settings | {"_AGENTS_AT_ONCE": 4}).items():
+        monkeypatch.setattr(envy, name, value)
+    for seed in range(12):
+        instance, shares = random_lists(rng := Random(seed))
+        agents = rng.sample(range(len(shares)), 2 + seed)
+        among = envy.Comparisons(instance, {h: shares[h] for h in agents}, within=agents)
+        envies = {pair for pair in rule_envy(instance, shares) if {*pair} <= {*agents}}
+        assert {(i, h) for i in agents for h in among.envied(i)[0]} == envies
+        pieces = {(i, h) for i, h, _ in among.worst_pieces()}
+        assert pieces <= envies and {i for i, _ in pieces} == {i for i, _ in envies}
+        for i in agents:
+            values = {h: rule_value(instance, i, shares[h]) for h in agents if h != i}
+            assert values[among.rival(i)] == max(values.values())
+            assert among.envied(i, 1)[1] == sum(agent == i for agent, _ in envies)
+
+
+@pytest.mark.parametrize("plain, index_cost", [(True, 0), (False, 0), (False, 10**9)])
+def test_the_checker_finds_envy_within_a_set(monkeypatch, plain, index_cost):
+    monkeypatch.setattr(checker, "INDEX_COST", index_cost)
+    refuted = []
+    for seed in range(12):
+        instance, shares = random_lists(rng := Random(seed))
+        problem, held, own = for_the_checker(instance, shares)
+        problem, every_envy = problem._replace(plain=plain), rule_envy(instance, shares)
+        for size in [0, 1, *[2, 3] * 10, 12]:
+            agents = rng.sample(range(len(shares)), size)
+            envies = [f"agent {i} envies agent {h}" for i, h in every_envy if {i, h} <= {*agents}]
+            refuted.append(bool(envies))
+            try:
+                checker.check_envy(problem, held, own, agents)
+            except checker.Refuted as error:
+                assert error.reason in envies
+            else:
+                assert not envies
+    assert 50 < sum(refuted) < len(refuted) - 50
 
 
 def test_the_scan_finds_the_largest_envies_of_short_lists(monkeypatch):

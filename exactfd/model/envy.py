@@ -6,7 +6,8 @@ more items than the agent may take, only the best part counts (model/pieces.py).
 An agent with a short list needs no scan: model/envy_index.py names the lotteries that matter.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from math import inf, lcm
@@ -45,24 +46,31 @@ class Envy(NamedTuple):
 
 
 class Comparisons:
-    """Each agent's value for everybody's chances, which lie in [0, 1]. Agents are indices."""
+    """Each agent's value for everybody's chances, which lie in [0, 1]. Agents are indices.
+
+    With `within`, only those agents are compared, and nobody else's tastes or chances are read.
+    """
 
     def __init__(
         self,
         tastes: Tastes,
         shares: Sequence[Mapping[int, Fraction]],
         tick: Callable[[], None] = lambda: None,
+        *,
+        within: Iterable[int] | None = None,
     ) -> None:
         self._tastes, self._tick = tastes, tick
+        self._agents = range(len(shares)) if within is None else sorted(within)
         holders: dict[Lottery, list[int]] = {}
-        for h, row in enumerate(shares):
+        for h in self._agents:
+            row = shares[h]
             one = lcm(*(x.denominator for x in row.values()))
             chances = sorted((o, x.numerator * (one // x.denominator)) for o, x in row.items())
             holders.setdefault((one, tuple(chances)), []).append(h)
         self._lotteries, self._holders = list(holders), list(holders.values())
         self._lottery_of = {h: k for k, agents in enumerate(self._holders) for h in agents}
         self._chances = sum(len(chances) for _, chances in holders)
-        self._small = len(shares) * self._chances < _WORTH_NUMPY
+        self._small = len(self._agents) * self._chances < _WORTH_NUMPY
         self._judges: dict[int, tuple[int, dict[int, int], int | None]] = {}
         self._rough_values: dict[int, Any] = {}
         """These two hold the agents that are being asked about, and no others."""
@@ -130,7 +138,7 @@ class Comparisons:
 
     def worst_pieces(self) -> Iterator[Piece]:
         """The rows that a linear program should add: the least pieces of the worst envies."""
-        for agent in range(len(self._lottery_of)):
+        for agent in self._agents:
             for other in self.envied(agent, _ROWS_PER_AGENT_AND_ROUND)[0]:
                 _, u, limit = self._utilities(agent)
                 one, chances = self._lotteries[self._lottery_of[other]]
@@ -208,7 +216,8 @@ class Comparisons:
 
             from exactfd.model.envy_scan import scaled_row
 
-            some = range(agent, len(self._lottery_of))[: min(scan.block, _AGENTS_AT_ONCE)]
+            start = bisect_left(self._agents, agent)
+            some = self._agents[start : start + min(scan.block, _AGENTS_AT_ONCE)]
             self._judges = {i: self._judge(i) for i in some}
             worth = np.array([scaled_row(u, place) for _, u, _ in self._judges.values()])
             limit = np.array([inf if d is None else d for *_, d in self._judges.values()])

@@ -15,7 +15,7 @@ from checking_page import CheckingPage, as_bytes
 from conftest import ROOT
 from doctored_files import STORED, bare_document
 from mixed_lotteries import large_solution, mixture, random_lottery
-from rule_instances import GUARANTEES, rule_allocations, rule_instance
+from rule_instances import GUARANTEES, rule_allocations, rule_envy, rule_instance
 from small_instances import KINDS
 
 from exactfd import Assignment, Division, Lottery, Partitions, Refuted, checker, load, solve
@@ -105,6 +105,26 @@ def test_the_sieve_drops_no_envy_however_slight(page):
     code = """return arguments[0].map((text) =>
         judge(new TextEncoder().encode(text), () => {}).findings.envious.map((e) => e.agent))"""
     assert page.in_core(code, texts) == expected
+
+
+def test_envy_within_a_set_of_agents(page):
+    cases, expected = [], []
+    for seed in range(60):
+        rng, instance = Random(seed), rule_instance(seed, GUARANTEES[seed % 3])
+        lottery = mixture(instance, [(1, a) for a in rng.choices(rule_allocations(instance), k=3)])
+        n = len(instance.agents)
+        agents = rng.sample(range(n), rng.randint(n // 2, n))
+        cases.append([json.dumps(bare_document(lottery)), agents])
+        expected.append(
+            {pair for pair in rule_envy(instance, lottery.shares) if {*pair} <= {*agents}}
+        )
+    code = """return arguments[0].map(([text, agents]) => {
+        const { instance, chances } = judge(new TextEncoder().encode(text), () => {}).solution;
+        return enviousAgents(instance, chances, agents, () => {}).map((e) => [e.agent, e.rival]);
+    })"""
+    assert any(expected)
+    for found, envies in zip(page.in_core(code, cases), expected, strict=True):
+        assert {*map(tuple, found)} <= envies and {i for i, _ in found} == {i for i, _ in envies}
 
 
 def test_the_hashes_at_every_length_of_padding(page):

@@ -30,15 +30,16 @@ function worth(judged, limit, chances) {
   return ratio(top, judged.bottom * chances.bottom);
 }
 
-/** For each envious agent, {agent, rival}: one whose chances they would rather have. */
-function enviousAgents(instance, chances, progress) {
-  const sieve = new EnvySieve(chances);
-  return chances.flatMap((own, agent) => {
+/** For each of `agents` who envies another of them, {agent, rival}: one whom they envy. */
+function enviousAgents(instance, chances, agents, progress) {
+  const sieve = new EnvySieve(agents.map((h) => chances[h]));
+  return agents.flatMap((agent) => {
     progress(agent / instance.n);
     const [judged, limit] = [judgedUtilities(instance, agent), handLimit(instance, agent)];
-    const value = worth(judged, limit, own);
+    const value = worth(judged, limit, chances[agent]);
     const envied = (h) => compare(worth(judged, limit, chances[h]), value) > 0;
-    const rival = sieve.inDoubt(judged, value).find(envied);
+    const doubtful = sieve.inDoubt(judged, value).map((k) => agents[k]);
+    const rival = doubtful.find(envied);
     return rival === undefined ? [] : [{ agent, rival }];
   });
 }

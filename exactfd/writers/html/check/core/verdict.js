@@ -58,7 +58,7 @@ function runSteps(bytes, solution, findings, begin) {
   if (fault) throw new Refuted("the chances are no lottery that keeps the rules", fault);
   findings.passed.push("lottery");
 
-  findings.envious = enviousAgents(instance, chances, begin("envy"));
+  findings.envious = enviousAgents(instance, chances, range(instance.n), begin("envy"));
   if (!findings.envious.length) findings.passed.push("envy");
 
   const among = (version > 2 ? document.get("among_envy_free") : null) ?? null;

@@ -23,6 +23,7 @@ from typing import NamedTuple
 from exactfd.drawing.cycles import Graph, in_integers
 from exactfd.model.chances import Chances
 from exactfd.model.instances import ItemInstance, Whole
+from exactfd.model.partitions import items_or_partitions
 from exactfd.model.quotas import NONE
 
 Chain = list[list[int]]
@@ -80,7 +81,7 @@ def _chains(
 
 def ranges(lottery: Chances) -> list[Range | None]:
     """Each agent's guarantee; None where uncertain items clash, and so cross the nested sets."""
-    instance = lottery.instance
+    instance = items_or_partitions(lottery.instance)
     if not isinstance(instance, ItemInstance):  # the agent gets exactly one of these bundles
         worths = ([instance.utility(i, o) for o in row] for i, row in enumerate(lottery.shares))
         return [Range(min(worth), max(worth)) for worth in worths]

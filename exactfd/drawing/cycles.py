@@ -12,7 +12,7 @@ from math import lcm
 from typing import NamedTuple
 
 from exactfd.model.chances import Chances
-from exactfd.model.partitions import Partitions
+from exactfd.model.partitions import Partitions, items_or_partitions
 from exactfd.model.quotas import Bundles, Cell
 
 Below = Callable[[int], int]
@@ -45,7 +45,7 @@ def in_integers(lottery: Chances) -> tuple[int, list[dict[int, int]]]:
 def blocks(lottery: Chances) -> list[Block]:
     """One block for each partition in use, in order, with units in the ratio of their chances."""
     unit, rows = in_integers(lottery)
-    if not isinstance(lottery.instance, Partitions):
+    if not isinstance(items_or_partitions(lottery.instance), Partitions):
         return [Block(None, unit, rows, lottery.instance.object_count)]
     n = len(rows)
     parts: dict[int, list[dict[int, int]]] = {o // n: [{} for _ in rows] for o in rows[0]}

@@ -20,6 +20,7 @@ from exactfd.drawing.cycles import Graph, blocks, in_integers, round_flow, table
 from exactfd.drawing.draw import is_nested
 from exactfd.model.chances import Chances
 from exactfd.model.instances import Instance, ItemInstance
+from exactfd.model.partitions import items_or_partitions
 from exactfd.model.quotas import NONE, Bounds, Bundles, Quotas
 
 _FEW_NODES = 2000  # up to here one search is quick, and gives the lists of earlier releases
@@ -203,6 +204,7 @@ def _may_hold(quotas: Quotas, agent: int, hand: Hand) -> bool:
 
 def _quotas(instance: Instance) -> Quotas:
     """Within a partition, agents and bundles are matched one to one."""
+    instance = items_or_partitions(instance)
     if isinstance(instance, ItemInstance):
         return instance.quotas
     ones = [Bounds(1, 1)] * len(instance.agents)

@@ -8,7 +8,7 @@ from typing import Any
 
 from exactfd.model.instances import Instance
 from exactfd.model.numbers import ZERO
-from exactfd.model.partitions import Partitions
+from exactfd.model.partitions import Partitions, items_or_partitions
 from exactfd.model.quotas import Bundles
 
 Deal = tuple[int | None, Bundles]
@@ -25,7 +25,7 @@ class Chances:
     def matrix(self) -> list[Any]:
         """All chances as nested lists, laid out like the instance's utilities."""
         n, count = len(self.shares), self.instance.object_count
-        if isinstance(self.instance, Partitions):
+        if isinstance(items_or_partitions(self.instance), Partitions):
             return [
                 [[row.get(start + j, ZERO) for j in range(n)] for row in self.shares]
                 for start in range(0, count, n)
@@ -47,7 +47,7 @@ class Chances:
         """Internal: the entries of a solution file, with Fractions for the probabilities."""
         n = len(self.shares)
         cells = [(i, o, chance) for i, row in enumerate(self.shares) for o, chance in row.items()]
-        if isinstance(self.instance, Partitions):
+        if isinstance(items_or_partitions(self.instance), Partitions):
             return [
                 {"partition": o // n, "agent": i, "item": o % n, "probability": chance}
                 for i, o, chance in cells

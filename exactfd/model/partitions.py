@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, Self
 
 from exactfd.errors import InputError
-from exactfd.model.instances import Instance
+from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.limits import check_size
 from exactfd.model.numbers import ZERO, Number, count_at, to_number
 from exactfd.model.tables import (
@@ -159,6 +159,13 @@ class Partitions(Instance):
         )
 
     __hash__ = Instance.__hash__
+
+
+def items_or_partitions(instance: Instance) -> ItemInstance | Partitions:
+    """The instance, for code that knows only these two forms, and takes one to be not the other."""
+    if not isinstance(instance, ItemInstance | Partitions):
+        raise NotImplementedError(f"{type(instance).__name__} has neither quotas nor partitions")
+    return instance
 
 
 def _indices(values: list[Any], place: str, least: int) -> list[int]:

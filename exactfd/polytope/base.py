@@ -47,6 +47,8 @@ class Polytope(ABC):
     negative: Indices = np.zeros(0, np.intp)
     objects: Sequence[int]
     wide: Mapping[int, Mapping[int, int]] = {}
+    partition_of: Mapping[int, int] = {}
+    """By column, the partition whose probability it is. Being `wide` does not imply that."""
     pools: Sequence[Sequence[int]] = ()
 
     @property

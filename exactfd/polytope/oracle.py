@@ -16,7 +16,7 @@ import numpy as np
 from exactfd.engine.budget import Budget
 from exactfd.model.instances import Division, Instance, ItemInstance
 from exactfd.model.network import QuotaNetwork
-from exactfd.model.partitions import Partitions
+from exactfd.model.partitions import Partitions, items_or_partitions
 from exactfd.model.pieces import counted
 from exactfd.model.quotas import Bundles
 from exactfd.polytope.pricing import Form, PartitionPricer
@@ -150,19 +150,19 @@ class ItemAllocations(Allocations):
 
 
 def allocations_of(instance: Instance, budget: Budget) -> Allocations:
+    instance = items_or_partitions(instance)
     if isinstance(instance, Partitions):
         return ListedAllocations(instance, budget)
-    assert isinstance(instance, ItemInstance)
     return ItemAllocations(instance, budget)
 
 
 def prices_at(instance: Instance, weights: Sequence[Fraction], budget: Budget) -> list[Fraction]:
     """The prices of a certificate with these weights."""
+    instance = items_or_partitions(instance)
     if isinstance(instance, Partitions):
         return PartitionPricer(instance).price(weights, budget)[1]
     if isinstance(instance, Division):
         return []
-    assert isinstance(instance, ItemInstance)
     units, utilities = in_own_units(instance)
     scale = lcm(*(w.denominator for w in map(mul, weights, units)))
     whole = (int(w * scale) for w in map(mul, weights, units))

@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from exactfd.engine.budget import Budget
-from exactfd.model.instances import Instance, ItemInstance
+from exactfd.model.instances import Instance
 from exactfd.model.numbers import ZERO
-from exactfd.model.partitions import Partitions
+from exactfd.model.partitions import Partitions, items_or_partitions
 from exactfd.polytope.base import NOBODY, Array, Indices, Polytope
 from exactfd.polytope.items import ItemPolytope
 from exactfd.polytope.pricing import PartitionPricer, blocks_of
@@ -85,6 +85,7 @@ class PartitionPolytope(Polytope):
             columns.append((NOBODY,) * 4)
             rows += len(counts)
         self.objects, self.pools, self.wide = objects, pools, wide
+        self.partition_of = dict(zip(wide, self.chosen, strict=True))
         self.rhs = [1] + [0] * (rows - 1)
         self.first, self.second, self.holder, self.held = np.array(columns, np.intp).T.copy()
         self.first[self.first == NOBODY] = self.second[self.second == NOBODY] = rows
@@ -155,7 +156,7 @@ def _merged(n: int, active: Iterable[int], compact: bool) -> list[int]:
 
 def polytope_of(instance: Instance, *, compact: bool = False) -> Polytope:
     """The whole polytope of any instance."""
+    instance = items_or_partitions(instance)
     if isinstance(instance, Partitions):
         return PartitionPolytope(instance, compact=compact)
-    assert isinstance(instance, ItemInstance)
     return ItemPolytope(instance)

@@ -82,7 +82,7 @@ class ShareProgram:
             self.budget.check("setting up the linear program")
             entries: dict[int, Any] = {rows[r]: entry for r, entry in polytope.column(c).items()}
             slack, rest = slacks_of(polytope, c)
-            if c in polytope.wide:
+            if c in polytope.partition_of:
                 self.lp.add_column(entries=entries)
             elif slack:
                 if rest:
@@ -222,7 +222,7 @@ def slacks_of(polytope: Polytope, c: int) -> tuple[Slack, Slack]:
     """The names of what column c has above 0 and below its cap; empty where that is no slack."""
     i = polytope.holder.item(c)
     if isinstance(polytope, PartitionPolytope):
-        return () if c in polytope.wide else ("share", i, polytope.object_of(c)), ()
+        return () if c in polytope.partition_of else ("share", i, polytope.object_of(c)), ()
     assert isinstance(polytope, ItemPolytope)
     if c < polytope.cell_count:
         j, quotas = polytope.held.item(c), polytope.instance.quotas

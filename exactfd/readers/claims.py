@@ -13,7 +13,7 @@ from exactfd.files.encoding import decode
 from exactfd.files.jsonio import parse_json
 from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.limits import MAX_SOLUTION_DIGITS
-from exactfd.model.partitions import Partitions
+from exactfd.model.partitions import Partitions, items_or_partitions
 from exactfd.model.tables import Names, Table
 from exactfd.model.text import quoted
 from exactfd.readers.cells.delimited import read_delimited
@@ -66,10 +66,10 @@ def _claim(path: Source, instance: Instance, sheet: str | int | None, encoding: 
         if text.startswith("agent,") and (own := _own(text, instance)) is not None:
             return own
         data = text.encode()
+    instance = items_or_partitions(instance)
     cells = open_sheet(data, Given(sheet=sheet), None, tall=not isinstance(instance, ItemInstance))
     if isinstance(instance, ItemInstance):
         return _table(cells, instance, instance.items)
-    assert isinstance(instance, Partitions)
     frame(draft := Draft(cells, Given()), ragged=False)
     headings = [_SYNONYMS.get(cell.lower(), cell.lower()) for cell in draft.top]
     if sorted(headings) == sorted(_COLUMNS):
@@ -95,6 +95,7 @@ def _text(data: bytes, encoding: str | None) -> str:
 def _own(text: str, instance: Instance) -> Table | list[dict[str, str]] | None:
     """Our own CSV, if only its chances have changed. Each name means itself, be it "total"."""
     top, *rows = read_delimited(text, ",", tall=True, verbatim=True).rows
+    instance = items_or_partitions(instance)
     start = 1 if isinstance(instance, ItemInstance) else 3
     chances = [row[start:] for row in rows]
     if {*map(len, rows)} != {len(top)} or not all(map(_CHANCE.fullmatch, set().union(*chances))):
@@ -103,7 +104,6 @@ def _own(text: str, instance: Instance) -> Table | list[dict[str, str]] | None:
         names = [*map(guarded, instance.items)], [*map(guarded, instance.agents)]
         is_own = names == ([*top[1:]], [row[0] for row in rows])
         return Table([*chances], None, None) if is_own else None
-    assert isinstance(instance, Partitions)
     if top == ("agent", "partition", "bundle", "probability"):
         agents, partitions, bundles = map(_by_cell, _known(instance))
         with suppress(KeyError):

@@ -12,10 +12,10 @@ from math import lcm
 from typing import Any, NamedTuple
 
 from exactfd.errors import InputError
-from exactfd.model.instances import Instance, ItemInstance
+from exactfd.model.instances import Instance
 from exactfd.model.names import Roster
 from exactfd.model.numbers import count_at, number_at
-from exactfd.model.partitions import Partitions
+from exactfd.model.partitions import Partitions, items_or_partitions
 from exactfd.model.tables import Names, as_list
 from exactfd.results.lottery import Lottery
 from exactfd.verification.claims_tables import Rows, read_table
@@ -136,12 +136,11 @@ class _Places:
 
     def objects(self, holder: Any, place: str) -> tuple[int, Names]:
         """The number of the first object that `holder` can mean, and the names from there on."""
-        instance = self.instance
+        instance = items_or_partitions(self.instance)
         if isinstance(instance, Partitions):
             given = _field(holder, "partition", place)
             k = self.index(instance.partitions, given, f"{place}.partition")
             return k * len(instance.agents), instance.bundles[k]
-        assert isinstance(instance, ItemInstance)
         if holder.get("partition") is not None:
             raise InputError(f"{place} has a partition, but the instance has none")
         return 0, instance.items

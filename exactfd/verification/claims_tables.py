@@ -11,11 +11,11 @@ from numbers import Integral
 from typing import Any
 
 from exactfd.errors import InputError
-from exactfd.model.instances import Instance, ItemInstance
+from exactfd.model.instances import Instance
 from exactfd.model.limits import MAX_SOLUTION_DIGITS, check_size
 from exactfd.model.names import Roster
 from exactfd.model.numbers import to_number
-from exactfd.model.partitions import Partitions
+from exactfd.model.partitions import Partitions, items_or_partitions
 from exactfd.model.tables import Names, Table, as_list, as_table, default_names, is_collection
 from exactfd.model.text import counted, quoted
 
@@ -24,6 +24,7 @@ Rows = list[dict[int, Fraction]]
 
 def read_table(instance: Instance, table: Any) -> tuple[Rows, tuple[str, ...]]:
     """Each agent's chances by object, and notes on any guess that was made."""
+    instance = items_or_partitions(instance)
     reader = _Reader(instance)
     if isinstance(instance, Partitions):
         labels, blocks = _blocks(instance, table)
@@ -32,7 +33,6 @@ def read_table(instance: Instance, table: Any) -> tuple[Rows, tuple[str, ...]]:
             where = f" in {quoted(instance.partitions[k])}"
             reader.block(block, k * len(instance.agents), instance.bundles[k], "bundle", where)
     else:
-        assert isinstance(instance, ItemInstance)
         reader.block(table, 0, instance.items, "item", "")
     return reader.rows, tuple(reader.notes)
 

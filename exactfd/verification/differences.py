@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from exactfd.model.assignment import Assignment
 from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.numbers import ZERO
+from exactfd.model.partitions import items_or_partitions
 from exactfd.model.text import listing, quoted
 from exactfd.verification.wording import object_text
 from exactfd.writers.numbers import typed
@@ -29,6 +30,7 @@ class Difference(NamedTuple):
 
 def compare(own: Instance, given: Instance) -> tuple[list[Difference], bool]:
     """Every name, utility and rule that differs, and whether the names are in the same order."""
+    own, given = items_or_partitions(own), items_or_partitions(given)
     if own.kind != given.kind:
         return [Difference("its kind", f"{own.kind}, not {given.kind}")], True
     found, places = [], []
@@ -52,6 +54,7 @@ def differences(
     own: Instance, given: Instance, agents: Places, objects: Places, *, group_names: bool = False
 ) -> Iterator[Difference]:
     """All that differs but the names of agents and objects."""
+    own, given = items_or_partitions(own), items_or_partitions(given)
     if own.kind != given.kind:
         yield Difference("its kind", f"{own.kind}, not {given.kind}")
         return

@@ -14,7 +14,7 @@ from flint import fmpq, fmpz
 
 from exactfd.engine.rational import to_fraction
 from exactfd.model.instances import Instance, ItemInstance
-from exactfd.model.partitions import Partitions
+from exactfd.model.partitions import Partitions, items_or_partitions
 from exactfd.model.quotas import Cell
 from exactfd.verification.findings import Defect
 
@@ -40,6 +40,7 @@ class Line(NamedTuple):
 
 def lines(instance: Instance, shares: Shares) -> Iterator[Line]:
     """All sums that have a condition, without the partitions that go unused."""
+    instance = items_or_partitions(instance)
     if isinstance(instance, ItemInstance):
         yield from _quota_lines(instance, shares)
         return

@@ -22,9 +22,9 @@ import numpy as np
 
 from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fmpq, to_fraction
-from exactfd.model.instances import Instance, ItemInstance
+from exactfd.model.instances import Instance
 from exactfd.model.numbers import ZERO
-from exactfd.model.partitions import Partitions
+from exactfd.model.partitions import Partitions, items_or_partitions
 from exactfd.polytope.base import NOBODY, Polytope
 from exactfd.polytope.changes import Changes
 from exactfd.polytope.items import ItemPolytope
@@ -42,7 +42,9 @@ _LEAST_GROWTH = 1.3  # of a panel, so that all of them together cost a few times
 _AGENTS_PER_MEMBER = 3  # with fewer, a panel saves too little
 
 
-class Certificate(NamedTuple):
+class Duals(NamedTuple):
+    """The numbers for a certificate."""
+
     weights: list[Fraction]
     prices: list[Fraction]
 
@@ -53,7 +55,7 @@ def is_small(instance: Instance) -> bool:
     return few or isinstance(instance, Partitions)
 
 
-def judge_pareto(lottery: Lottery, budget: Budget) -> Certificate | Lottery:
+def judge_pareto(lottery: Lottery, budget: Budget) -> Duals | Lottery:
     """A certificate, or a dominating lottery. The caller checks either."""
     shares = lottery.shares
     # Those with the most chances have the most to trade, and say the most about the prices.
@@ -72,9 +74,7 @@ def judge_pareto(lottery: Lottery, budget: Budget) -> Certificate | Lottery:
         if not objectors:
             found |= zip(panel, weights, strict=True)
             least = min(found.values())
-            return Certificate(
-                [found[i] / least for i in sorted(found)], [p / least for p in prices]
-            )
+            return Duals([found[i] / least for i in sorted(found)], [p / least for p in prices])
         queue = list(dict.fromkeys(panel + objectors + others))
         size = max(size + len(objectors), ceil(_LEAST_GROWTH * size))
 
@@ -107,7 +107,7 @@ def checked_improvement(lottery: Lottery, better: Lottery, *, largest: bool) -> 
     return Improvement(better, dict(zip(lottery.instance.agents, gains, strict=True)), largest)
 
 
-def waste_of(lottery: Lottery, budget: Budget) -> tuple[Fraction, Certificate]:
+def waste_of(lottery: Lottery, budget: Budget) -> tuple[Fraction, Duals]:
     """The largest total gain at nobody's loss, with weights of 1 or more that prove it largest."""
     steps = _Steps(lottery, budget)
     return steps.better(largest=True).welfare - lottery.welfare, steps.certificate()
@@ -117,7 +117,8 @@ class _Steps:
     """The steps that lead from one lottery to others, and that change only any `panel`."""
 
     def __init__(self, lottery: Lottery, budget: Budget, panel: list[int] | None = None) -> None:
-        instance, n, chosen = lottery.instance, len(lottery.shares), list[int]()
+        instance = items_or_partitions(lottery.instance)
+        n, chosen = len(lottery.shares), list[int]()
         if isinstance(instance, Partitions):
             chosen = _likeliest(lottery)[: max(2 * n, _FEW_PARTITIONS)]
             polytope: Polytope = PartitionPolytope(instance, chosen, compact=True)
@@ -126,13 +127,12 @@ class _Steps:
                 {o: x for o, x in row.items() if o // n not in inside} for row in lottery.shares
             ]
         else:
-            assert isinstance(instance, ItemInstance)
             polytope = ItemPolytope(instance, [[i] for i in panel or range(n)])
             inside = set(panel or range(n))
             rest = [{} if i in inside else row for i, row in enumerate(lottery.shares)]
         self._lottery, self._rest, self._budget = lottery, rest, budget
         self._changes = Changes(polytope, budget)
-        self._x = _point(lottery, polytope, chosen, rest)
+        self._x = _point(lottery, polytope, rest)
         self._scale = self._add_scale() if chosen else None
 
     def _add_scale(self) -> int:
@@ -167,10 +167,10 @@ class _Steps:
                 row.update({o: row.get(o, ZERO) + kept * chance for o, chance in rest.items()})
         return Lottery(changes.polytope.instance, shares)
 
-    def certificate(self) -> Certificate:
+    def certificate(self) -> Duals:
         """From the last solve's duals."""
         weights, y = ([*map(to_fraction, part)] for part in self._changes.duals())
-        return Certificate(weights, self._changes.polytope.prices(weights, y, self._budget))
+        return Duals(weights, self._changes.polytope.prices(weights, y, self._budget))
 
     def shop(self) -> Shop:
         """The items at that certificate's prices."""
@@ -187,19 +187,18 @@ def _likeliest(lottery: Lottery) -> list[int]:
     return sorted(chances, key=lambda k: -chances[k])
 
 
-def _point(
-    lottery: Lottery, polytope: Polytope, chosen: list[int], rest: Shares
-) -> dict[int, Fraction | int]:
+def _point(lottery: Lottery, polytope: Polytope, rest: Shares) -> dict[int, Fraction | int]:
     """The lottery's non-zero entries in the polytope's columns. The `rest` has none of them."""
     n, shares = len(lottery.shares), lottery.shares
     x: dict[int, Fraction | int] = {}
-    for c, k in zip(polytope.wide, chosen, strict=True):
+    for c, k in polytope.partition_of.items():
         x[c] = sum((shares[0].get(o, ZERO) for o in range(k * n, k * n + n)), ZERO)
     for c in _likely_cells(polytope, shares):
         o = polytope.objects[polytope.held.item(c)]
         if parts := [shares[i][o] for i in polytope.sharers(c) if o in shares[i]]:
             x[c] = sum(parts[1:], parts[0])
-    slacks = [c for c in np.flatnonzero(polytope.held == NOBODY).tolist() if c not in polytope.wide]
+    helpers = np.flatnonzero(polytope.held == NOBODY).tolist()
+    slacks = [c for c in helpers if c not in polytope.partition_of]
     terms: dict[int, list[Fraction | int]] = defaultdict(list)
     for c, value in x.items():
         for row, entry in polytope.column(c).items():

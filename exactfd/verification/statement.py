@@ -9,6 +9,7 @@ from exactfd.model.assignment import Assignment
 from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.names import Roster
 from exactfd.model.numbers import ZERO
+from exactfd.model.partitions import items_or_partitions
 from exactfd.model.text import counted, listing, quoted
 from exactfd.results.lottery import Lottery
 from exactfd.verification.wording import object_text
@@ -49,6 +50,7 @@ class Statement:
         self.chances = {} if lottery is None else lottery.shares[agent]
         self.scores: Mapping[int, Fraction] = instance.nonzero(agent)
         self.forbidden: set[int] = set()
+        instance = items_or_partitions(instance)
         if isinstance(instance, ItemInstance):
             self.scores = dict.fromkeys(range(len(instance.items)), ZERO) | instance.stated(agent)
             self.forbidden = set(instance.barred(agent))

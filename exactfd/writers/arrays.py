@@ -5,7 +5,7 @@ from typing import Any
 
 from exactfd.model.chances import Chances
 from exactfd.model.numbers import ZERO
-from exactfd.model.partitions import Partitions
+from exactfd.model.partitions import Partitions, items_or_partitions
 
 
 def to_numpy(lottery: Chances) -> Any:
@@ -16,7 +16,7 @@ def to_numpy(lottery: Chances) -> Any:
 
 def to_pandas(lottery: Chances) -> Any:
     pandas = _optional("pandas")
-    instance = lottery.instance
+    instance = items_or_partitions(lottery.instance)
     objects = range(instance.object_count)
     names = list(map(instance.object_name, objects))
     if isinstance(instance, Partitions):

@@ -18,6 +18,7 @@ from exactfd.model.assignment import Assignment
 from exactfd.model.chances import Chances, Deal
 from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.numbers import ZERO
+from exactfd.model.partitions import items_or_partitions
 from exactfd.model.quotas import Bundles
 
 _ORDINALS = ("first", "second", "third", "fourth", "fifth")
@@ -172,6 +173,7 @@ def by_turns(lottery: Chances, rankings: Sequence[Ranking], runs: int) -> Column
 
 def takes_several(instance: Instance) -> bool:
     """Whether an agent can end with more than one item."""
+    instance = items_or_partitions(instance)
     if isinstance(instance, Assignment):
         return min(max(instance.demands), len(instance.items)) > 1
     return isinstance(instance, ItemInstance) and len(instance.items) > 1
@@ -179,6 +181,7 @@ def takes_several(instance: Instance) -> bool:
 
 def places(instance: Instance) -> int:
     """How many items the agents could take in all."""
+    instance = items_or_partitions(instance)
     if isinstance(instance, Assignment):
         return sum(min(demand, len(instance.items)) for demand in instance.demands)
     return len(instance.items) if isinstance(instance, ItemInstance) else len(instance.agents)

@@ -13,6 +13,7 @@ from functools import cache
 from exactfd.model.chances import Chances, Deal
 from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.numbers import to_text
+from exactfd.model.partitions import items_or_partitions
 from exactfd.writers.names import holders, item_names, legible, named_hands, partition_names
 
 _FORMULA = re.compile(r"\s*[-=+@\uff0d\uff1d\uff0b\uff20]")
@@ -23,7 +24,7 @@ _NEEDS_QUOTES = re.compile(r'[",;]')
 
 def lottery_csv(lottery: Chances) -> str:
     """A table like the utilities; for partitions, a row for each non-zero chance."""
-    instance = lottery.instance
+    instance = items_or_partitions(lottery.instance)
     named = zip(map(_text, instance.agents), lottery.shares, strict=True)
     if isinstance(instance, ItemInstance):
         columns = range(len(instance.items))

@@ -9,7 +9,7 @@ from copy import copy
 from exactfd.model.assignment import Assignment
 from exactfd.model.chances import Chances, Deal
 from exactfd.model.instances import Instance, ItemInstance
-from exactfd.model.partitions import Partitions
+from exactfd.model.partitions import Partitions, items_or_partitions
 from exactfd.model.text import INVISIBLE, printable, spelled
 
 _CONTROLS = "[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufff9-\ufffb\ufffe\uffff]"
@@ -47,7 +47,7 @@ def seed_lines(seed: str) -> list[str]:
 
 def without_addresses(instance: Instance) -> Instance:
     """A copy to publish, in which an e-mail address is left only where it is the whole name."""
-    public = copy(instance)
+    public = copy(items_or_partitions(instance))
     public.agents = _stripped(instance.agents)
     if isinstance(public, ItemInstance):
         public.items = _stripped(public.items)
@@ -75,10 +75,8 @@ def object_label(instance: Instance, index: int) -> str:
 
 def item_names(instance: Instance, partition: int | None) -> tuple[str, ...]:
     """The names that an allocation's indices refer to."""
-    if isinstance(instance, Partitions):
-        return instance.bundles[partition or 0]
-    assert isinstance(instance, ItemInstance)
-    return instance.items
+    instance = items_or_partitions(instance)
+    return instance.bundles[partition or 0] if isinstance(instance, Partitions) else instance.items
 
 
 def partition_names(instance: Instance, partition: int | None) -> list[str]:
@@ -110,6 +108,6 @@ def objects_in_use(lottery: Chances) -> list[int]:
 
 def table_columns(lottery: Chances) -> list[int]:
     """All items, or the bundles of the partitions that have a chance."""
-    if isinstance(lottery.instance, Partitions):
+    if isinstance(items_or_partitions(lottery.instance), Partitions):
         return objects_in_use(lottery)
     return list(range(lottery.instance.object_count))

@@ -11,7 +11,7 @@ from exactfd.model.chances import Chances, Deal
 from exactfd.model.envy import Envy
 from exactfd.model.instances import ItemInstance
 from exactfd.model.numbers import ZERO
-from exactfd.model.partitions import Partitions
+from exactfd.model.partitions import Partitions, items_or_partitions
 from exactfd.model.text import counted, shown
 from exactfd.writers import choices
 from exactfd.writers.numbers import head_count, percent, short_decimal, short_fraction
@@ -68,9 +68,10 @@ def lottery_table(lottery: Chances) -> str:
     A table too long for one screen names the agent on every line, for paging and searching.
     """
     long = sum(map(len, lottery.shares)) > _SCREEN_LINES
-    what = ["Partition", "Bundle"] if isinstance(lottery.instance, Partitions) else ["Item"]
-    rows, single = [], not choices.takes_several(lottery.instance)
-    for i, agent in enumerate(lottery.instance.agents):
+    instance = items_or_partitions(lottery.instance)
+    what = ["Partition", "Bundle"] if isinstance(instance, Partitions) else ["Item"]
+    rows, single = [], not choices.takes_several(instance)
+    for i, agent in enumerate(instance.agents):
         name, utility = agent, short_decimal(lottery.utilities[i])
         for names, chance in _prospects(lottery, i, single):
             names += [""] * (len(what) - len(names))

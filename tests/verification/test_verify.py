@@ -182,7 +182,7 @@ def test_numbers_in_words(value, text):
     [
         ([[0, 1], [1, 0]], Lottery(ROOMS, [{0: F(1)}, {0: F(1)}])),
         (HALVES, Lottery(ROOMS, [{0: F(1)}, {1: F(1)}])),
-        ([[0, 1], [1, 0]], pareto.Certificate([F(1), F(1)], [F(0), F(0)])),
+        ([[0, 1], [1, 0]], pareto.Duals([F(1), F(1)], [F(0), F(0)])),
     ],
 )
 def test_the_solver_is_not_trusted(monkeypatch, claim, wrong):

@@ -9,7 +9,7 @@ from exactfd.drawing.draw import seed_bytes
 from exactfd.model.assignment import Assignment
 from exactfd.model.chances import Chances
 from exactfd.model.instances import Instance, ItemInstance
-from exactfd.model.partitions import Partitions
+from exactfd.model.partitions import Partitions, items_or_partitions
 from exactfd.model.text import counted
 from exactfd.writers.commands import draw_command, verify_command
 from exactfd.writers.html import markup
@@ -155,7 +155,7 @@ def _sizes(instance: Instance) -> str:
 
 
 def _shares(instance: Instance) -> str:
-    if isinstance(instance, Partitions):
+    if isinstance(items_or_partitions(instance), Partitions):
         return "One partition is drawn, and each agent gets one of its bundles."
     if not isinstance(instance, Assignment):
         return "Every item goes to exactly one agent."
@@ -231,7 +231,7 @@ def _welfare(view: View) -> str:
 
 
 def _certificate(view: View) -> str:
-    instance = view.lottery.instance
+    instance = items_or_partitions(view.lottery.instance)
     rows = map(markup.row, instance.agents, map(markup.number, view.weights))
     tables = markup.folded("The weights", markup.table([view.say("Agent"), "Weight"], rows))
     if isinstance(instance, ItemInstance):

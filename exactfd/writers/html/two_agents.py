@@ -12,6 +12,7 @@ from heapq import heappop, heappush
 from exactfd.model.assignment import Assignment
 from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.network import QuotaNetwork
+from exactfd.model.partitions import items_or_partitions
 
 Point = tuple[int, int]
 Values = tuple[list[int], list[int]]
@@ -19,6 +20,7 @@ Values = tuple[list[int], list[int]]
 
 def frontier_corners(instance: Instance) -> list[tuple[Fraction, Fraction]]:
     """The corners, from the second agent's best to the first agent's best."""
+    instance = items_or_partitions(instance)
     (x_scale, first), (y_scale, second) = map(instance.whole_utilities, (0, 1))
     u, v = ([row.get(o, 0) for o in range(instance.object_count)] for row in (first, second))
     if isinstance(instance, ItemInstance) and not instance.is_plain:

@@ -10,7 +10,7 @@ from exactfd.model.assignment import Assignment
 from exactfd.model.envy import Envy, find_envy
 from exactfd.model.instances import Instance, ItemInstance
 from exactfd.model.numbers import ZERO, to_text
-from exactfd.model.partitions import Partitions
+from exactfd.results.certificate import Certificate
 from exactfd.results.lottery import Lottery
 
 
@@ -43,15 +43,39 @@ class Certified:
     ) -> None:
         if checked is not None and among_envy_free is None:
             prices = _fit_for_saving(lottery.instance, prices)
-        self.instance = lottery.instance
-        self.lottery = lottery
-        self.weights = tuple(weights)
-        self.object_prices = tuple(prices)
+        certificate = Certificate(weights, prices, among_envy_free)
+        self._certify(lottery, certificate, method, optimality, allow_envy, checked, tick)
+
+    @classmethod
+    def _proved_by(
+        cls,
+        lottery: Lottery,
+        certificate: Certificate,
+        method: str,
+        optimality: dict[str, Any] | None = None,
+        *,
+        allow_envy: bool = False,
+    ) -> Self:
+        """As the constructor, for a certificate of any kind."""
+        self = cls.__new__(cls)
+        self._certify(lottery, certificate, method, optimality, allow_envy)
+        return self
+
+    def _certify(
+        self,
+        lottery: Lottery,
+        certificate: Certificate,
+        method: str,
+        optimality: dict[str, Any] | None,
+        allow_envy: bool,
+        checked: checker.Checked | None = None,
+        tick: Callable[[], None] = lambda: None,
+    ) -> None:
+        self.instance, self.lottery, self._proof = lottery.instance, lottery, certificate
+        self.weights, self.prices = certificate.weights, certificate.laid_out_prices(self.instance)
+        self.object_prices = certificate.prices
         """Internal: the prices as the constructor takes them."""
-        self.prices: tuple[Any, ...] = self.object_prices
-        if isinstance(self.instance, Partitions):
-            n = len(self.instance.agents)
-            self.prices = tuple(self.prices[k : k + n] for k in range(0, len(prices), n))
+        self._among_envy_free = certificate.among_envy_free
         self.method = method
         self.steps: Mapping[str, int] = {}
         """How many steps of each kind `solve` took. The file does not keep them, nor `seconds`."""
@@ -61,8 +85,7 @@ class Certified:
         self.welfare_bound: Fraction | None = None
         """A proved bound on the welfare of all envy-free, Pareto-optimal lotteries, if sought."""
         if checked is None:
-            document = unproved(lottery, method) | {"certificate": self._certificate()}
-            document = with_among_envy_free(document, among_envy_free)
+            document = unproved(lottery, method) | certificate.document(self.instance)
             checked = checker.check(
                 document, allow_envy=allow_envy, allow_dominated=True, tick=tick
             )
@@ -70,7 +93,6 @@ class Certified:
         self.waste = checked.waste
         """No lottery that leaves nobody worse off gains more than this in total."""
         self.pareto_optimal = not self.waste
-        self._among_envy_free = among_envy_free and _in_fractions(among_envy_free)
         if optimality is not None:
             checker.require(self.envy_free, "optimality", "it is about envy-free lotteries only")
             checker.require(self.pareto_optimal, "optimality", "it needs Pareto optimality")
@@ -81,10 +103,8 @@ class Certified:
 
     def _with(self, lottery: Lottery) -> Self:
         """The same certificate, method and proofs on another lottery, checked afresh."""
-        parts = self.weights, self.object_prices, self.method, self._optimality
-        other = type(self)(
-            lottery, *parts, allow_envy=not self.envy_free, among_envy_free=self._among_envy_free
-        )
+        parts = self._proof, self.method, self._optimality
+        other = self._proved_by(lottery, *parts, allow_envy=not self.envy_free)
         other.steps, other.seconds = self.steps, self.seconds
         return other
 
@@ -119,14 +139,11 @@ class Certified:
 
     def _document(self) -> dict[str, Any]:
         document = unproved(self.lottery, self.method)
-        document |= {"welfare": self.welfare, "certificate": self._certificate()}
-        document = with_among_envy_free(document, self._among_envy_free)
+        document |= {"welfare": self.welfare} | self._proof.document(self.instance)
         return document | ({} if self._optimality is None else {"optimality": self._optimality})
 
     def _certificate(self) -> dict[str, Any]:
-        prices = [list(row) if isinstance(row, tuple) else row for row in self.prices]
-        cut = self.instance.quotas.cut if isinstance(self.instance, ItemInstance) else ()
-        return {"weights": list(self.weights), "prices": prices} | ({"cut": [*cut]} if cut else {})
+        return dict(self._proof.document(self.instance)["certificate"])
 
 
 def unproved(lottery: Lottery, method: str) -> dict[str, Any]:
@@ -140,32 +157,6 @@ def unproved(lottery: Lottery, method: str) -> dict[str, Any]:
         **({} if instance.scoring is None else {"scoring": instance.scoring}),
         "instance": instance.document(),
         "lottery": lottery.entries(),
-    }
-
-
-def with_among_envy_free(document: dict[str, Any], claim: Any) -> dict[str, Any]:
-    """The solution file with that part, if there is one, and in the version that it needs."""
-    return document if claim is None else document | {"version": 3, "among_envy_free": claim}
-
-
-def _in_fractions(claim: dict[str, Any]) -> dict[str, Any]:
-    """A checked "among_envy_free", with ints for its indices and Fractions for its numbers."""
-
-    def exact(value: Any) -> Fraction:
-        return checker.number(value, "among_envy_free")
-
-    def indices(values: list[Any]) -> list[int]:
-        return [int(exact(value)) for value in values]
-
-    def part(key: str, value: Any) -> Any:
-        if key in ("envy", "prices"):
-            return [[*indices(entry[:-1]), exact(entry[-1])] for entry in value]
-        return indices(value) if key == "pair" else exact(value)
-
-    return {
-        "weights": [*map(exact, claim["weights"])],
-        "tree": [{key: part(key, value) for key, value in node.items()} for node in claim["tree"]],
-        "waste": exact(claim["waste"]),
     }
 
 

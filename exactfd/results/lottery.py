@@ -3,10 +3,14 @@
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactfd.model.chances import Chances
 from exactfd.model.numbers import ZERO
+from exactfd.results.allocation import Allocation, Outcome
+
+if TYPE_CHECKING:
+    from exactfd.drawing.balanced import Range
 
 ObjectName = str | tuple[str, str]
 
@@ -26,6 +30,7 @@ class Lottery(Chances, Mapping[str, Mapping[ObjectName, Fraction]]):
     """``lottery[agent][item]`` is a chance; for partitions, ``lottery[agent][partition, bundle]``.
 
     Lotteries come from solutions and verdicts. The constructor is internal, and checks nothing.
+    A solution and its report draw only by `_draw`, `_outcomes` and `_ranges`.
     """
 
     def to_csv(self) -> str:
@@ -57,6 +62,23 @@ class Lottery(Chances, Mapping[str, Mapping[ObjectName, Fraction]]):
         from exactfd.writers.arrays import to_sympy
 
         return to_sympy(self)
+
+    def _draw(self, seed: str | int, balanced: bool) -> Allocation:
+        from exactfd.drawing.draw import draw
+
+        partition, bundles = draw(self, seed, balanced)
+        return Allocation(self.instance, bundles, partition)
+
+    def _outcomes(self, balanced: bool) -> list[Outcome]:
+        from exactfd.drawing.outcomes import outcomes
+
+        listed = outcomes(self, balanced)
+        return [Outcome(p, Allocation(self.instance, bundles, k)) for p, (k, bundles) in listed]
+
+    def _ranges(self) -> list["Range | None"]:
+        from exactfd.drawing.balanced import ranges
+
+        return ranges(self)
 
     @cached_property
     def _by_name(self) -> dict[str, _Row]:

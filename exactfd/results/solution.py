@@ -20,10 +20,7 @@ class Solution(Certified):
 
     def outcomes(self, *, balanced: bool = False) -> list[Outcome]:
         """A short list of (probability, allocation) pairs that add up to the lottery exactly."""
-        from exactfd.drawing.outcomes import outcomes
-
-        listed = outcomes(self.lottery, balanced)
-        return [Outcome(p, Allocation(self.instance, bundles, k)) for p, (k, bundles) in listed]
+        return self.lottery._outcomes(balanced)
 
     def draw(self, seed: str | int, *, balanced: bool = False) -> Allocation:
         """One allocation, with exactly the lottery's probabilities.
@@ -31,16 +28,11 @@ class Solution(Certified):
         The same lottery and seed give the same allocation on any machine and in any release.
         With `balanced`, and always under rules, each agent's utility stays within `ranges`.
         """
-        from exactfd.drawing.draw import draw
-
-        partition, bundles = draw(self.lottery, seed, balanced)
-        return Allocation(self.instance, bundles, partition)
+        return self.lottery._draw(seed, balanced)
 
     def ranges(self) -> list["Range | None"]:
         """Each agent's least and greatest utility in a balanced draw; None where items clash."""
-        from exactfd.drawing.balanced import ranges
-
-        return ranges(self.lottery)
+        return self.lottery._ranges()
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the solution file, atomically. ``exactfd.load`` reads it back."""
@@ -74,7 +66,11 @@ class Solution(Certified):
         from exactfd.writers.nouns import Nouns
 
         proved = self.weights, self.object_prices, self.welfare_bound, self.envy_free, self.waste
-        return report_html(View(self.lottery, *proved, nouns=Nouns(nouns), **choices))
+        view = View(self.lottery, *proved, self.ranges, nouns=Nouns(nouns), **choices)
+        if view.seed is not None:
+            drawn = self.draw(view.seed, balanced=view.balanced)
+            view.drawn = drawn.partition, drawn.bundles
+        return report_html(view)
 
     def to_csv(self) -> str:
         """The lottery as CSV text: see `Lottery.to_csv`."""

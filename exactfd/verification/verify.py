@@ -17,7 +17,8 @@ from exactfd.model.envy import Envy, find_envy
 from exactfd.model.instances import Instance
 from exactfd.model.numbers import number_at
 from exactfd.model.tables import as_list, is_collection
-from exactfd.results.certified import unproved, with_among_envy_free
+from exactfd.results.certificate import with_among_envy_free
+from exactfd.results.certified import unproved
 from exactfd.results.lottery import Lottery
 from exactfd.results.solution import Solution
 from exactfd.verification.claims import Claim

@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import islice
 from typing import NamedTuple
 
-from exactfd.drawing.balanced import Range, ranges
+from exactfd.drawing.balanced import Range
 from exactfd.model.assignment import Assignment
 from exactfd.model.chances import Chances
 from exactfd.model.envy import Comparisons
@@ -39,7 +39,7 @@ def people(view: View) -> str:
     lottery, instance = view.lottery, view.lottery.instance
     rivals = best_rivals(lottery, view.envy_free)
     several = takes_several(instance)
-    guarantees = ranges(lottery) if view.shows_ranges else []
+    guarantees = view.ranges() if view.shows_ranges else []
     heading, item_noun = view.say("Agent"), view.say("Item")
     rows = []
     for i, agent in enumerate(instance.agents):

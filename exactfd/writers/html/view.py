@@ -1,12 +1,12 @@
 """What a report is made from."""
 
 import html
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
-from exactfd.drawing.draw import draw
+from exactfd.drawing.balanced import Range
 from exactfd.model.chances import Chances, Deal
 from exactfd.writers.choices import Ranking, rankings_of, takes_several
 from exactfd.writers.names import legible
@@ -23,11 +23,14 @@ class View:
     bound: Fraction | None
     envy_free: bool
     waste: Fraction
+    ranges: Callable[[], Sequence[Range | None]]
     title: str | None = None
     nouns: Nouns = field(default_factory=Nouns)
     scores: bool = True
     seed: str | int | None = None
     balanced: bool = False
+    drawn: Deal | None = None
+    """The result of that draw, if there is a seed."""
     file_name: str = "solution.json"
     """With `sha256`, the solution file that readers are told to check."""
     sha256: str | None = None
@@ -46,7 +49,3 @@ class View:
     @cached_property
     def rankings(self) -> list[Ranking]:
         return rankings_of(self.lottery.instance)
-
-    @cached_property
-    def drawn(self) -> Deal | None:
-        return None if self.seed is None else draw(self.lottery, self.seed, self.balanced)

@@ -5,6 +5,7 @@ that close to tight are taken to be tight. That names a face. A point of it near
 first among simple fractions, entry by entry, and then by solving the face's equations, which
 recovers a vertex however long its fractions are. A wrong guess at the noise gives a contradiction
 or a point too far away, and a finer level is tried. Last, an LP finds the nearest lottery.
+A table that was printed to few decimals has no finer level than half of its last digit.
 
 Floats only choose the candidates. Each is checked exactly to be a lottery near the claim.
 """
@@ -19,10 +20,11 @@ from exactfd.model.numbers import ZERO
 from exactfd.results.lottery import Lottery
 from exactfd.verification.feasibility import find_defects, total
 from exactfd.verification.findings import Move
-from exactfd.verification.tight import TightSet
+from exactfd.verification.pareto import Duals, judge_pareto
+from exactfd.verification.tight import Pair, TightSet
 
 LARGEST_MOVE = Fraction(1, 1000)
-"""No chance is ever moved by more."""
+"""No chance is moved by more, unless the table has only two decimals."""
 
 _LEVELS = [Fraction(1, 10**digits) for digits in (6, 8, 10, 12, 14)]
 _ROOM = 10  # how many times the noise a chance may move, as equations can magnify an error
@@ -30,29 +32,44 @@ _CONVINCING = 50  # times closer than 1/q^2
 _LARGEST_SIMPLE = 10**7  # a float has too few digits to single out larger denominators
 
 
+def largest_move(table: Lottery) -> Fraction:
+    return max(LARGEST_MOVE, last_digit(table))
+
+
 def round_table(table: Lottery, budget: Budget) -> Lottery | None:
     """A lottery near `table`, envy-free if the table is so up to its noise; or else None."""
-    defects = find_defects(table.instance, table.shares)
-    if any(not -LARGEST_MOVE <= x <= 1 + LARGEST_MOVE for x in _chances(table)):
+    defects, limit = find_defects(table.instance, table.shares), largest_move(table)
+    if any(not -limit <= x <= 1 + limit for x in _chances(table)):
         return None
-    noise = max([_LEVELS[0], *(4 * abs(defect.excess) for defect in defects)])
-    cut = _last_digit(table) / 2
-    if cut > noise and (defects or find_envy(table.instance, table.shares, budget.check)[1]):
-        noise = cut
-    noise = min(noise, LARGEST_MOVE)
-    reach = min(_ROOM * noise, LARGEST_MOVE)
+    printed = last_digit(table) / 2
+    if printed and not defects and _is_fair(table, budget):
+        return table
+    noise = max([_LEVELS[0], printed, *(4 * abs(defect.excess) for defect in defects)])
+    noise = min(noise, limit)
+    reach = min(_ROOM * noise, limit)
+    levels = [noise, *(level for level in ([printed] if printed else _LEVELS) if level < noise)]
+    # A coarse level sweeps a printed table's least chances away, and that can look like envy.
+    sets = [TightSet(table, level, budget) for level in (levels if printed else levels[:1])]
+    doubts = next((held.tight for held in sets if not held.envious), None)
 
     best: tuple[tuple[bool, bool], Lottery] | None = None
-    for held, lottery, last_resort in _candidates(table, noise, reach, budget):
+    for held, lottery, last_resort in _candidates(table, sets, levels, doubts, reach, budget):
         if distance(table, lottery).largest > reach or find_defects(table.instance, lottery.shares):
             continue
         envy_free, tight = held.envy_at(lottery)
-        merit = (envy_free or held.envious, tight or last_resort)
+        merit = (envy_free or doubts is None, last_resort or (tight and held.keeps_sums(lottery)))
         if all(merit):
             return lottery
         if best is None or merit > best[0]:
             best = merit, lottery
     return None if best is None else best[1]
+
+
+def _is_fair(lottery: Lottery, budget: Budget) -> bool:
+    """Decimals can add up by chance, and still leave a little envy, or a sliver of a seat."""
+    if find_envy(lottery.instance, lottery.shares, budget.check)[1]:
+        return False
+    return isinstance(judge_pareto(lottery, budget), Duals)
 
 
 def distance(table: Lottery, lottery: Lottery) -> Move:
@@ -66,24 +83,30 @@ def distance(table: Lottery, lottery: Lottery) -> Move:
 
 
 def _candidates(
-    table: Lottery, noise: Fraction, reach: Fraction, budget: Budget
+    table: Lottery,
+    sets: list[TightSet],
+    levels: list[Fraction],
+    doubts: list[Pair] | None,
+    reach: Fraction,
+    budget: Budget,
 ) -> Iterator[tuple[TightSet, Lottery, bool]]:
-    """Tables to try, the simplest first, and whether tight envy is no longer to be insisted on."""
-    sets, levels = [], [noise, *(level for level in _LEVELS if level < noise)]
+    """Tables to try, the simplest first, and whether tightness is no longer to be insisted on.
+
+    `sets` are those of the first levels. `doubts` is None if there is envy beyond the noise.
+    """
     for position, level in enumerate(levels):
         budget.check("rounding the claim")
-        sets.append(held := TightSet(table, level, budget))
+        held = sets[position] if position < len(sets) else TightSet(table, level, budget)
         for finer in levels[position:]:
             if simple := _mapped(held.table, partial(simple_fraction, noise=finer)):
                 yield held, simple, False
         yield held, held.table, False
         if solved := held.solve(_guess(held)):
             yield held, solved, False
-    sets.append(TightSet(table, ZERO, budget))
-    for with_envy in (True, False):
-        for held in (sets[0], sets[-1]):
-            wanted = sets[0].tight if with_envy else []
-            if nearest := held.nearest(_guess(held), wanted, reach):
+    as_given = TightSet(table, ZERO, budget)
+    for pairs in [None] if doubts is None else [doubts, None]:
+        for held in (*sets, as_given):
+            if nearest := held.nearest(_guess(held), pairs, reach):
                 yield held, nearest, True
 
 
@@ -133,10 +156,13 @@ def _chances(table: Lottery) -> Iterator[Fraction]:
     return (chance for row in table.shares for chance in row.values())
 
 
-def _last_digit(table: Lottery) -> Fraction:
-    """The unit of the last decimal place, if the table was cut to between three and six."""
-    denominators = {chance.denominator for chance in _chances(table)}
-    for places in range(2, 7):
+def last_digit(table: Lottery) -> Fraction:
+    """The unit of the last decimal place, if there are fractions and six places hold them all.
+
+    Tenths count as hundredths.
+    """
+    denominators = {chance.denominator for chance in _chances(table)} - {1}
+    for places in range(2, 7) if denominators else ():
         if all(10**places % denominator == 0 for denominator in denominators):
-            return ZERO if places == 2 else Fraction(1, 10**places)
+            return Fraction(1, 10**places)
     return ZERO

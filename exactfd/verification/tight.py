@@ -9,7 +9,7 @@ So in a crowd each agent has only a few pairs at first, and gets more if envy is
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +35,7 @@ _PARTITION = -1  # (_PARTITION, k) is the cell of partition k's probability
 _FLOAT_ERROR = 1e-15
 _PAIRS_AT_FIRST = 10_000  # in all: every pair, up to 100 agents
 _PAIRS_PER_AGENT = 3  # but at least so many at first, and at most so many more in a round
+_SLACK_COST = 10**6  # against 1 for a move: a sliver of a seat left empty is waste
 _MOST_ROUNDS = 20  # two or three are usual, and seven among 20,000 agents
 
 
@@ -67,6 +68,20 @@ class TightSet:
         self.tight, self.envious = tight or [], tight is None
         self._abridged = most < len(claim.shares) - 1
 
+    @cached_property
+    def _tight_sums(self) -> list[_Row]:
+        claimed, noise = self._vector(self.table), to_fmpq(self.noise)
+        return [
+            row
+            for row in self._sums
+            if row.equal or _slack(row, claimed) <= noise * max(1, len(row.terms))
+        ]
+
+    def keeps_sums(self, lottery: Lottery) -> bool:
+        """Whether the sums that are within the noise of a bound are at it."""
+        x = self._vector(lottery)
+        return not any(_slack(row, x) for row in self._tight_sums if not row.equal)
+
     def envy_at(self, lottery: Lottery) -> tuple[bool, bool]:
         """Whether the lottery is envy-free, and whether it keeps the tight constraints tight."""
         among = Comparisons(lottery.instance, lottery.shares, self._budget.check)
@@ -75,29 +90,23 @@ class TightSet:
 
     def solve(self, guess: Lottery) -> Lottery | None:
         """Solve the tight constraints as equations. What they leave free is taken from `guess`."""
-        claimed, noise = self._vector(self.table), to_fmpq(self.noise)
-        rows = [
-            row
-            for row in self._sums
-            if row.equal or _slack(row, claimed) <= noise * max(1, len(row.terms))
-        ]
         start = self._vector(guess)
 
         def solved(envy_rows: list[_Row]) -> Lottery | None:
-            every = rows + envy_rows
+            every = self._tight_sums + envy_rows
             equations, rhs = [row.terms for row in every], [row.rhs for row in every]
             x = solve_sparse(equations, rhs, start, self._budget)
             return None if x is None else self._lottery(x)
 
-        return self._without_envy(solved, self.tight)
+        return self._without_envy(solved, self.tight, mend=self._abridged and bool(self.tight))
 
     def _without_envy(
-        self, find: Callable[[list[_Row]], Lottery | None], pairs: Sequence[Pair]
+        self, find: Callable[[list[_Row]], Lottery | None], pairs: Sequence[Pair], *, mend: bool
     ) -> Lottery | None:
-        """Find a table for the rows of `pairs`. If some were left out, add those that it breaks."""
+        """Find a table for the rows of `pairs`. To `mend` it, add those that it breaks."""
         rows = list(self._envy_rows(pairs))
         lottery = find(rows)
-        for _ in range(_MOST_ROUNDS if pairs and self._abridged else 0):
+        for _ in range(_MOST_ROUNDS if mend else 0):
             if lottery is None or find_defects(lottery.instance, lottery.shares):
                 break
             among, agents = (
@@ -111,16 +120,27 @@ class TightSet:
             lottery = find(rows)
         return lottery
 
-    def nearest(self, guess: Lottery, pairs: Sequence[Pair], reach: Fraction) -> Lottery | None:
-        """The lottery on this support nearest to `guess` in total, with no envy among `pairs`."""
-        return self._without_envy(partial(self._nearest, guess, reach), pairs)
+    def nearest(
+        self, guess: Lottery, pairs: Sequence[Pair] | None, reach: Fraction
+    ) -> Lottery | None:
+        """The lottery on this support nearest to `guess` in total, with tight sums if it can.
+
+        Given the `pairs` that are most in doubt, it has no envy either.
+        """
+        find = partial(self._nearest, guess, reach)
+        return find([]) if pairs is None else self._without_envy(find, pairs, mend=True)
 
     def _nearest(self, guess: Lottery, reach: Fraction, envy_rows: list[_Row]) -> Lottery | None:
         start, lp = self._vector(guess), LinearProgram()
         room = to_fmpq(reach) * fmpq(9, 10)  # the guess has moved a little already
-        for value in start:  # a step up and a step down, in units of `room`
-            for space in (1 - value, value):
-                lp.add_column(1, 0, 1 if space > room else space / room if space > 0 else 0)
+        filling = [fmpq()] * len(start)  # the slack that a step up takes from the tight sums
+        for row in self._tight_sums:
+            for j, a in () if row.equal else row.terms.items():
+                filling[j] += a
+        for value, filled in zip(start, filling, strict=True):
+            for sign, space in ((1, 1 - value), (-1, value)):  # a step up or down, in `room`s
+                most = 1 if space > room else space / room if space > 0 else 0
+                lp.add_column(1 - sign * _SLACK_COST * filled, 0, most)
         for row in (*self._sums, *envy_rows):
             terms = {2 * j: a for j, a in row.terms.items()}
             terms |= {2 * j + 1: -a for j, a in row.terms.items()}

@@ -65,18 +65,23 @@ def explain(instance: Instance, document: Mapping[str, Any], budget: Budget) -> 
 
 
 def _judge_rounded(claim: Claim, budget: Budget) -> Verdict:
-    from exactfd.verification.rounding import LARGEST_MOVE, distance, round_table
+    from exactfd.verification.rounding import distance, largest_move, last_digit, round_table
 
-    if not all(_is_float_error(defect, LARGEST_MOVE) for defect in claim.defects):
+    limit = largest_move(claim.table)
+    if not all(_is_float_error(defect, limit) for defect in claim.defects):
         note = "Rounding changes chances only a little, and cannot mend this."
     elif (lottery := round_table(claim.table, budget)) is None:
-        note = f"Rounding found no lottery within {LARGEST_MOVE} of every chance."
+        note = f"Rounding found no lottery within {limit} of every chance."
     else:
         move = distance(claim.table, lottery)
         if move.changed and claim.stated.keys() - {"method"}:
             note = "The lottery was moved, so all else that the claim states is set aside."
             claim = claim._replace(stated={}, notes=(*claim.notes, note))
-        return replace(_judge(claim._replace(table=lottery, defects=()), budget), moved=move)
+        verdict = replace(_judge(claim._replace(table=lottery, defects=()), budget), moved=move)
+        if verdict.envy and move.changed and last_digit(claim.table):
+            note = "If a small chance was printed as 0, only more decimals can restore it."
+            return replace(verdict, notes=(*verdict.notes, note))
+        return verdict
     return _judge(claim._replace(notes=(*claim.notes, note)), budget)
 
 

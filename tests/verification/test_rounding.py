@@ -9,7 +9,7 @@ import pytest
 from scipy.optimize import linprog
 from small_instances import KINDS, random_instance
 
-from exactfd import Assignment, Division, Lottery, solve
+from exactfd import Assignment, Division, Lottery, Partitions, solve
 from exactfd.model.families import FAMILIES, family_utilities
 from exactfd.verification import tight
 from exactfd.verification.rounding import LARGEST_MOVE
@@ -36,6 +36,67 @@ def test_decimals_that_happen_to_add_up():
     for claim in ([[0.333], [0.333], [0.334]], [[1 / 3], [1 / 3], [0.3333333333333334]]):
         assert not verify(instance, claim)
         assert verify(instance, claim, round=True).lottery.matrix == [[F(1, 3)]] * 3
+
+
+def printed(lottery, places):
+    return np.vectorize(lambda x: round(x, places), [object])(np.array(lottery.matrix)).tolist()
+
+
+def scored_instance(seed):
+    """Scores up to 100 make long fractions. Seats are just enough, spare or short."""
+    rng = Random(seed)
+
+    def table(n, m):
+        return [[rng.randrange(100) for _ in range(m)] for _ in range(n)]
+
+    return [
+        Assignment(table(n := rng.randint(4, 12), n)),
+        Assignment(table(10, 5), rng.randint(3, 5), rng.randint(1, 2)),
+        Division(table(4, 6)),
+        Partitions([table(4, 4) for _ in range(3)]),
+    ][seed % 4]
+
+
+@pytest.mark.parametrize("count", [24, pytest.param(400, marks=pytest.mark.slow)])
+def test_a_fair_lottery_printed_to_few_decimals_is_verified(count):
+    moved = 0
+    for seed in range(count):
+        lottery = solve(instance := scored_instance(seed), quick=True).lottery
+        chances = [x for row in lottery.shares for x in row.values() if x < 1]
+        for places in range(2, 7):
+            if all(0 < round(x, places) < 1 for x in chances):
+                verdict = verify(instance, printed(lottery, places), round=True)
+                assert verdict and verdict.moved.largest <= max(LARGEST_MOVE, F(1, 10**places))
+                moved += bool(verdict.moved.changed)
+    assert moved > 2 * count
+
+
+def test_a_chance_of_one_last_digit_is_no_dust():
+    verdict = verify(Division([[1]] * 120), [["0.01"]] * 120, round=True)
+    assert verdict and verdict.lottery.matrix == [[F(1, 120)]] * 120
+
+
+def test_a_chance_that_was_printed_as_0_is_lost_and_the_verdict_says_so():
+    instance = Division([[1, 0], [1, 0], [1, 0], [1000, 332]])
+    exact = [[F(333, 1000), 0]] * 3 + [[F(1, 1000), 1]]
+    assert verify(instance, exact)
+    verdict = verify(instance, [["0.33", 0]] * 3 + [[0, 1]], round=True)
+    assert verdict.failures == ("envy",) and "printed as 0" in str(verdict)
+
+
+def test_decimals_that_leave_a_sliver_of_a_seat():
+    instance = Assignment([[1]] * 3, optional=True)
+    for third in ("0.33", "0.3333", "0.333333"):
+        assert verify(instance, [[third]] * 3).failures == ("pareto",)
+        assert verify(instance, [[third]] * 3, round=True).lottery.matrix == [[F(1, 3)]] * 3
+
+
+def test_fair_decimals_stay_as_they_are():
+    """Though a chance and a sum are within the last digit of their bounds."""
+    instance = Assignment([[1, 0], [1, 0]], demand=2, optional=True)
+    claim = [["0.5", "0.99"], ["0.5", "0"]]
+    verdict = verify(instance, claim, round=True)
+    assert verdict and verdict.moved == (0, 0, 0)
 
 
 def test_dust_that_adds_up_is_swept_away():
@@ -122,7 +183,7 @@ def test_any_noisy_lottery_is_moved_to_a_lottery_and_the_distance_is_exact(noise
 @pytest.mark.parametrize(
     "claim",
     [
-        [[0.33] * 3] * 3,
+        [[0.32] * 3] * 3,
         [[0.3] * 3] * 3,
         [[0] * 3] * 3,
         [[1] * 3] * 3,

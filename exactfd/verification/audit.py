@@ -12,8 +12,7 @@ from exactfd.files.encoding import decode
 from exactfd.files.jsonio import parse_json
 from exactfd.model.instances import Instance, require_instance
 from exactfd.model.text import printable, quoted
-from exactfd.readers.json_instance import instance_from_document
-from exactfd.readers.solutions import solution_from_document
+from exactfd.readers.solutions import solution_from_document, stored_instance
 from exactfd.verification.findings import Fault
 from exactfd.verification.verdict import ProofVerdict, Verdict
 
@@ -59,7 +58,7 @@ def _check_proof(document: dict[str, Any]) -> Verdict:
         faults.append(Fault("proof", refuted.reason))
     except Malformed as error:
         raise InputError(str(error)) from None
-    instance = instance_from_document(document["instance"])
+    instance = stored_instance(document["instance"])
     return ProofVerdict(lottery_valid=True, faults=tuple(faults), _instance=instance)
 
 
@@ -70,7 +69,7 @@ def _check_solution(
     try:
         solution = solution_from_document(document)
     except Refuted as error:
-        refuted, instance = error, instance_from_document(document["instance"])
+        refuted, instance = error, stored_instance(document["instance"])
     else:
         return Verdict(
             lottery_valid=True,
@@ -87,7 +86,7 @@ def _check_solution(
     budget = Budget(seconds_of(time_limit), progress)
     try:
         verdict = replace(explain(instance, document, budget), _instance=instance)
-    except TimeLimitError:
+    except (TimeLimitError, Malformed):
         raise refuted from None
     except InputError as error:  # such as rules that no allocation meets
         if refuted.part != "lottery":

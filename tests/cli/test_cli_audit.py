@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from exactfd import Assignment, NoSolution, Partitions, solve
+from exactfd import Assignment, NoSolution, Partitions, checker, solve
 from exactfd.cli.main import main
 from exactfd.files.jsonio import dumps
 
@@ -160,3 +160,53 @@ def test_a_proof_that_there_is_no_solution(run):
 def test_bad_options(run, line, words):
     code, out, err = run(line, solved())
     assert (code, out) == (2, "") and words in err
+
+
+UNUSABLE = [7, "Ann", {}, [], ["Ann", "Ann", "Cy"], ["Ann", None, "Cy"], [["Ann"], [], []]]
+
+
+@pytest.mark.parametrize("names", UNUSABLE)
+def test_unusable_names_change_no_verdict(run, names):
+    listed = solve(Partitions([ROWS, ROWS[::-1]])).to_dict()
+    cases = [(solved(**RULES), key) for key in ("agents", "items")]
+    for true, key in [*cases, (listed, "agents"), (listed, "partitions"), (listed, "bundles")]:
+        document = true | {"instance": true["instance"] | {key: names}}
+        for changed, expected in ((document, 0), (document | {"welfare": "-1"}, 1)):
+            code, _, err = run("s.json", changed)
+            assert code == expected == checker.main(["s.json"])
+            assert err.count("numbers stand in for names") == 1
+
+
+def test_usable_names_stay_beside_unusable_ones(run):
+    document = solved(groups=[LAB, {"name": "Yard", "items": [2]}])
+    document["instance"]["items"] = ["attic"]
+    document["instance"]["groups"][1]["name"] = "Lab"
+    code, out, _ = run("s.json --agent Ann", document)
+    assert code == 0 and '"Ann"' in out and "item 1" in out
+    assert main(["draw", "s.json", "--seed", "x"]) == 0
+
+
+def test_unusable_names_are_not_those_of_the_source(run):
+    document = solved()
+    document["instance"]["agents"] = ["Ann", "Ann", "Cy"]
+    code, out, _ = run("s.json --against rooms.csv", document)
+    assert code == 1 and 'it lacks "Ann", "Bo" and "Cy"' in out
+    assert run("rooms.csv s.json")[0] == 2
+
+
+def test_unusable_names_hide_no_other_fault(run):
+    document = solved()
+    document["instance"] |= {"agents": 7, "capacities": [1, -1, 1]}
+    assert run("s.json", document)[0] == 2 == checker.main(["s.json"])
+
+
+@pytest.mark.parametrize("key", ["method", "scoring"])
+@pytest.mark.parametrize("value", [1, False, ["lemke"], {}])
+def test_a_remark_that_is_no_text_is_ignored(run, key, value):
+    code, _, err = run("s.json", solved() | {key: value})
+    assert code == 0 and f'"{key}" is not a string' in err
+
+
+def test_a_refuted_file_stays_refuted_with_a_malformed_proof_about_welfare(run):
+    document = solved() | {"welfare": "-1", "optimality": 7}
+    assert run("s.json", document)[0] == 1 == checker.main(["s.json"])

@@ -12,12 +12,13 @@ from collections import Counter
 from pathlib import Path
 from random import Random
 
+import numpy as np
 from common import Report, digits, parse, parser_for, positive
 
 from exactfd import Assignment
 from exactfd.engine.budget import Budget
-from exactfd.solvers.market.method import attempts
-from exactfd.solvers.presolve.scaled_problem import ScaledProblem, completed
+from exactfd.solvers.market.method import by_market
+from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 
 AGENTS, ITEMS, SEATS = 2000, 20, 100
 TIME_LIMIT = 60
@@ -99,7 +100,9 @@ def measure(args, report):
     for seed in range(args.instances):
         scores, instance = random_instance(seed)
         start = time.process_time()
-        if completed(attempts(ScaledProblem(instance, 0, Budget()))) is None:
+        with np.errstate(all="ignore"):
+            solution = by_market(ScaledProblem(instance, 0, Budget()))
+        if solution is None:
             failures[scores].append(seed)
         counts[scores] += 1
         seconds[scores] += time.process_time() - start

@@ -7,7 +7,6 @@ Times are for whole commands in fresh processes. Writes quality.md and quality.j
 import json
 import sys
 import tempfile
-import time
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -19,12 +18,15 @@ from solving import run_command
 from solving_cases import INSTANCE, SOLUTION, prepare
 
 import exactfd
+from exactfd.engine.budget import Budget
 from exactfd.model.families import FAMILIES, family_utilities
 from exactfd.readers.json_instance import instance_from_document
+from exactfd.solvers.methods import METHODS
+from exactfd.solvers.search import Options
+from exactfd.solvers.solve import search
 from exactfd.writers.terminal import total_envy
 
 OWN_LISTS = "--unlisted", "forbidden"
-MIXED_LIMIT = 120
 
 
 def parse_options():
@@ -35,10 +37,9 @@ def parse_options():
     add("--seeds", type=count, default=10, metavar="K", help="for each family (default 10)")
     add("--mixed", type=count, default=420, metavar="K", help="mixed instances (default 420)")
     add("--data", type=Path, default=common.REAL_DATA, metavar="DIR", help="the real data")
-    add("--lists", type=Path, metavar="DIR", help="five-of-30.csv and three-of-30.csv")
+    add("--baseline", type=Path, metavar="DIR", help="a checkout whose default runs beside ours")
     args = common.parse(parser, seeds=1, mixed=8, match="60")
     args.data = args.data.resolve()
-    args.lists = (args.lists or args.data.parent / "cases" / "lists").resolve()
     return args
 
 
@@ -47,7 +48,7 @@ def wpi(args, year="2017-2018"):
     return table, "--capacities", table.with_name("project_capacity.csv")
 
 
-def solved(case, options, limit=300):
+def solved(case, options, checkout=common.CHECKOUT, limit=300):
     """The run, and any solution. A case is a generator, or a file and its options."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -55,7 +56,7 @@ def solved(case, options, limit=300):
             prepare(case, 0, folder)
         given = [INSTANCE] if callable(case) else case
         arguments = ["solve", *map(str, [*given, *options]), "-o", SOLUTION]
-        run, path = run_command(arguments, folder, limit, common.CHECKOUT), folder / SOLUTION
+        run, path = run_command(arguments, folder, limit, checkout), folder / SOLUTION
         if not path.exists() or json.loads(path.read_text())["format"] != "exactfd-solution":
             return run, None
         accept = "allow_dominated" if "--allow-dominated" in options else "allow_envy"
@@ -77,17 +78,19 @@ def unwanted(solution):
 def improvement(args, report):
     preflib, reviews = args.data / "preflib", ("--capacity", 3, "--demand", 10, *OWN_LISTS)
     cases = {
-        "five-of-30.csv": (args.lists / "five-of-30.csv", "--capacity", 11),
-        "three-of-30.csv": (args.lists / "three-of-30.csv", "--capacity", 12),
+        "300 list 5 of 30": partial(generators.lists, 300, 30, 5, 11),
+        "300 list 3 of 30": partial(generators.lists, 300, 30, 3, 12),
         "60 list 3 of 10": partial(generators.lists, 60, 10, 3, 7),
         "2,000 list 5 of 100": partial(generators.lists, 2000, 100, 5, 22),
         "Glasgow, year 8": (preflib / "00038-00000008.soi",),
         "AGH": (preflib / "00009-00000001.soc", "--capacity", 17),
+        "2,000 list 8 of 200": partial(generators.city, 2000, 200),
         "WPI 2017–18": wpi(args),
         "WPI 2018–19": wpi(args, "2018-2019"),
         "AAMAS 2015": (preflib / "00037-00000001.cat", *reviews),
         "school of 1,700": partial(generators.school, 1700),
         "200 goods among 50": partial(generators.division, "correlated", 50, 200, 0),
+        "2,000 goods among 200": partial(generators.division, "correlated", 200, 2000, 0),
         "200 chores among 50": partial(generators.division, "correlated", 50, 200, -1001),
         "10 agents, 1,000 partitions": generators.partitions,
         "30 agents, 20 partitions": partial(generators.common_partitions, 30, 20),
@@ -97,9 +100,10 @@ def improvement(args, report):
     }
     columns = "welfare", "on an item worth 0", "seconds"
     header = [f"{column}, {how}" for column in columns for how in ("`--quick`", "default")]
-    report.table("Before and after", "case", *header, "uncertain chances", "digits")
+    report.table("Before and after", "case", *header, "uncertain chances", "digits", "baseline")
     for name, case in present(args, cases):
         runs, both = zip(solved(case, ["--quick"]), solved(case, []), strict=True)
+        theirs = solved(case, [], args.baseline) if args.baseline else None
         chances = [x for row in both[1].lottery.shares for x in row.values() if x != 1]
         report.row(
             name,
@@ -108,6 +112,9 @@ def improvement(args, report):
             *(common.digits(run["seconds"]) for run in runs),
             f"{len(chances) / len(both[1].weights):.1f}",
             len(str(max((x.denominator for x in chances), default=1))),
+            f"{float(theirs[1].welfare):,.2f} in {common.digits(theirs[0]['seconds'])} s"
+            if theirs
+            else "",
         )
 
 
@@ -148,7 +155,7 @@ def gap(args, report):
 def ways_out(args, report):
     own_lists = partial(generators.lists, own_only=True)
     cases = {
-        "five-of-30.csv, own lists": (args.lists / "five-of-30.csv", "--capacity", 11, *OWN_LISTS),
+        "300 list 5 of 30, own lists, half the skew": partial(own_lists, 300, 30, 5, 11, skew=0.5),
         "60 list 5 of 10, own lists": partial(own_lists, 60, 10, 5, 7),
         "300 list 5 of 30, own lists": partial(own_lists, 300, 30, 5, 11),
         "2,000 list 5 of 100, own lists": partial(own_lists, 2000, 100, 5, 22, skew=0.5),
@@ -166,36 +173,26 @@ def ways_out(args, report):
             report.row(name, " ".join(options), *figures, common.digits(run["seconds"]))
 
 
-class Overrun(Exception):
-    pass
-
-
-def watch(start, _status):
-    """A time limit would not do: it also makes the search go on."""
-    if time.perf_counter() - start > MIXED_LIMIT:
-        raise Overrun
-
-
 def mixed(args, report):
     """The JSON has the seeds of each outcome."""
-    outcomes, seconds = {}, {}
+    outcomes, seconds, waits = {}, {}, {}
     for seed in range(args.mixed):
-        instance, start = instance_from_document(generators.mixed(seed)), time.perf_counter()
-        try:
-            exactfd.solve(instance, quick=True, progress=partial(watch, start))
-            outcomes[seed] = "a solution"
-        except Overrun:
-            outcomes[seed] = f"stopped after {MIXED_LIMIT} s"
-        except exactfd.NoSolution:
-            outcomes[seed] = "proved to have none"
-        except exactfd.TimeLimitError:
-            outcomes[seed] = "undecided"
-        seconds[seed] = time.perf_counter() - start
+        instance, budget = instance_from_document(generators.mixed(seed)), Budget()
+
+        def watch(_, findings, seed=seed, budget=budget):
+            if findings.has_outlook:
+                waits.setdefault(seed, budget.elapsed())
+
+        found = search(instance, Options(METHODS["auto"], improving=0, outlook=True), budget, watch)
+        outcomes[seed] = "a solution" if found.fair else "none" if found.proof else "undecided"
+        seconds[seed] = budget.elapsed()
         common.note(f"{seed}: {outcomes[seed]}, {seconds[seed]:.2f} s")
-    report.table("Mixed instances of 6 to 300 agents", "outcome", "instances", "most seconds")
+    header = "outcome", "instances", "most seconds", "most seconds to the ways out"
+    report.table("Mixed instances of 6 to 300 agents", *header)
     for outcome in sorted(set(outcomes.values())):
         seeds = [seed for seed in outcomes if outcomes[seed] == outcome]
-        report.row(outcome, len(seeds), common.digits(max(map(seconds.get, seeds))), seeds=seeds)
+        longest = (max(times.get(seed, 0) for seed in seeds) for times in (seconds, waits))
+        report.row(outcome, len(seeds), *map(common.digits, longest), seeds=seeds)
 
 
 PARTS = {part.__name__: part for part in (improvement, shortfall, gap, ways_out, mixed)}

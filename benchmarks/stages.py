@@ -13,8 +13,8 @@ from exactfd.solvers.envy_free.program import EnvyProgram
 from exactfd.solvers.lemke import method as envy_path
 from exactfd.solvers.lemke.dual import DualSystem
 from exactfd.solvers.lemke.primal import PrimalSystem
+from exactfd.solvers.market.active_set import ActiveSet
 from exactfd.solvers.market.budgets import Market
-from exactfd.solvers.market.face import Face
 from exactfd.solvers.market.interior import Interior
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 
@@ -26,7 +26,11 @@ STAGES = {
     ],
     "market steps": [(Market, "step"), (Interior, "step"), (Interior, "shortlist")],
     "rounds of the finish": [(Solver, "run"), (Scan, "envies"), (EnvyProgram, "__init__")],
-    "exact equations": [(envy_path, "confirm"), (Face, "certificate"), (EnvyProgram, "vertex")],
+    "exact equations": [
+        (envy_path, "confirm"),
+        (ActiveSet, "certificate"),
+        (EnvyProgram, "vertex"),
+    ],
     "certificate and checker": [(ScaledProblem, "checked")],
 }
 

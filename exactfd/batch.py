@@ -12,6 +12,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
+from exactfd.engine.budget import seconds_of
 from exactfd.errors import InputError, NoSolution, TimeLimitError
 from exactfd.model.assignment import Assignment
 from exactfd.model.instances import Instance
@@ -19,7 +20,7 @@ from exactfd.model.rules import flag
 from exactfd.readers.read import read
 from exactfd.results.lottery import Lottery
 from exactfd.results.solution import Solution
-from exactfd.solvers.solve import checked_budget, checked_way_out, solve
+from exactfd.solvers.solve import checked_options, solve
 
 T = TypeVar("T")
 _Results = dict[int, Solution | Exception]
@@ -53,11 +54,11 @@ def solve_many(
             f"executor: expected a concurrent.futures.Executor, found {type(executor).__name__}; "
             "for a Dask client, pass client.get_executor()"
         )
-    checked_budget(method, time_limit, seed, None)
+    checked_options(method, seed, envy=allow_envy, dominated=allow_dominated)
+    seconds_of(time_limit)
     options = {"maximize_welfare": maximize_welfare, "time_limit": time_limit, "seed": seed}
     flags = {"quick": quick, "allow_envy": allow_envy, "allow_dominated": allow_dominated}
     options |= {name: flag(value, name) for name, value in flags.items()}
-    checked_way_out(False, False, allow_envy, allow_dominated)
     task = partial(_attempt, _solve, method=method, **options)
 
     given = [_attempt(_as_instance, entry) for entry in instances]

@@ -24,8 +24,6 @@ class TimeLimitError(TimeoutError):
     proved bound on the optimum. Otherwise it is None.
     """
 
-    _open: Any = None  # for the command line: the search that left the question open
-
     def __init__(self, message: str, solution: "Solution | None" = None) -> None:
         super().__init__(message)
         self.solution = solution
@@ -47,8 +45,6 @@ class NoSolution(Exception):
 
     ``proof`` has passed its checker. ``proof.save(path)`` writes it for ``exactfd verify``.
     """
-
-    _open: Any = None  # as in TimeLimitError
 
     def __init__(self, message: str, proof: "NoSolutionProof") -> None:
         super().__init__(message)

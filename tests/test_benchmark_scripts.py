@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from argparse import Namespace
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -121,3 +122,10 @@ def test_quality(tmp_path):
     assert float(row["welfare, default"]) >= float(row["welfare, `--quick`"])
     assert all(float(row["proved bound"]) >= float(row["welfare"]) for row in gap["rows"])
     assert sum(row["instances"] for row in mixed["rows"]) == 8
+
+
+def test_each_path_that_is_switched_off_exists(script, tmp_path):
+    paths = script("paths")
+    for switch in paths.switches(Namespace(data=tmp_path)):
+        with paths.switched_off(switch.target, switch.off) as replacement:
+            assert replacement is switch.off

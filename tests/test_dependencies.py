@@ -32,6 +32,6 @@ def test_a_workbook():
 
 
 def test_a_crash_in_a_library_is_no_verdict(monkeypatch, capsys):
-    monkeypatch.setattr("exactfd.cli.solve.solve", lambda *arguments, **options: 1 / 0)
+    monkeypatch.setattr("exactfd.cli.solve.search", lambda *arguments, **options: 1 / 0)
     assert main(["solve", str(ROOT / "examples" / "rooms.csv")]) == 70
     assert "internal error: ZeroDivisionError" in capsys.readouterr().err

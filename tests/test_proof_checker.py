@@ -15,7 +15,7 @@ from welfare_cases import SHAPES, branching
 from exactfd import Assignment, Partitions, checker, proof_checker, solve
 from exactfd.checker import Malformed, Refuted
 from exactfd.cli.main import main
-from exactfd.solvers.welfare import branch_and_bound
+from exactfd.solvers.welfare import settings
 
 TINY = Fraction(1, 10**50)
 
@@ -25,7 +25,7 @@ def document(request, monkeypatch):
     if request.param in SHAPES:
         return branching(request.param)[0].to_dict()
     instance = branching("partitions")[0].instance
-    monkeypatch.setattr(branch_and_bound, "_MOST_LISTED_ALLOCATIONS", 0)
+    monkeypatch.setattr(settings, "MOST_LISTED_ALLOCATIONS", 0)
     return solve(instance, "lemke-exact", maximize_welfare=True).to_dict()
 
 

@@ -17,8 +17,8 @@ import exactfd
 from exactfd import Assignment, InputError, checker
 from exactfd.engine import budget
 from exactfd.model import envy, envy_scan, limits
-from exactfd.solvers.envy_free import program
-from exactfd.solvers.market import economy
+from exactfd.solvers.envy_free import settings as program
+from exactfd.solvers.market import settings as economy
 from exactfd.verification import tight
 
 ENTRIES = [(1, 2, "1/3"), (0, 1, 5), (1, 0, -2.5), (0, 0, 0), (0, 2, "forbidden")]
@@ -297,9 +297,9 @@ def popular_lists(seed, n=60, m=12):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_a_crowd_with_pooled_lists_is_seated_fairly(monkeypatch, seed):
-    monkeypatch.setattr(economy, "_MANY_CELLS", 0)
-    monkeypatch.setattr(program, "_CROWD", 10)
-    monkeypatch.setattr(program, "_MANY_ROWS", 0 if seed < 3 else program._MANY_ROWS)
+    monkeypatch.setattr(economy, "POOLED_CELLS", 0)
+    monkeypatch.setattr(program, "CROWD", 10)
+    monkeypatch.setattr(program, "MANY_ROWS", 0 if seed < 3 else program.MANY_ROWS)
     instance = popular_lists(seed)
     solution = exactfd.solve(instance, method="market", quick=True)
     shares = solution.lottery.shares
@@ -310,9 +310,8 @@ def test_a_crowd_with_pooled_lists_is_seated_fairly(monkeypatch, seed):
     assert checker.check(solution.to_dict(), plain=True).envy_free
 
 
-def test_presolved_programs_that_stop_early_or_have_no_point(monkeypatch):
-    for name, value in [("_MANY_ROWS", 0), ("_EFFORT_AT_ONCE", 0), ("_FEWEST_PIVOTS", 5)]:
-        monkeypatch.setattr(program, name, value)
+def test_presolved_programs_with_a_point_and_without(monkeypatch):
+    monkeypatch.setattr(program, "MANY_ROWS", 0)
     assert exactfd.solve(popular_lists(0, 30, 6), method="market").envy_free
     rivals = Assignment([[2, 1], [2, "forbidden"]])
     with pytest.raises(exactfd.NoSolution):

@@ -8,7 +8,7 @@ from best_envy_free import best_envy_free
 from rule_instances import rule_envy
 
 from exactfd import Assignment, InputError, Lottery, Solution, solve
-from exactfd.solvers.presolve.unwanted import without_spare
+from exactfd.solvers.trimming import without_spare
 
 
 def trimmed(instance, shares, prices, weights=None, **options):

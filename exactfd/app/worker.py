@@ -10,15 +10,17 @@ import signal
 import sys
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 from exactfd.app.words import PEOPLE
-from exactfd.errors import InputError, NoSolution, TimeLimitError
+from exactfd.engine.budget import Budget
+from exactfd.errors import InputError, TimeLimitError
 from exactfd.files.jsonio import dumps, parse_json
 from exactfd.readers.json_instance import instance_from_document
-from exactfd.solvers.solve import solve
-from exactfd.solvers.ways_out.outlook import outlooks
+from exactfd.results.findings import WAYS_OUT
+from exactfd.solvers.methods import METHODS
+from exactfd.solvers.search import Options
+from exactfd.solvers.solve import search
 
 
 def main() -> None:
@@ -52,21 +54,18 @@ def _listen() -> None:
 def _solve(job: dict[str, Any], send: Callable[..., None]) -> None:
     instance = instance_from_document(parse_json(job["instance"]))
     instance.scoring = job["scoring"]
-    allowed = {f"allow_{job['allow']}": True} if job["allow"] else {}
-    try:
-        solution = solve(instance, progress=lambda text: send(status=text), **allowed)  # type: ignore[arg-type]
-    except (NoSolution, TimeLimitError) as error:
-        if error._open is None:
-            raise
-        proof = dumps(error.proof.to_dict()) if isinstance(error, NoSolution) else None
-        send(verdict=error._open.verdict, proof=proof)
-        with suppress(TimeLimitError):
-            for outlook in outlooks(error._open.search.ways_out, quick=False):
-                figures = [PEOPLE.put(text) for text in outlook.figures() or ()] or None
-                send(way=outlook.option, closed=outlook.closed, figures=figures)
-        return
+    options = Options(METHODS["auto"], way_out=job["allow"], outlook=True)
+    findings = search(instance, options, Budget(None, lambda text: send(status=text)))
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    send(solution=solution._text(), stopped=solution._stopped_by is not None)
+    if findings.solution:
+        send(solution=findings.solution._text(), stopped=findings.stopped is not None)
+    elif findings.proof or findings.is_undecided:
+        for way in WAYS_OUT:
+            figures = [PEOPLE.put(text) for text in findings.figures(way) or ()] or None
+            send(way=way, obstacle=findings.obstacle(way), figures=figures)
+        send(verdict=findings.verdict(), proof=findings.proof and dumps(findings.proof.to_dict()))
+    else:
+        raise findings.error()
 
 
 if __name__ == "__main__":

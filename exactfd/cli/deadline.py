@@ -29,9 +29,14 @@ class Deadline:
             return None
         return max(0.0, self._seconds - (time.monotonic() - self._start))
 
-    def reworded(self, message: str) -> str:
-        """A solver knows only the time that was left for it. The user gave the whole."""
-        return re.sub(r"limit of \S+ s", f"limit of {self._seconds or 0:g} s", message)
+    def explained(self, stop: BaseException | None) -> BaseException | None:
+        """The alarm is no Ctrl-C. And a solver knows only the time that was left for it."""
+        if isinstance(stop, KeyboardInterrupt) and self.remaining() == 0:
+            return TimeLimitError(f"the time limit of {self._seconds:g} s ran out")
+        if isinstance(stop, TimeLimitError):
+            whole = f"limit of {self._seconds or 0:g} s"
+            return TimeLimitError(re.sub(r"limit of \S+ s", whole, str(stop)))
+        return stop
 
     @contextmanager
     def enforced(self) -> Iterator[None]:
@@ -49,10 +54,8 @@ class Deadline:
             finally:
                 signal.setitimer(signal.ITIMER_REAL, 0)
                 signal.signal(signal.SIGALRM, previous or signal.SIG_DFL)
-        except KeyboardInterrupt:  # pplpy turns the alarm into a plain one
-            if self.remaining():
-                raise
-            raise TimeLimitError(f"the time limit of {self._seconds:g} s ran out") from None
+        except KeyboardInterrupt as stop:  # pplpy turns the alarm into a plain one
+            raise self.explained(stop) or stop from None
 
 
 def _ring(number: int, frame: object) -> None:

@@ -35,7 +35,7 @@ def run(args: argparse.Namespace) -> int:
         with located(args.file), progress_line() as progress, deadline.enforced():
             found = frontier(instance, time_limit=deadline.remaining(), progress=progress)
     except TimeLimitError as error:
-        raise TimeLimitError(deadline.reworded(str(error))) from None
+        raise deadline.explained(error) or error from None
     sys.stdout.write(dumps(found.to_dict()) if args.json else _summary(found))
     return 0
 

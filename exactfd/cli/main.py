@@ -52,6 +52,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:  # the process is ours
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         atexit.register(gc.freeze)  # which spares a last collection
+        _exit_with(BAD_INPUT)
     _prepare_streams()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
@@ -59,7 +60,27 @@ def main(argv: Sequence[str] | None = None) -> int:
     with suppress(OSError):  # Warnings come last, so that no table scrolls them out of sight.
         for message in dict.fromkeys(str(warning.message) for warning in caught):
             print(f"Warning: {printable(message)}.", file=sys.stderr)
+    if argv is None:
+        _exit_with(code)
     return code
+
+
+def _exit_with(code: int) -> None:
+    """Where memory is limited, whoever ends the process ends it with the last such code.
+
+    OpenBLAS exits with 1 when it cannot get memory, and 1 is a verdict.
+    """
+    if sys.platform == "linux":
+        import resource
+
+        limits = (
+            resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)
+        )
+        if any(limit != resource.RLIM_INFINITY for limit in limits):
+            import ctypes
+
+            libc = ctypes.CDLL(None)
+            libc["__cxa_atexit"](libc["_exit"], ctypes.c_void_p(code), None)
 
 
 def _exit_code(arguments: list[str]) -> int:

@@ -4,15 +4,17 @@ import argparse
 import os
 import sys
 import textwrap
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import nullcontext
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from exactfd.cli.deadline import Deadline
 from exactfd.cli.options import add_instance_options, input_files, read_instance, seconds
-from exactfd.cli.progress import progress_line
+from exactfd.cli.progress import log_line, progress_line
 from exactfd.cli.stored import warn_of_ids
-from exactfd.errors import InputError, Interrupted, NoSolution, TimeLimitError
+from exactfd.cli.ways_out import ways_out_text
+from exactfd.engine.budget import Budget
+from exactfd.errors import InputError, TimeLimitError
 from exactfd.files.access import (
     check_writable,
     file_name,
@@ -22,20 +24,19 @@ from exactfd.files.access import (
 )
 from exactfd.files.jsonio import dumps
 from exactfd.files.shell import for_terminal
-from exactfd.model.instances import Instance
 from exactfd.model.limits import MAX_SOLUTION_DIGITS
 from exactfd.model.numbers import to_number
 from exactfd.model.text import printable
+from exactfd.results.findings import Findings
+from exactfd.results.no_solution import NoSolutionProof
 from exactfd.results.solution import Solution
 from exactfd.solvers.methods import METHODS
-from exactfd.solvers.solve import reach_welfare, solve
+from exactfd.solvers.route import Report
+from exactfd.solvers.solve import answer, checked_options, search
 from exactfd.writers.choices import takes_several
 from exactfd.writers.commands import draw_command, verify_command
 from exactfd.writers.numbers import short_decimal, short_fraction
 from exactfd.writers.terminal import comparison_text, envy_table, lottery_table, waste_text
-
-if TYPE_CHECKING:
-    from exactfd.solvers.mixed import Open
 
 _GUARANTEES = """\
 Checked in exact arithmetic. Both hold in expectation, that is, before the draw:
@@ -49,6 +50,14 @@ _WITH_WASTE = """\
 Checked in exact arithmetic. The lottery keeps every rule, and before the draw it is
   Envy-free       Nobody values anyone else's chances above their own.
 Without --allow-dominated, `solve` searches longer for a lottery that wastes nothing."""
+_GOING_ON = """\
+no envy-free, Pareto-optimal lottery so far. The search goes on, and Ctrl-C ends it.
+If you would rather not wait, these are the ways out."""
+_STOPS = (
+    (KeyboardInterrupt, "Ctrl-C"),
+    (TimeLimitError, "The time limit"),
+    (MemoryError, "Lack of memory"),
+)
 _NO_SOLUTION, _UNDECIDED = 1, 3
 
 
@@ -70,6 +79,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     limit = "then keep the best lottery so far, or exit with 3"
     group.add_argument("--time-limit", type=seconds, metavar="SECONDS", help=limit)
     group.add_argument("--seed", type=int, default=0, metavar="N", help="breaks ties (default 0)")
+    group.add_argument("--log", action="store_true", help="say what each step cost and found")
     add_instance_options(parser)
 
 
@@ -87,30 +97,71 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("--quick takes the first lottery, so it cannot search for welfare")
     with deadline.enforced():
         instance = read_instance(args, with_scoring=not _shows_table(args))
-    try:
-        with located(args.file):
-            solution = _find(instance, args, deadline)
-    except (TimeLimitError, Interrupted) as error:
-        if error.solution is not None:
-            _deliver(error.solution, instance.scoring, args)
-        if isinstance(error, Interrupted):
-            raise
-        if error._open is None:
-            raise TimeLimitError(deadline.reworded(str(error))) from None
-        _show_ways_out(error._open, deadline.reworded(error._open.verdict), args, deadline)
-        return _UNDECIDED
-    except NoSolution as error:
-        verdict = f"{error._open.verdict.rstrip('.')}{_deliver_proof(error, args)}"
-        _show_ways_out(error._open, verdict, args, deadline)
-        return _NO_SOLUTION
-    _deliver(solution, instance.scoring, args)
+    way_out = args.allow_envy, args.allow_dominated
+    maximum = args.maximize_welfare or args.welfare_at_least is not None
+    options = checked_options(args.method, args.seed, args.quick, maximum, *way_out)
+    options = options._replace(target=args.welfare_at_least, outlook=True)
+    with located(args.file), progress_line() as progress:
+        narrator = _Narrator(args, progress)
+        # A search for welfare stops by itself: an alarm would lose the proof of its bound.
+        with nullcontext() if maximum else deadline.enforced():
+            findings = search(instance, options, Budget(deadline.remaining(), progress), narrator)
+    findings.stopped = deadline.explained(findings.stopped)
+    if findings.solution is None and (findings.proof or findings.is_undecided):
+        narrator.conclude(findings)
+        return _NO_SOLUTION if findings.proof else _UNDECIDED
+    if findings.solution is not None:
+        _deliver(findings.solution, instance.scoring, findings.stopped is not None, args)
+    solution = answer(findings, options)
     if solution._stopped_by:
-        cause = "Ctrl-C" if deadline.remaining() != 0 else "The time limit"
-        print(
-            f"{cause} ended the search for a better lottery: this is the best so far.",
-            file=sys.stderr,
-        )
+        cause = next(words for kind, words in _STOPS if issubclass(solution._stopped_by, kind))
+        text = f"{cause} ended the search for a better lottery: this is the best so far."
+        print(text, file=sys.stderr)
     return int(args.welfare_at_least is not None and solution.welfare < args.welfare_at_least)
+
+
+class _Narrator:
+    """What goes to standard error while the search goes on: the log, a proof, and the ways out."""
+
+    def __init__(self, args: argparse.Namespace, progress: Callable[[str], None] | None) -> None:
+        self._args, self._progress = args, progress
+        self._has_logged = self._has_verdict = False
+        self._ways_out = ""
+
+    def __call__(self, report: Report, findings: Findings) -> None:
+        args = self._args
+        if args.log:
+            self._say(log_line(report, heading=not self._has_logged))
+            self._has_logged = True
+        if findings.solution or findings.allowed:
+            return
+        if findings.proof:  # at once, as the figures of the ways out may take some seconds
+            self._give_verdict(findings)
+        elif findings.has_outlook and not (self._ways_out or findings.stopped):
+            self._say(f"exactfd: {_GOING_ON}\n")
+            self._show_ways_out(findings)
+            self._say("")
+
+    def conclude(self, findings: Findings) -> None:
+        self._progress = None
+        self._give_verdict(findings)
+        self._show_ways_out(findings)
+
+    def _give_verdict(self, findings: Findings) -> None:
+        if not self._has_verdict:
+            self._has_verdict = True
+            saved = _deliver_proof(findings.proof, self._args) if findings.proof else ""
+            self._say(f"exactfd: {printable(findings.verdict().rstrip('.') + saved)}\n")
+
+    def _show_ways_out(self, findings: Findings) -> None:
+        text = ways_out_text(findings, self._args.arguments)
+        self._say("The ways out are as above." if text == self._ways_out else text)
+        self._ways_out = text
+
+    def _say(self, text: str) -> None:
+        if self._progress:
+            self._progress("")
+        print(text, file=sys.stderr, flush=True)
 
 
 def _check_outputs(args: argparse.Namespace) -> None:
@@ -127,56 +178,21 @@ def _shows_table(args: argparse.Namespace) -> bool:
     return not (args.json or is_standard_output(args.output) or is_standard_output(args.csv))
 
 
-def _find(instance: Instance, args: argparse.Namespace, deadline: Deadline) -> Solution:
-    """A search for welfare stops by itself: an interruption would lose its best lottery."""
-    with progress_line() as progress:
-        options = {
-            "time_limit": deadline.remaining(),
-            "seed": args.seed,
-            "progress": progress,
-        }
-        if args.welfare_at_least is not None:
-            decision = reach_welfare(instance, args.welfare_at_least, method=args.method, **options)
-            return decision.solution
-        if args.maximize_welfare:
-            return solve(instance, args.method, maximize_welfare=True, **options)
-        with deadline.enforced():
-            ways = {"allow_envy": args.allow_envy, "allow_dominated": args.allow_dominated}
-            return solve(instance, args.method, quick=args.quick, **ways, **options)
-
-
-def _show_ways_out(
-    found: "Open", verdict: str, args: argparse.Namespace, deadline: Deadline
-) -> None:
-    """The verdict comes first, as the figures may take some seconds."""
-    print(f"exactfd: {printable(verdict)}", end="\n\n", file=sys.stderr, flush=True)
-    from exactfd.cli.ways_out import ways_out_text
-    from exactfd.solvers.ways_out.outlook import outlooks
-
-    ways, figures = found.search.ways_out, []
-    with suppress(TimeLimitError, KeyboardInterrupt), progress_line() as progress:
-        ways.problem.budget.report_to(progress)
-        with deadline.enforced():
-            for outlook in outlooks(ways, quick=args.quick) if deadline.remaining() != 0 else ():
-                figures.append(outlook)
-    print(ways_out_text(ways.problem.instance, figures, args.arguments), file=sys.stderr)
-
-
-def _deliver_proof(error: NoSolution, args: argparse.Namespace) -> str:
+def _deliver_proof(proof: NoSolutionProof, args: argparse.Namespace) -> str:
     """The proof goes wherever the solution file would have gone. Returns the words for that."""
     advice = "Add -o PROOF.json to save the proof, which anyone can check"
     if args.output is not None:
-        error.proof.save(args.output)
+        proof.save(args.output)
         command = for_terminal(verify_command(args.output))
         advice = f"The proof is saved, and anyone can check it: {command}"
     if args.json and not is_standard_output(args.output):
-        sys.stdout.write(dumps(error.proof.to_dict()))
+        sys.stdout.write(dumps(proof.to_dict()))
     if is_standard_output(args.output) or (args.json and args.output is None):
         return ""
     return f". {advice}"
 
 
-def _deliver(solution: Solution, rule: str | None, args: argparse.Namespace) -> None:
+def _deliver(solution: Solution, rule: str | None, stopped: bool, args: argparse.Namespace) -> None:
     """Files first, so that a closed pipe loses nothing; and show the result even if they fail."""
     text = solution._text() if args.json or args.output is not None else ""
     saved = False
@@ -189,7 +205,7 @@ def _deliver(solution: Solution, rule: str | None, args: argparse.Namespace) -> 
             warn_of_ids(solution.instance.agents)
     finally:
         if _shows_table(args):
-            print(_summary(solution, rule, args), end="\n\n")
+            print(_summary(solution, rule, stopped, args), end="\n\n")
             print(_next_steps(solution, args.output if saved else None))
         else:
             if args.json and not is_standard_output(args.output):
@@ -203,7 +219,7 @@ def _deliver(solution: Solution, rule: str | None, args: argparse.Namespace) -> 
         sys.stdout.flush()
 
 
-def _summary(solution: Solution, rule: str | None, args: argparse.Namespace) -> str:
+def _summary(solution: Solution, rule: str | None, stopped: bool, args: argparse.Namespace) -> str:
     heading = [f"Lottery for the {solution.instance.describe()}", *textwrap.wrap(rule or "", 88)]
     welfare = _welfare_lines(solution, args.welfare_at_least)
     parts = ["\n".join(heading), lottery_table(solution.lottery)]
@@ -214,8 +230,7 @@ def _summary(solution: Solution, rule: str | None, args: argparse.Namespace) -> 
         parts.append(waste_text(solution.waste))
         holds = _WITH_WASTE
     parts.append("\n".join([holds, *welfare]))
-    hurried = args.quick or solution._stopped_by is not None
-    return "\n\n".join([*parts, comparison_text(solution.lottery, quick=hurried)])
+    return "\n\n".join([*parts, comparison_text(solution.lottery, quick=args.quick or stopped)])
 
 
 def _welfare_lines(solution: Solution, target: Fraction | None) -> list[str]:

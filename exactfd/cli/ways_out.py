@@ -3,46 +3,43 @@
 from collections.abc import Sequence
 
 from exactfd.files.shell import for_terminal
-from exactfd.model.assignment import Assignment
-from exactfd.model.instances import Instance
-from exactfd.solvers.ways_out.outlook import Outlook
+from exactfd.results.findings import WAYS_OUT, Findings, flag_of
 from exactfd.writers.terminal import table
 
-_OPTIONS = {
-    "optional": ("--optional", "Filling the places"),
-    "dominated": ("--allow-dominated", "Pareto optimality"),
-    "envy": ("--allow-envy", "Envy-freeness"),
+_GIVES_UP = {
+    "optional": "Filling the places",
+    "dominated": "Pareto optimality",
+    "envy": "Envy-freeness",
 }
+_USUAL_FLAGS = {"optional": "--optional", "dominated": "--allow-dominated"}
 _HEADER = ["Way out", "Gives up", "Welfare", "Places short", "Waste", "Total envy"]
-_GOALS = {"--maximize-welfare": 0, "--welfare-at-least": 1, "--allow-dominated": 0}
-"""Options that no way out goes with, and how many values each takes."""
+_GOALS = {
+    "--maximize-welfare": 0,
+    "--welfare-at-least": 1,
+    "--allow-dominated": 0,
+    "--time-limit": 1,
+}
+"""Options that a way out does not go with, or may fail by, and how many values each takes."""
+_LEGEND = """\
+Waste is the most that could be gained at nobody's loss, and total envy adds up each
+agent's largest. The commands themselves search longer, and may do better."""
 
 
-def ways_out_text(instance: Instance, found: Sequence[Outlook], arguments: Sequence[str]) -> str:
-    """Those of the ways out that are not among the `found` have no figures."""
-    names = [name for name in _OPTIONS if name != "optional" or isinstance(instance, Assignment)]
-    known = {outlook.option: outlook for outlook in found}
-    ways = [known.get(name, Outlook(name, None)) for name in names]
-    rows = [[*_OPTIONS[way.option], *(way.figures() or ["-"] * 4)] for way in ways]
-    command = ["exactfd", *_without_goals(arguments)]
-    options = [_OPTIONS[way.option][0] for way in ways if not way.closed]
-    commands = [f"  {for_terminal([*command, option])}" for option in options]
-    parts = [table(_HEADER, rows, right=range(2, 6)), "\n".join(commands), *_notes(instance, ways)]
-    return "\n\n".join(parts)
-
-
-def _notes(instance: Instance, ways: Sequence[Outlook]) -> list[str]:
-    notes = [
-        "Waste is the most that could be gained at nobody's loss, and total envy adds up each\n"
-        "agent's largest. The commands themselves search longer, and may do better."
-    ]
-    if isinstance(instance, Assignment) and instance.has_minimums:
-        notes.append("--optional also needs the minimums taken out, as they are in its figures.")
-    if any(way.closed for way in ways):
-        notes.append("--allow-dominated is no way out here: no lottery at all is envy-free.")
-    if any(way.solution is None and not way.closed for way in ways):
+def ways_out_text(findings: Findings, arguments: Sequence[str]) -> str:
+    """Only a way out that is sure to give a lottery of some use has a row and a command."""
+    command, rows, commands, notes = ["exactfd", *_without_goals(arguments)], [], [], [_LEGEND]
+    for way in WAYS_OUT:
+        if obstacle := findings.obstacle(way):
+            notes.append(f"{_USUAL_FLAGS[way]} is not advised: {obstacle}.")
+            continue
+        flags = [*map(flag_of, findings.keywords(way))]
+        figures = findings.figures(way) or ["-"] * 4
+        rows.append([" ".join(flags), _GIVES_UP[way], *figures])
+        commands.append(f"  {for_terminal([*command, *flags])}")
+    if any(row[-1] == "-" for row in rows):
         notes.append("A dash stands for figures that would take longer to work out.")
-    return ["\n".join(notes)]
+    parts = table(_HEADER, rows, right=range(2, 6)), "\n".join(commands), "\n".join(notes)
+    return "\n\n".join(parts)
 
 
 def _without_goals(arguments: Sequence[str]) -> list[str]:

@@ -1,5 +1,6 @@
 """An assignment: its seats, demands and rules, and the quotas that they come to."""
 
+from copy import copy
 from functools import cached_property
 from typing import Any, Literal, Self
 
@@ -121,6 +122,15 @@ class Assignment(ItemInstance):
     @cached_property
     def quotas(self) -> Quotas:
         return settled(self.limits, self.quota_name, optional=self.optional)
+
+    def without_minimums(self, *, optional: bool = False) -> Self:
+        """Internal: a copy in which no item or group has one. It may also become `optional`."""
+        other = copy(self)
+        for derived in ("quotas", "has_minimums"):
+            vars(other).pop(derived, None)
+        other.minimums, other.optional = (0,) * len(self.items), self.optional or optional
+        other.groups = tuple(group._replace(minimum=0) for group in self.groups)
+        return other
 
     def quota_name(self, kind: str, number: int) -> str:
         if kind == "clash":

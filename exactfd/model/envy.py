@@ -88,7 +88,7 @@ class Comparisons:
         if top >= 0 and (several := self._with_several(agent)) is not None:
             assert self._index
             unit, u, _ = self._utilities(agent)
-            count = self._index.heads_above(u, several, top, bottom // unit)
+            count = self._index.copies_above(u, several, top, bottom // unit)
             doubtful = [*several, *self._index.best_with_one(u, several, min(most or count, count))]
         elif not self._small:
             rough, error = self._rough(agent)
@@ -99,7 +99,7 @@ class Comparisons:
                 plain = (rough[near] > rough[own] + 2 * error) & (
                     rough[near] < values[-most] - 2 * error
                 )
-                count, near = int(self._heads[near[plain]].sum()), near[~plain]
+                count, near = int(self._copies[near[plain]].sum()), near[~plain]
             doubtful = near.tolist()
         ratios = ((k, *self._ratio(agent, k)) for k in doubtful)
         better = [(k, a, b) for k, a, b in ratios if a * bottom > top * b]
@@ -189,7 +189,7 @@ class Comparisons:
         return sum([u[o] * x for o, x in counted if o in u]), unit * one
 
     @cached_property
-    def _heads(self) -> Any:
+    def _copies(self) -> Any:
         import numpy as np
 
         return np.array([*map(len, self._holders)])

@@ -18,10 +18,10 @@ MOST_PAIRS_PER_CHANCE = 10  # longer lotteries would make an index much larger t
 
 
 class EnvyIndex:
-    """Distinct `lotteries`, each held by so many `heads`. `u` has an agent's non-zero utilities."""
+    """Distinct `lotteries`, with so many `copies` each. `u` has an agent's non-zero utilities."""
 
-    def __init__(self, lotteries: Sequence[Lottery], heads: Sequence[int]) -> None:
-        self._lotteries, self._heads = lotteries, heads
+    def __init__(self, lotteries: Sequence[Lottery], copies: Sequence[int]) -> None:
+        self._lotteries, self._copies = lotteries, copies
         self._with_both = defaultdict[tuple[int, int], list[int]](list)
         self._holders = defaultdict[int, list[tuple[int, int, int]]](list)
         """By object: each chance's numerator, denominator and lottery, the largest chance first."""
@@ -30,10 +30,10 @@ class EnvyIndex:
                 self._holders[o].append((x, one, k))
             for pair in combinations([o for o, _ in chances], 2):
                 self._with_both[pair].append(k)
-        self._heads_before = {}
+        self._copies_before = {}
         for o, holders in self._holders.items():
             holders.sort(key=lambda h: (h[0] / h[1], Fraction(h[0], h[1])), reverse=True)
-            self._heads_before[o] = [0, *accumulate(heads[k] for *_, k in holders)]
+            self._copies_before[o] = [0, *accumulate(copies[k] for *_, k in holders)]
 
     def with_pairs(self, u: Mapping[int, int]) -> list[list[int]]:
         """For each two of the agent's objects, the lotteries that have both, if there are any."""
@@ -45,7 +45,7 @@ class EnvyIndex:
             if worth > 0 and o in self._holders:
                 yield from islice((k for _, _, k in self._holders[o] if k not in several), most)
 
-    def heads_above(self, u: Mapping[int, int], several: set[int], top: int, bottom: int) -> int:
+    def copies_above(self, u: Mapping[int, int], several: set[int], top: int, bottom: int) -> int:
         """How many hold a lottery outside `several` that is worth more than top / bottom >= 0."""
 
         def is_above(o: int, x: int, one: int) -> bool:
@@ -53,11 +53,11 @@ class EnvyIndex:
 
         def count(o: int) -> int:
             end = bisect_left(self._holders[o], True, key=lambda h: not is_above(o, h[0], h[1]))
-            return self._heads_before[o][end]
+            return self._copies_before[o][end]
 
         held = u.keys() & self._holders.keys()
         total = sum(count(o) for o in held if is_above(o, *self._holders[o][0][:2]))
         for k in several if total else ():
             one, chances = self._lotteries[k]
-            total -= self._heads[k] * sum(is_above(o, x, one) for o, x in chances)
+            total -= self._copies[k] * sum(is_above(o, x, one) for o, x in chances)
         return total

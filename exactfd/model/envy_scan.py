@@ -116,7 +116,7 @@ class Scan:
 
     def effort(self, agents: int) -> float:
         """Microseconds for so many agents."""
-        return agents * (self.work / 10_000 + self.count / 300)
+        return agents * (self.work / 5000 + self.count / 150)
 
     def sums(self, worth: Array) -> Array:
         """``[agent, lottery]``, with every chance counted in full."""

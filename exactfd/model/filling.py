@@ -49,7 +49,7 @@ class _Filling(QuotaNetwork):
         hands, forbidden = zip(*alike, strict=True)
         self._limits, self._members = limits, list(alike.values())
         merged = limits._replace(hands=hands, forbidden=forbidden)
-        super().__init__(merged, heads=[*map(len, self._members)])
+        super().__init__(merged, copies=[*map(len, self._members)])
         if not self.balance():
             raise self._explained(name)
 

@@ -20,7 +20,7 @@ def is_auction(quotas: Quotas) -> bool:
 class QuotaNetwork(Network):
     """Arc k is load k, and ``cells[i]`` maps agent i's allowed items to their arcs.
 
-    Agent i may stand for ``heads[i]`` agents with the same rules. With `shortlists`, an agent has
+    Agent i may stand for ``copies[i]`` agents with the same rules. With `shortlists`, an agent has
     arcs only to those items.
     """
 
@@ -28,7 +28,7 @@ class QuotaNetwork(Network):
         self,
         quotas: Quotas,
         tick: Callable[[], None] = lambda: None,
-        heads: Sequence[int] = (),
+        copies: Sequence[int] = (),
         shortlists: Sequence[Sequence[int]] = (),
     ) -> None:
         super().__init__(tick)
@@ -45,7 +45,7 @@ class QuotaNetwork(Network):
         for i, (low, high) in enumerate(quotas.hands):
             tick()
             self.agents.append(agent := self.node())
-            self.arc(self.source, agent, low * (count := heads[i] if heads else 1), high * count)
+            self.arc(self.source, agent, low * (count := copies[i] if copies else 1), high * count)
             items = shortlists[i] if shortlists else quotas.allowed(i)
             clash_of, clashes = quotas.clash_of, list(range(len(quotas.clashes)))
             if shortlists and clashes:  # most of them cannot bind

@@ -54,7 +54,7 @@ class ItemPolytope(Polytope):
         for a, (i, *_) in enumerate(self.twin_groups):
             allowed[a, list(quotas.forbidden[i])] = False
         agent, item = np.nonzero(allowed)
-        self.cell_count, self._heads = len(agent), np.array([*map(len, self.twin_groups)])
+        self.cell_count, self._copies = len(agent), np.array([*map(len, self.twin_groups)])
         first = self._add_rows(agent, item)
         rows = self.quota_rows
         self.rhs = [row.high for row in rows]
@@ -65,7 +65,7 @@ class ItemPolytope(Polytope):
 
     def _add_rows(self, agent: Indices, item: Indices) -> Indices:
         """Returns each cell's innermost row on its agent's side."""
-        quotas, heads = self.instance.quotas, self._heads.tolist()
+        quotas, copies = self.instance.quotas, self._copies.tolist()
         hands = [quotas.hands[i] for i, *_ in self.twin_groups]
         self.quota_rows: list[QuotaRow] = []
         rows = self.quota_rows
@@ -73,7 +73,7 @@ class ItemPolytope(Polytope):
         for a, (low, high) in enumerate(hands):
             if high <= quotas.items:
                 hand_rows[a] = len(rows)
-                rows.append(QuotaRow("agent", a, low * heads[a], high * heads[a], agent=a))
+                rows.append(QuotaRow("agent", a, low * copies[a], high * copies[a], agent=a))
         self.first_load = start = len(rows)
         for k, (bounds, parent) in enumerate(zip(quotas.loads, quotas.parent, strict=True)):
             around = NONE if parent == NONE else start + parent
@@ -87,7 +87,7 @@ class ItemPolytope(Polytope):
         first[clashing[binds]] = (len(rows) + np.cumsum(sizes > 1) - 1)[key_of[binds]]
         for key in keys[sizes > 1].tolist():
             a, c = divmod(key, len(quotas.clashes))
-            rows.append(QuotaRow("clash", c, 0, heads[a], hand_rows[a], a))
+            rows.append(QuotaRow("clash", c, 0, copies[a], hand_rows[a], a))
         return np.where(first == NONE, len(rows), first)
 
     def _add_columns(self, agent: Indices, item: Indices, first: Indices) -> None:
@@ -117,7 +117,7 @@ class ItemPolytope(Polytope):
         self._plain &= not extra and (self._items_lead or NONE not in self._hand_rows)
         highs = np.array([*(row.high for row in rows), np.iinfo(np.intp).max])
         reach = np.minimum(highs[self.first], highs[self.second])[: self.cell_count]
-        caps = np.where((reach > self._heads[agent]) | (not self._plain), self._heads[agent], 0)
+        caps = np.where((reach > self._copies[agent]) | (not self._plain), self._copies[agent], 0)
         limited = [rows[r].low or (r in leading and not self._plain) for r in slacks]
         spans = [rows[r].high - rows[r].low for r in slacks]
         self.upper = np.concatenate([caps, np.where(limited, spans, 0), [0] * len(extra)])

@@ -19,6 +19,7 @@ from exactfd.model.network import QuotaNetwork
 from exactfd.model.partitions import Partitions, items_or_partitions
 from exactfd.model.pieces import counted
 from exactfd.model.quotas import Bundles
+from exactfd.polytope.mixtures import evaluate
 from exactfd.polytope.pricing import Form, PartitionPricer
 from exactfd.results.lottery import Lottery
 
@@ -32,6 +33,12 @@ def in_own_units(instance: Instance) -> tuple[list[Fraction], list[list[int]]]:
         units.append(Fraction(top := gcd(*row.values()) or 1, scale))
         utilities.append([row.get(o, 0) // top for o in range(instance.object_count)])
     return units, utilities
+
+
+def welfare_form(units: Sequence[Fraction]) -> tuple[Form, int]:
+    """Welfare as a form in whole numbers over the agents' own units, and its denominator."""
+    scale = lcm(*(unit.denominator for unit in units))
+    return {(i, i): int(unit * scale) for i, unit in enumerate(units)}, scale
 
 
 def mixture(instance: Instance, parts: Iterable[tuple[Bundles, Fraction]]) -> Lottery:
@@ -64,7 +71,7 @@ class Allocations(ABC):
         return tuple(self.value(i, hand) for i, hand in enumerate(allocation))
 
     def evaluate(self, form: Form, allocation: Bundles) -> int:
-        return int(sum(factor * self.value(i, allocation[h]) for (i, h), factor in form.items()))
+        return evaluate(self.judges, form, allocation)
 
     @abstractmethod
     def best(self, weights: Sequence[int]) -> Bundles:

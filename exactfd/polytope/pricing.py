@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import islice
 from math import lcm
-from typing import Any
+from typing import Any, NamedTuple
 
 from exactfd.engine.budget import Budget
 from exactfd.engine.matching import best_matching
@@ -38,6 +38,17 @@ def scores(form: Form, utilities: Table) -> Table:
     return table
 
 
+class Pricing(NamedTuple):
+    """The `partitions` that are to enter, the largest `excess`, and `prices` by partition.
+
+    A partition has no prices where the price 0 for all its bundles keeps it within the claim.
+    """
+
+    partitions: list[int]
+    excess: Fraction
+    prices: dict[int, list[Fraction]]
+
+
 class PartitionPricer:
     """Solves one assignment problem per partition, in integers, skipping the zeros."""
 
@@ -51,10 +62,19 @@ class PartitionPricer:
     ) -> tuple[list[Fraction], list[Fraction]]:
         """The largest weighted welfare of each partition, and a price for each object."""
         form = {(i, i): weight for i, weight in enumerate(weights)}
-        _, best, prices = zip(*self.bounds(form, budget), strict=True)
+        _, best, prices = zip(*self._bounds(form, budget), strict=True)
         return list(best), [price for some in prices for price in some]
 
-    def bounds(
+    def entering(
+        self, form: Form, claimed: Fraction, most: int, budget: Budget, skip: Iterable[int] = ()
+    ) -> Pricing:
+        """The `most` partitions in which the form's largest value is furthest above `claimed`."""
+        found = list(self._bounds(form, budget, skip, claimed))
+        excesses = {k: value - claimed for k, value, _ in found if value > claimed}
+        best = heapq.nlargest(most, excesses, excesses.__getitem__)
+        return Pricing(best, excesses[best[0]] if best else ZERO, {k: p for k, _, p in found})
+
+    def _bounds(
         self, form: Form, budget: Budget, skip: Iterable[int] = (), enough: Fraction | None = None
     ) -> Iterator[tuple[int, Fraction, list[Fraction]]]:
         """Each partition, the form's largest value in it, and its bundles' prices.
@@ -69,6 +89,7 @@ class PartitionPricer:
             table, prices = scores(whole, self.blocks[k]), list[int]()
             if enough is None or (value := first_choices(table, self._n)) > enough * scale:
                 value, prices = self._best(table, k)
+            budget.spend(10 + sum(map(len, table.values())) * (0.4 + bool(prices) * 1.5))
             yield k, Fraction(value, scale), [Fraction(p, scale) if p else ZERO for p in prices]
 
     def _best(self, table: Table, k: int) -> tuple[int, list[int]]:

@@ -4,7 +4,6 @@ A *slack* is what a column has above 0, or below its cap. Further rows and the o
 A partition joins the program only when the duals call for it.
 """
 
-import heapq
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
@@ -79,6 +78,7 @@ class ShareProgram:
             for slack, value in _by_share(form, some).items():
                 in_forms.setdefault(slack, {})[row] = value
         for c in range(polytope.size):
+            self.budget.spend(15)
             self.budget.check("setting up the linear program")
             entries: dict[int, Any] = {rows[r]: entry for r, entry in polytope.column(c).items()}
             slack, rest = slacks_of(polytope, c)
@@ -113,7 +113,7 @@ class ShareProgram:
 
     def require(self, form: Form, least: Any = 0, plus: Point | None = None) -> int:
         """Add the row ``form + Σ plus[share] * share >= least``."""
-        values = _by_share(form, self.utilities)
+        self.budget.spend(3 * len(values := _by_share(form, self.utilities)))
         values |= {slack: values.get(slack, 0) + value for slack, value in (plus or {}).items()}
         self.forms[row := self._add_row(values, least, None)] = form
         return row
@@ -193,16 +193,15 @@ class ShareProgram:
         if self._pricer is None:
             return fmpq(), {}
         form, claimed = self.combined(y, objective), -to_fraction(y[0])
-        found = list(self._pricer.bounds(form, self.budget, self.partitions, claimed))
-        excesses = [(value - claimed, k) for k, value, _ in found if value > claimed]
-        worst = heapq.nlargest(_PARTITIONS_PER_ROUND, excesses)
-        self.include(k for _, k in worst)
+        most = _PARTITIONS_PER_ROUND
+        found = self._pricer.entering(form, claimed, most, self.budget, self.partitions)
+        self.include(found.partitions)
         n, prices = len(self.utilities), dict[int, fmpq]()
-        for k, _, some in found:  # at the price 0, a blank bundle needs no name
+        for k, some in found.prices.items():  # at the price 0, a blank bundle needs no name
             valued = {o for row in self._pricer.blocks[k].values() for o in row} if some else ()
             blank = next((p for o, p in enumerate(some, k * n) if o not in valued), 0)
             prices |= {o: to_fmpq(p - blank) for o, p in enumerate(some, k * n) if p != blank}
-        return to_fmpq(worst[0][0] if worst else 0), prices
+        return to_fmpq(found.excess), prices
 
     def lottery(self, point: Point) -> Lottery:
         shares: list[dict[int, Fraction]] = [{} for _ in self.instance.agents]

@@ -62,7 +62,11 @@ def instance_from_fields(
         options.apply(arguments, agents, items)
     arguments |= {"agents": agents, "items": items}
     utilities = table if isinstance(table, Sparse) else table.rows
-    return (Division if stated == "division" else Assignment)(utilities, **arguments)
+    if stated == "division":
+        return Division(utilities, **arguments)
+    no_minimums = arguments.pop("no_minimums", False)
+    assignment = Assignment(utilities, **arguments)
+    return assignment.without_minimums() if no_minimums else assignment
 
 
 def _table(fields: dict[str, Any], unlisted: int | str) -> Table | Sparse:

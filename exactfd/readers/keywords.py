@@ -86,6 +86,7 @@ def declared(
     demand_column: str | None = _text("NAME", "the same, from a column of FILE", of="layout"),
     optional: bool | None = _switch("demands are upper limits", of="rules"),
     minimum: Any = _count("the fewest agents for every item", of="rules"),
+    no_minimums: bool | None = _switch("leave out every minimum, wherever given", of="rules"),
     groups: Any = _file(
         "items that share seats: name, capacity and items",
         in_app=(

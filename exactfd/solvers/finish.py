@@ -12,7 +12,7 @@ from flint import fmpq
 from exactfd.engine.algebra.inverse import Array
 from exactfd.engine.rational import to_fmpq, to_fraction
 from exactfd.model.pieces import Piece
-from exactfd.polytope.changes import FREE, Changes
+from exactfd.polytope.changes import FALLING, FREE, Changes
 from exactfd.results.solution import Solution
 from exactfd.solvers.envy_free.exact import exact_optimum
 from exactfd.solvers.envy_free.face import PolytopeFace
@@ -31,12 +31,9 @@ def finish(
     if (dual := supporting_weights(problem, free, full)) is None:
         return None
     w, y, sign = dual
-    x = envy_free_point(problem, sign, [piece for piece in tight if _is_linear(problem, piece)])
+    linear = [piece for piece in tight if problem.limits[piece.agent] is None]
+    x = envy_free_point(problem, sign, linear)
     return None if x is None else problem.certify(x, w, y, method)
-
-
-def _is_linear(problem: ScaledProblem, piece: Piece) -> bool:
-    return problem.instance.envy_limit(problem.twin_groups[piece.agent][0]) is None
 
 
 def supporting_weights(
@@ -44,8 +41,8 @@ def supporting_weights(
 ) -> tuple[list[fmpq], list[fmpq], Array] | None:
     """The least weights at which the face is optimal, their duals, and the signs of all r."""
     changes = Changes(problem.polytope, problem.budget)
-    changes.allow(dict.fromkeys(full, (None, 0)) | dict.fromkeys(free, FREE))
-    changes.weigh([fmpq(1, spread) for spread in problem.spreads], toll=1)
+    changes.allow(dict.fromkeys(full, FALLING) | dict.fromkeys(free, FREE))
+    changes.weigh(problem.base, loss=1)
     return (*changes.duals(), changes.signs()) if changes.solve().status == "optimal" else None
 
 
@@ -56,7 +53,7 @@ def envy_free_point(
 
     Where envy is concave, a pair's row is its least piece at the point that violated it.
     """
-    face = PolytopeFace(problem.polytope, Judges(problem, problem.polytope.objects), sign)
+    face = PolytopeFace(problem.polytope, Judges(*problem.tastes(problem.polytope.objects)), sign)
     result, _ = exact_optimum(face.space, {}, problem.budget, tight)
     if result.status != "optimal":
         return None

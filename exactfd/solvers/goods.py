@@ -4,11 +4,11 @@ With equal budgets, an equilibrium has weights w and prices ``p_j = max_i w_i u_
 agent spends 1 on goods that reach that maximum. It is envy-free and Pareto-optimal. Its v = log w
 minimises, as the temperature t goes to 0,
 
-    F(v) = sum_j P_j - sum_i heads_i v_i,        P_j = (sum_i (w_i u_ij)^(1/t))^t
+    F(v) = sum_j P_j - sum_i copies_i v_i,        P_j = (sum_i (w_i u_ij)^(1/t))^t
 
 With the shares ``x_ij = (w_i u_ij / P_j)^(1/t)`` and the spending ``s_i = sum_j P_j x_ij``,
 
-    gradient = s - heads,        Hessian = (diag(s) - (1 - t) sum_j P_j x_j x_j') / t
+    gradient = s - copies,        Hessian = (diag(s) - (1 - t) sum_j P_j x_j x_j') / t
 """
 
 from itertools import chain, repeat
@@ -35,7 +35,7 @@ _GOODS_EACH = 2
 _CLEARLY = 1e-9  # a bid's logarithm that is lower by this much needs no exact comparison
 
 
-def attempt(problem: ScaledProblem) -> Solution | None:
+def by_market(problem: ScaledProblem) -> Solution | None:
     """Cool the program, and try to finish at each of the last temperatures."""
     market = _Goods(problem)
     if not market.logs.size:
@@ -45,6 +45,7 @@ def attempt(problem: ScaledProblem) -> Solution | None:
         for _ in range(_MOST_STEPS):
             problem.budget.check(f"market: temperature {t:.0e}")
             problem.budget.steps["market steps"] += 1
+            problem.budget.spend(100 + market.logs.size / 40)
             if (better := market.newton_step(v, t)) is None:
                 break
             v = better
@@ -61,7 +62,7 @@ class _Goods:
         self.problem, rows = problem, problem.rows
         self.agents = [a for a, row in enumerate(rows) if row]
         self.goods = sorted({j for row in rows for j in row})
-        self.heads = np.array([len(problem.polytope.twin_groups[a]) for a in self.agents])
+        self.copies = np.array([len(problem.polytope.twin_groups[a]) for a in self.agents])
         logs = np.full((len(self.agents), len(problem.polytope.objects)), -np.inf)
         for line, a in zip(logs, self.agents, strict=True):
             line[list(rows[a])] = list(map(log, rows[a].values()))
@@ -78,8 +79,8 @@ class _Goods:
     def newton_step(self, v: Array, t: float) -> Array | None:
         """A better v, or None if this one is good enough or cannot be bettered."""
         prices, x = self._at(v, t)
-        gradient = (spending := x @ prices) - self.heads
-        if not (error := np.abs(gradient / self.heads).max()) > _SETTLED:
+        gradient = (spending := x @ prices) - self.copies
+        if not (error := np.abs(gradient / self.copies).max()) > _SETTLED:
             return None
         # Damping by the gradient keeps the step finite for an agent who wins nothing.
         diagonal = spending + np.abs(gradient) * min(t, 1 / _REACH) + t * error
@@ -90,7 +91,7 @@ class _Goods:
             return None
         for _ in range(_MOST_STEPS):  # F is convex, so it has fallen wherever it is still falling
             prices, x = self._at(v + step, t)
-            if (x @ prices - self.heads) @ step <= -gradient @ step / 2:
+            if (x @ prices - self.copies) @ step <= -gradient @ step / 2:
                 return np.asarray(v + step)
             step /= 2
         return None
@@ -138,7 +139,7 @@ class _Goods:
                         w[h], unreached[h] = price / self._utility(h, j), False
                         linked.append(h)
             for i in linked if cost else ():
-                w[i] *= int(self.heads[linked].sum()) / cost
+                w[i] *= int(self.copies[linked].sum()) / cost
         return [w[i] for i in range(len(w))]
 
     def _prices(self, w: list[fmpq]) -> tuple[list[fmpq], list[tuple[int, int]]]:
@@ -157,7 +158,7 @@ class _Goods:
         """Chances of best buys that spend all the money and sell everything, if any do."""
         unit, network = lcm(*{int(price.q) for price in prices}), Network(self.problem.budget.check)
         costs = [int(price * unit) for price in prices]
-        for surplus in [*(unit * heads for heads in self.heads.tolist()), *(-c for c in costs)]:
+        for surplus in [*(unit * copies for copies in self.copies.tolist()), *(-c for c in costs)]:
             network.surplus[network.node()] = surplus
         for i, j in best_buys:
             network.arc(i, len(self.agents) + j, 0, costs[j])

@@ -1,7 +1,7 @@
 """The table of methods: what each can solve, and which searches it runs."""
 
 from collections.abc import Callable
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from exactfd.errors import InputError
 from exactfd.model.instances import Division, Instance
@@ -11,8 +11,9 @@ class Method(NamedTuple):
     """The envy path stands behind every method, since it alone is sure to end."""
 
     name: str
-    market: Literal["first", "racing", "never"] = "never"
-    """Whether the envy path waits until the market has given up, or shares the effort with it."""
+    market: bool = False
+    market_first: bool = False
+    """Whether the envy path waits for the market even where it would be short."""
     hull: bool = False
     """Whether the faces of the whole Pareto frontier are searched first."""
     floats: bool = True
@@ -37,10 +38,10 @@ def _require_market(instance: Instance) -> None:
 METHODS = {
     method.name: method
     for method in (
-        Method("auto", market="racing"),
+        Method("auto", market=True),
         Method("lemke"),
         Method("lemke-exact", floats=False),
-        Method("hull", market="racing", hull=True, require=_require_hull),
-        Method("market", market="first", require=_require_market),
+        Method("hull", market=True, hull=True, require=_require_hull),
+        Method("market", market=True, market_first=True, require=_require_market),
     )
 }

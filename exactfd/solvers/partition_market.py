@@ -18,30 +18,28 @@ from exactfd.polytope.pricing import PartitionPricer
 from exactfd.results.lottery import Lottery
 from exactfd.results.solution import Solution
 from exactfd.solvers.improve.landscape import Landscape
+from exactfd.solvers.improve.walker import Walker
 from exactfd.solvers.market import method as market
 from exactfd.solvers.presolve.reduction import Answer
-from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps
+from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 from exactfd.verification.pareto import waste_of
 
 _MOST_ROUNDS = 12  # few need five
 _MOST_BUNDLES = 4000  # in use: the market is dense, and their table must be within the limits
 _GRID = 1000  # for the partitions' chances: a finer one hardly changes the equilibrium's face
-_NEAR = 2e-3  # of a spread for each head: with less to gain, the nearest face seldom forces envy
+_NEAR = 2e-3  # of a spread for each twin: with less to gain, the nearest face seldom forces envy
 _FIRST_MOVE = 0.5  # is added to the best partition's chance, since nothing is known of the slope
 _GROWTH = 2  # the most that the stride grows in a round, since the gains move in jumps
-_EFFORT_PER_CELL = 10  # microseconds to state the assignment, check it, and price the partitions
-_FINISH_EFFORT_PER_CELL = 40  # the same for the weights of the least gap, and their face
 
 
-def attempts(problem: ScaledProblem) -> Steps[Solution | None]:
+def by_market(problem: ScaledProblem) -> Solution | None:
     """A solution, or None. It starts from the first partition, which should be a good one."""
     instance = problem.units.apply()
     assert isinstance(instance, Partitions)
     pricer, chances, least = PartitionPricer(instance), _Chances(len(instance.partitions)), np.inf
     for _ in range(_MOST_ROUNDS):
-        yield _EFFORT_PER_CELL * len(instance.agents) * instance.object_count
         parts = chances.parts()
-        if (found := (yield from _equilibrium(problem, instance, parts))) is None:
+        if (found := _equilibrium(problem, instance, parts)) is None:
             return None
         lottery, weights = found
         best, prices = pricer.price(weights, problem.budget)
@@ -53,7 +51,7 @@ def attempts(problem: ScaledProblem) -> Steps[Solution | None]:
         # The finish is slow if it has to find a whole partition's lottery by itself.
         near = gains.max() < _NEAR and set(np.flatnonzero(gains > 0).tolist()) <= parts.keys()
         stalled = gains.max() >= least
-        if (near or stalled) and (solution := (yield from _finish(problem, lottery))):
+        if (near or stalled) and (solution := _finish(problem, lottery)):
             return solution
         least = min(least, gains.max())
         chances.move(gains)
@@ -62,7 +60,7 @@ def attempts(problem: ScaledProblem) -> Steps[Solution | None]:
 
 def _equilibrium(
     problem: ScaledProblem, instance: Partitions, parts: Mapping[int, int]
-) -> Steps[tuple[Lottery, Sequence[Fraction]] | None]:
+) -> tuple[Lottery, Sequence[Fraction]] | None:
     """The market's lottery and weights, when the partitions have chances in these proportions.
 
     Everybody takes one bundle of each partition, and values it by that partition's part.
@@ -74,7 +72,7 @@ def _equilibrium(
     utilities = [[parts[o // n] * row.get(o, 0) for o in objects] for row in problem.rows]
     clashes = [list(range(first, first + n)) for first in range(0, len(objects), n)]
     assignment = Assignment(utilities, demand=len(parts), clashes=clashes)
-    solution = yield from market.attempts(ScaledProblem(assignment, problem.seed, problem.budget))
+    solution = market.by_market(ScaledProblem(assignment, problem.seed, problem.budget))
     if solution is None:
         return None
     shares = [
@@ -84,16 +82,14 @@ def _equilibrium(
     return Lottery(instance, shares), solution.weights
 
 
-def _finish(problem: ScaledProblem, lottery: Lottery) -> Steps[Solution | None]:
+def _finish(problem: ScaledProblem, lottery: Lottery) -> Solution | None:
     """The best envy-free lottery on the face whose weights leave this one the least gap."""
     n, objects = len(problem.rows), problem.instance.object_count
-    yield _FINISH_EFFORT_PER_CELL * n * objects
     _, certificate = waste_of(lottery, problem.budget)
-    base = [Fraction(1, spread) for spread in problem.spreads]
-    landscape = Landscape(problem, base, range(objects // n))
+    landscape = Landscape(problem, problem.base, range(objects // n))
     landscape.start_at(lottery.shares)
-    point = yield from landscape.best_on(landscape.face_of(*certificate), None, None)
-    return None if point is None else (yield from landscape.certified(point, "market"))
+    point = landscape.best_on(landscape.face_of(*certificate), None, None)
+    return point and Walker(landscape).certified(point, "market")
 
 
 class _Chances:

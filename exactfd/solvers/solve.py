@@ -1,10 +1,10 @@
-"""`solve` and `reach_welfare`: check the options, and run a method."""
+"""`solve` and `reach_welfare`: check the options, follow the route, and return what it found."""
 
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from exactfd.engine.budget import Budget, seconds_of
 from exactfd.errors import InputError, Interrupted, TimeLimitError
@@ -12,13 +12,11 @@ from exactfd.model.instances import Instance, require_instance
 from exactfd.model.numbers import number_at
 from exactfd.model.rules import flag
 from exactfd.model.text import quoted
+from exactfd.results.findings import Findings, WayOut
 from exactfd.results.solution import Solution
-from exactfd.solvers.methods import METHODS, Method
-
-if TYPE_CHECKING:
-    from exactfd.solvers.mixed import WayOut
-
-_GRACE = 2  # seconds past the limit for the first lottery, so that there is something to return
+from exactfd.solvers.methods import METHODS
+from exactfd.solvers.route import Watcher, follow
+from exactfd.solvers.search import Options, Search
 
 
 @dataclass(frozen=True)
@@ -50,7 +48,7 @@ def solve(
 ) -> Solution:
     """An envy-free and Pareto-optimal lottery for `instance`, with its certificate.
 
-    It finds one, and then unless `quick` looks for better ones, for at most about half a minute.
+    It finds one, and then unless `quick` looks for better ones, within a fixed effort.
     With `maximize_welfare`, it finds the best such lottery and a proof that it is. After
     `time_limit` seconds, TimeLimitError is raised; but that limit and Ctrl-C only end the search
     for better ones, and the best so far is returned. `seed` breaks ties between equally good
@@ -60,20 +58,9 @@ def solve(
     question is open. With `allow_envy`, a Pareto-optimal lottery with some envy takes their place;
     with `allow_dominated`, an envy-free one that no envy-free one dominates.
     """
-    budget = checked_budget(method, time_limit, seed, progress)
-    require_instance(instance)
-    way_out = checked_way_out(quick, maximize_welfare, allow_envy, allow_dominated)
-    if maximize_welfare:
-        solution, stopped = _search(instance, None, METHODS[method], int(seed), budget)
-        if stopped and solution.welfare != solution.welfare_bound:
-            raise _cut_short(stopped, "the welfare was proved maximal", solution)
-        return solution
-    solution = _find(instance, METHODS[method], int(seed), budget, way_out)
-    if METHODS[method].floats and not quick and solution.envy_free and solution.pareto_optimal:
-        from exactfd.solvers.improve.search import improved
-
-        solution = improved(solution, int(seed), budget)
-    return _stamped(solution, budget)
+    options = checked_options(method, seed, quick, maximize_welfare, allow_envy, allow_dominated)
+    budget = Budget(seconds_of(time_limit), progress)
+    return answer(search(instance, options, budget), options)
 
 
 def reach_welfare(
@@ -89,90 +76,72 @@ def reach_welfare(
 
     The options are those of `solve`. If time runs out first, TimeLimitError is raised.
     """
-    budget = checked_budget(method, time_limit, seed, progress)
-    wanted = number_at(target, "target")
-    solution, stopped = _search(instance, wanted, METHODS[method], int(seed), budget)
-    assert solution.welfare_bound is not None
-    if solution.welfare < wanted <= solution.welfare_bound:
-        raise _cut_short(stopped, "the question was decided", solution)
+    options = checked_options(method, seed, maximum=True)
+    budget = Budget(seconds_of(time_limit), progress)
+    options = options._replace(target=(wanted := number_at(target, "target")))
+    solution = answer(search(instance, options, budget), options)
     return Decision(wanted, solution.welfare >= wanted, solution)
 
 
-def checked_budget(
-    method: Any, time_limit: Any, seed: Any, progress: Callable[[str], None] | None
-) -> Budget:
-    """Refuse bad options, and start the clock."""
+def checked_options(
+    method: Any,
+    seed: Any,
+    quick: Any = False,
+    maximum: Any = False,
+    envy: Any = False,
+    dominated: Any = False,
+) -> Options:
+    """Refuse bad options, and those that exclude each other."""
     if not isinstance(method, str) or method not in METHODS:
         choices = ", ".join(METHODS)
         raise InputError(f"there is no method {quoted(str(method))}; choose from {choices}")
     try:
-        operator.index(seed)
+        seed = operator.index(seed)
     except TypeError:
         raise InputError(f"seed: expected a whole number, found {type(seed).__name__}") from None
-    return Budget(seconds_of(time_limit), progress)
-
-
-def checked_way_out(quick: Any, maximize: Any, envy: Any, dominated: Any) -> "WayOut | None":
-    """Refuse options that exclude each other."""
-    flag(quick, "quick")
+    quick = flag(quick, "quick")
     envy, dominated = flag(envy, "allow_envy"), flag(dominated, "allow_dominated")
     if envy and dominated:
         raise InputError("allow_envy and allow_dominated exclude each other")
-    if maximize and (envy or dominated):
-        over, option = ("envy-free", "envy") if envy else ("Pareto-optimal", "dominated")
-        raise InputError(f"welfare is maximised over {over} lotteries, so not with allow_{option}")
-    if maximize and quick:
+    way_out: WayOut | None = "envy" if envy else "dominated" if dominated else None
+    if maximum and way_out:
+        over = "envy-free" if envy else "Pareto-optimal"
+        raise InputError(f"welfare is maximised over {over} lotteries, so not with allow_{way_out}")
+    if maximum and quick:
         raise InputError("quick stops at the first lottery, so it cannot maximise welfare")
-    return "envy" if envy else "dominated" if dominated else None
+    return Options(METHODS[method], int(seed), 0 if quick else 1, bool(maximum), way_out=way_out)
 
 
-def _find(
-    instance: Instance, method: Method, seed: int, budget: Budget, way_out: "WayOut | None" = None
-) -> Solution:
-    """The first certified lottery, without worthless chances."""
-    method.require(instance)
-    if instance.guarantee == "mixed":
-        from exactfd.solvers.mixed import Mixed
-
-        solution = Mixed(instance, method, seed, budget).solve(way_out)
-    else:
-        from exactfd.solvers.first import first_lottery
-
-        budget.check()
-        solution = first_lottery(instance, method, seed, budget)
-    return _trimmed(solution)
-
-
-def _search(
-    instance: Instance, target: Fraction | None, method: Method, seed: int, budget: Budget
-) -> tuple[Solution, BaseException | None]:
-    """Branch and bound from a first lottery. The hull is too slow to be asked for just that."""
-    from exactfd.solvers.welfare.method import require_equal_demands, search_welfare
-
+def search(
+    instance: Instance, options: Options, budget: Budget, watch: Watcher | None = None
+) -> Findings:
+    """All that the route finds. `watch` is called after each step."""
     require_instance(instance)
-    method.require(instance)
-    require_equal_demands(instance)
-    start = _find(instance, method._replace(hull=False), seed, budget.extended(_GRACE))
-    solution, stopped = search_welfare(start, target, method, seed, budget)
-    return _stamped(_trimmed(solution), budget), stopped
+    options.method.require(instance)
+    prepared = Search(instance, options, budget)
+    if options.maximum and prepared.has_concave_envy:  # the envy-free lotteries are no polytope
+        raise InputError(
+            "welfare can be maximised, or held to a target, only where all agents have the same "
+            "demand, and here the demands differ. Plain `solve` takes any demands"
+        )
+    findings = follow(prepared, watch)
+    if solution := findings.solution:
+        solution.steps, solution.seconds = dict(budget.steps), budget.elapsed()
+    return findings
 
 
-def _cut_short(stopped: BaseException | None, goal: str, solution: Solution) -> BaseException:
-    """Either way, the error carries the best lottery and its bound."""
-    if isinstance(stopped, KeyboardInterrupt):
-        return Interrupted(solution)
-    return TimeLimitError(f"{stopped} before {goal}", solution)
-
-
-def _trimmed(solution: Solution) -> Solution:
-    if not solution.instance.has_rules:
+def answer(findings: Findings, options: Options) -> Solution:
+    """The solution, if it answers what was asked. An error carries the best lottery and bound."""
+    if (solution := findings.solution) is None:
+        raise findings.error()
+    stopped, bound, target = findings.stopped, solution.welfare_bound, options.target
+    if not options.maximum:
+        solution._stopped_by = None if stopped is None else type(stopped)
         return solution
-    from exactfd.solvers.presolve.unwanted import without_spare
-
-    return without_spare(solution)
-
-
-def _stamped(solution: Solution, budget: Budget) -> Solution:
-    """With what it took."""
-    solution.steps, solution.seconds = dict(budget.steps), budget.elapsed()
-    return solution
+    if bound is not None and not solution.welfare < (bound if target is None else target) <= bound:
+        return solution
+    if isinstance(stopped, KeyboardInterrupt):
+        raise Interrupted(solution)
+    cause = "the memory ran out" if isinstance(stopped, MemoryError) else stopped
+    goal = "the welfare was proved maximal" if target is None else "the question was decided"
+    raise TimeLimitError(f"{cause} before {goal}", solution)

@@ -202,7 +202,7 @@ def test_a_change_hides_the_lottery_and_taking_it_back_shows_it_again(client):
 def test_the_ways_out_and_the_way_back(client):
     confirmed(client, "name,window,corner\nAnn,2,1\nBo,2,forbidden\n")
     view = client.solved()
-    assert [(way["way"], way["closed"]) for way in view["ways"]] == [
+    assert [(way["way"], bool(way["obstacle"])) for way in view["ways"]] == [
         ("optional", False),
         ("dominated", True),
         ("envy", False),

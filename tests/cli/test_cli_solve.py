@@ -17,7 +17,7 @@ from random import Random
 import pytest
 from saved_files import EXAMPLES, saved
 
-from exactfd import Assignment, InputError, Lottery, TimeLimitError, checker, proof_checker, solve
+from exactfd import Assignment, InputError, Lottery, TimeLimitError, checker, proof_checker
 from exactfd.cli import progress
 from exactfd.cli.main import COMMANDS, main
 from exactfd.files.access import write_atomically
@@ -153,10 +153,11 @@ def test_the_time_limit_keeps_an_earlier_file(run, hard, tmp_path):
 
 
 def test_the_best_lottery_is_delivered_at_the_time_limit(run, tmp_path, monkeypatch):
-    def out_of_time(instance, method, **options):
-        raise TimeLimitError("time ran out", solve(instance, maximize_welfare=True))
+    def out_of_time(*_):
+        raise TimeLimitError("time ran out")
 
-    monkeypatch.setattr("exactfd.cli.solve.solve", out_of_time)
+    monkeypatch.setattr("exactfd.solvers.welfare.method.Maximum.bound", out_of_time)
+    monkeypatch.setattr("exactfd.solvers.welfare.method.Maximum.branch", out_of_time)
     code, out, _ = run("solve", ROOMS, "--maximize-welfare", "--json", "-o", tmp_path / "s.json")
     assert code == 3
     assert json.loads(out) == load(tmp_path / "s.json").to_dict()

@@ -56,7 +56,7 @@ def small_cases(count, largest=8):
 
 def test_a_start_from_inside_reaches_every_ending(monkeypatch):
     monkeypatch.setattr(simplex, "_MOST_CELLS_WITHOUT_PROPOSAL", 0)
-    monkeypatch.setattr(simplex_highs, "_LEAST_ROWS_FOR_INTERIOR", 0)
+    monkeypatch.setattr("exactfd.engine.simplex.solver._LEAST_ROWS_FOR_INTERIOR", 0)
     assert {proved(case, interior=True).status for _, case in small_cases(60)} == STATUSES
 
 

@@ -12,8 +12,8 @@ from rule_instances import GUARANTEES, rule_instance
 from exactfd import Assignment, InputError, NoSolution, Solution, frontier, reach_welfare, solve
 from exactfd.cli.main import main
 from exactfd.engine.budget import Budget
-from exactfd.solvers.presolve.scaled_problem import completed
-from exactfd.solvers.welfare import existence, tree
+from exactfd.solvers.welfare import settings
+from exactfd.solvers.welfare.existence import Existence
 
 needs_ppl = pytest.mark.skipif(not find_spec("ppl"), reason="pplpy is not installed")
 SEEDS = [range(8), pytest.param(range(8, 100), marks=pytest.mark.slow)]
@@ -26,8 +26,8 @@ def cases(seeds):
     return [(instance, best_welfare(instance)) for instance in instances]
 
 
-def searched(instance, **options):
-    return completed(existence.search(instance, Budget(), **options))
+def searched(instance, propose=True):
+    return Existence(instance, Budget(), propose).decided()
 
 
 def short_lists(seed, agents, items, listed):
@@ -87,7 +87,7 @@ def test_the_frontier_command_says_when_no_face_is_fair(tmp_path, capsys):
 
 @pytest.mark.parametrize("seeds", [[0, 1], pytest.param(range(2, 150), marks=pytest.mark.slow)])
 def test_restarts_and_reused_subtrees_leave_a_proof_that_holds(seeds, monkeypatch):
-    monkeypatch.setattr(existence, "_FIRST_NODES", 2)
+    monkeypatch.setattr(settings, "FIRST_NODES", 2)
     for seed in seeds:
         for instance in (tight_rules(seed, 4, 4, unequal=True), short_lists(seed, 8, 8, 3)):
             assert searched(instance) is not None  # either answer has passed its checker
@@ -95,7 +95,7 @@ def test_restarts_and_reused_subtrees_leave_a_proof_that_holds(seeds, monkeypatc
 
 def test_a_proof_that_would_be_too_large_is_no_answer(monkeypatch):
     instance = next(instance for instance, best in cases(SEEDS[0]) if best is None)
-    monkeypatch.setattr(tree, "_MOST_ENTRIES", 0)
+    monkeypatch.setattr(settings, "MOST_ENTRIES", 0)
     assert searched(instance) is None
 
 

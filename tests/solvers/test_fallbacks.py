@@ -69,17 +69,17 @@ def test_a_gap_that_floats_cannot_see_leads_to_exact_pivots(stages):
     tiny = Fraction(1, 10**40)
     solution = solve(Assignment([[1 + tiny, 1, 0], [1 + 2 * tiny, 1, 0], [0, 0, 1]]), "lemke")
     assert solution.lottery["agent 1"]["item 1"] == Fraction(1, 2)
-    assert stages == ["in_rationals", "confirm"]
+    assert stages == ["confirm", "in_rationals"]
 
 
 def test_a_wrong_face_leads_to_exact_pivots(stages, monkeypatch):
     monkeypatch.setattr(Floats, "negligible", 10)  # so that all envy passes for none
     assert_envy_free(solve(CONTESTED, "lemke"))
-    assert stages == ["in_rationals", "confirm"]
+    assert stages == ["confirm", "in_rationals"]
 
 
 @pytest.mark.parametrize(
-    ("failures", "expected"), [(1, ["confirm"]), (99, ["in_rationals", "confirm"])]
+    ("failures", "expected"), [(1, ["confirm"]), (99, ["confirm", "in_rationals"])]
 )
 def test_a_lost_path_starts_again_and_then_pivots_exactly(stages, monkeypatch, failures, expected):
     step, calls = Floats.step, []

@@ -15,11 +15,14 @@ from test_solve import assert_envy_free
 import exactfd
 from exactfd import Assignment, Division, NoSolution, Partitions, TimeLimitError, solve, solve_many
 from exactfd.cli.main import main
+from exactfd.engine.simplex.solver import Solver
 from exactfd.model.families import FAMILIES, family_utilities
+from exactfd.solvers import route
 from exactfd.solvers.envy_free import program
-from exactfd.solvers.improve import landscape, search, walker
+from exactfd.solvers.envy_free import settings as rows_settings
+from exactfd.solvers.improve import landscape, settings, walker
 from exactfd.solvers.presolve.units import unitless_row
-from exactfd.solvers.welfare import method as welfare
+from exactfd.solvers.welfare import settings as welfare
 
 CONTESTED = Assignment(family_utilities("correlated", 14))
 
@@ -100,9 +103,9 @@ def test_it_closes_most_of_the_way_to_the_proved_maximum():
 
 
 def test_classes_twins_and_dropped_rows(monkeypatch):
-    monkeypatch.setattr(landscape, "_MANY_AGENTS", 0)
-    monkeypatch.setattr(landscape, "_MANY_CELLS", 0)
-    monkeypatch.setattr(program, "_FEW_ROWS", 0)
+    monkeypatch.setattr(settings, "MANY_AGENTS", 0)
+    monkeypatch.setattr(settings, "NEAR_CELLS", (1, 1))
+    monkeypatch.setattr(rows_settings, "FEW_ROWS", 0)
     rows = list(lists(1, 40).utilities)
     instance = Assignment(rows + [[3 * u for u in row] for row in rows[:20]], 9)
     solution = solve(instance)
@@ -121,16 +124,14 @@ def test_a_point_that_the_checker_refuses_is_passed_over(monkeypatch):
 
 
 def test_the_effort_is_counted(monkeypatch):
-    first = solve(CONTESTED, quick=True)
-    ends = [search.improved(first, 0, search.Budget(), patience) for patience in (1, 1e6)]
-    assert ends[0] is first and in_spreads(ends[1]) > in_spreads(first)
     assert solve(CONTESTED).to_dict() == solve(CONTESTED).to_dict()
+    monkeypatch.setattr(route, "_FIRST_FACE", (1e-6, 1e-6))
+    assert gain(CONTESTED) == 0
 
 
 @pytest.fixture
 def stop_in_descent(monkeypatch):
-    """Call this with what is to happen once the first walk has ended, and has been certified."""
-    monkeypatch.setattr(search, "_UNSAVED", 0)
+    """Call this with what is to happen once the first face has given a candidate."""
 
     def arrange(happen):
         monkeypatch.setattr(walker.Walker, "descend", lambda *_: happen())
@@ -221,7 +222,7 @@ def bound_without_branching(instance):
 
 
 def test_a_large_instance_gets_the_bound_of_the_envy_free_program(monkeypatch):
-    monkeypatch.setattr(welfare, "_MOST_AGENTS_TO_BRANCH", 0)
+    monkeypatch.setattr(welfare, "MOST_AGENTS_TO_BRANCH", 0)
     gaps = set()
     for seed in range(14):
         if (best := best_welfare(instance := tight_rules(seed))) is not None:
@@ -238,7 +239,7 @@ def test_twins_share_the_multipliers_of_that_bound(monkeypatch, scale):
     rng, rows = Random(0), correlated(4, 3)
     instance = Assignment([*rows, *rows[:3], [scale * u for u in rng.choice(rows)]], 3)
     most = solve(instance, "lemke-exact", maximize_welfare=True).welfare
-    monkeypatch.setattr(welfare, "_MOST_AGENTS_TO_BRANCH", 0)
+    monkeypatch.setattr(welfare, "MOST_AGENTS_TO_BRANCH", 0)
     solution = bound_without_branching(instance)
     assert solution.welfare <= most <= solution.welfare_bound
     assert solution.to_dict()["optimality"]["tree"][0]["envy"]
@@ -248,15 +249,15 @@ def test_an_unfinished_program_still_proves_a_bound(monkeypatch):
     first_choices = sum(map(max, CONTESTED.utilities))
     solved, most = landscape.Landscape.solved, solve(CONTESTED, maximize_welfare=True).welfare
 
-    def two_rounds(self, where, envy_program, weights):
-        if weights is not None:
-            monkeypatch.setattr(program, "_MOST_ROUNDS", 2)
-            yield from solved(self, where, envy_program, weights)
-            raise TimeLimitError("out of time")
-        return (yield from solved(self, where, envy_program, weights))
+    def two_rounds(self, where, envy_program, **options):
+        if len(where.space.lower) == self.polytope.size:
+            monkeypatch.setattr(rows_settings, "MOST_ROUNDS", 2)
+            solved(self, where, envy_program, **options)
+            raise KeyboardInterrupt
+        return solved(self, where, envy_program, **options)
 
     monkeypatch.setattr(landscape.Landscape, "solved", two_rounds)
-    with pytest.raises(TimeLimitError, match="out of time") as stop:
+    with pytest.raises(KeyboardInterrupt) as stop:
         solve(CONTESTED, maximize_welfare=True)
     assert most < stop.value.solution.welfare_bound < first_choices
 
@@ -264,3 +265,12 @@ def test_an_unfinished_program_still_proves_a_bound(monkeypatch):
 def test_a_real_year(real_data):
     instance = exactfd.read(real_data / "preflib" / "00038-00000008.soi")
     assert solve(instance, quick=True).welfare < 285 <= solve(instance).welfare
+
+
+def test_rough_rounds_change_the_way_to_the_optimum_but_not_its_welfare(monkeypatch):
+    instance = Assignment(family_utilities("correlated", 12, seed=1))
+    plain, runs, real = solve(instance, maximize_welfare=True), [], Solver.run_roughly
+    monkeypatch.setattr(Solver, "run_roughly", lambda *given: runs.append(real(*given)))
+    monkeypatch.setattr("exactfd.solvers.envy_free.settings.HARD_ROWS", 0)
+    monkeypatch.setattr("exactfd.solvers.envy_free.settings.HARD_ROWS_EACH", 0)
+    assert solve(instance, maximize_welfare=True).welfare == plain.welfare and runs

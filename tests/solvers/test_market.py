@@ -13,12 +13,12 @@ from test_solve import assert_envy_free, assert_no_allocation_has_more_weighted_
 import exactfd
 from exactfd import Assignment, solve
 from exactfd.engine.algebra.inverse import Lost
-from exactfd.engine.budget import Budget
+from exactfd.engine.budget import Budget, OutOfEffort
 from exactfd.model.families import FAMILIES, family_utilities
-from exactfd.solvers import race
-from exactfd.solvers.market import budgets, cells
+from exactfd.solvers.lemke.method import by_envy_path
+from exactfd.solvers.market import budgets, cells, settings
 from exactfd.solvers.market import method as market
-from exactfd.solvers.market.face import Face
+from exactfd.solvers.market.active_set import ActiveSet
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 from exactfd.solvers.ways_out import search as ways_out
 
@@ -102,9 +102,9 @@ def test_the_worst_envy_left_is_of_the_one_who_must_have_the_favourite(monkeypat
     bans = [pair for pair in bans if pair[0] > 1] + [(1, j) for j in range(1, 6)]
     rows = [[2000 * (i > 1) + row[0], *row[1:]] for i, row in enumerate(rows)]
     instance = Assignment(rows, 5, forbidden=bans)
-    monkeypatch.setattr(ways_out, "_FEW_ROWS", 0)
+    monkeypatch.setattr(ways_out, "_FEW_AGENTS", 0)
     monkeypatch.setattr(ways_out, "_STARTS", 0)  # so that the market's face is the only start
-    solution = ways_out.WaysOut(ScaledProblem(instance, 0, Budget())).with_envy()
+    *_, solution = ways_out.WaysOut(ScaledProblem(instance, 0, Budget()), True).less_envious()
     envy = rule_envy(instance, solution.lottery.shares)
     assert envy and not solution.envy_free
     assert all(amount <= envy[i, 1] for (i, _), amount in envy.items())
@@ -112,7 +112,7 @@ def test_the_worst_envy_left_is_of_the_one_who_must_have_the_favourite(monkeypat
 
 @pytest.mark.parametrize("pair_cost", [0, 10**9], ids=["listed pairs", "dense blocks"])
 def test_sums_of_squares(monkeypatch, pair_cost):
-    monkeypatch.setattr(cells, "_PAIR_COST", pair_cost)
+    monkeypatch.setattr(settings, "PAIR_COST", pair_cost)
     monkeypatch.setattr(cells, "BLOCK", 14)
     table = np.array(family_utilities("top5", 9, 7), float)
     run, item = np.nonzero(table)
@@ -122,25 +122,29 @@ def test_sums_of_squares(monkeypatch, pair_cost):
 
 
 def test_shortlists(monkeypatch):
-    monkeypatch.setattr(budgets, "_MANY_CELLS", 0)
-    listed, certificate = [], Face.certificate
+    monkeypatch.setattr(settings, "MANY_CELLS", 0)
+    listed, certificate = [], ActiveSet.certificate
 
     def noted(face, budget):
         listed.append(len(face.point.cells))
         return certificate(face, budget)
 
-    monkeypatch.setattr(Face, "certificate", noted)
+    monkeypatch.setattr(ActiveSet, "certificate", noted)
     by_market(Assignment(family_utilities("uniform", 60, 40), 3, 2))
     assert listed[-1] < 60 * 40 / 2
 
 
 @pytest.mark.parametrize("quick", [True, False])
 def test_lotteries_can_be_read(quick):
-    instance = Assignment(family_utilities("correlated", 80, 20), 13, 3)
-    shares = solve(instance, "market", quick=quick).lottery.shares
-    uncertain = [x for row in shares for x in row.values() if x != 1]
-    assert len(uncertain) < 3 * 80 and max(x.denominator for x in uncertain) < 10**8
-    assert sum(x % Fraction(1, 100) == 0 for x in uncertain) > 0.7 * len(uncertain)
+    """How many chances are whole percents depends on the face, so it is counted over several."""
+    lotteries = []
+    for seed in range(6):
+        instance = Assignment(family_utilities("correlated", 80, 20, seed=seed), 13, 3)
+        shares = solve(instance, "market", quick=quick).lottery.shares
+        lotteries.append([x for row in shares for x in row.values() if x != 1])
+    assert max(map(len, lotteries)) < 3 * 80 and max(x.denominator for x in lotteries[0]) < 10**8
+    is_whole = [x % Fraction(1, 100) == 0 for uncertain in lotteries for x in uncertain]
+    assert sum(is_whole) > 0.7 * len(is_whole)
 
 
 def test_a_market_that_succeeds_builds_nothing_for_the_envy_path(monkeypatch):
@@ -148,18 +152,11 @@ def test_a_market_that_succeeds_builds_nothing_for_the_envy_path(monkeypatch):
     assert solve(courses(), quick=True).method == "market"
 
 
-def test_a_path_too_large_for_memory_waits_until_the_market_gives_up(monkeypatch):
-    turns = []
-
-    def attempts(problem):
-        for _ in range(3):
-            turns.append("polytope" in vars(problem))
-            yield 1e9
-
-    monkeypatch.setattr(race, "_MOST_DENSE_ROWS", 50)
-    monkeypatch.setattr(market, "attempts", attempts)
-    assert solve(Assignment(family_utilities("correlated", 20))).method == "lemke"
-    assert turns == [False] * 3
+def test_a_path_too_large_for_its_share_is_not_even_built(monkeypatch):
+    monkeypatch.delattr("exactfd.solvers.lemke.method.LemkePath")
+    problem = ScaledProblem(Assignment(family_utilities("correlated", 300)), 0, Budget())
+    with pytest.raises(OutOfEffort), problem.budget.share(0.05):
+        by_envy_path(problem, floats=True)
 
 
 def test_crowds_of_twins():
@@ -181,16 +178,20 @@ def test_the_envy_path_is_the_guarantee(monkeypatch, method, failure):
     if failure == "lost":
         monkeypatch.setattr(budgets.Market, "step", lost)
     else:
-        monkeypatch.setattr(market, "_STARTS", 1)
-        monkeypatch.setattr(Face, "_equations", lambda face: ([], {}))
-        monkeypatch.setattr(market, "_REPAIRABLE", 0)
+        monkeypatch.setattr(settings, "STARTS", 1)
+        monkeypatch.setattr(ActiveSet, "_equations", lambda face: ([], {}))
+        monkeypatch.setattr(settings, "REPAIRABLE", 0)
     solution = solve(Assignment(family_utilities("correlated", 30)), method)
     assert solution.method == "lemke"
     assert_envy_free(solution)
 
 
 def test_auto_is_not_held_up_by_a_market_that_never_ends(monkeypatch):
-    monkeypatch.setattr(market, "attempts", lambda problem: iter(lambda: 1000, None))
+    def endless(problem):
+        while True:
+            problem.budget.afford(1e6)
+
+    monkeypatch.setattr(market, "by_market", endless)
     assert solve(Assignment(family_utilities("correlated", 30))).method == "lemke"
 
 

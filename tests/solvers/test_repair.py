@@ -8,13 +8,13 @@ from test_rule_paths import assert_pareto_optimal
 
 from exactfd import Assignment
 from exactfd.engine.budget import Budget
-from exactfd.solvers.improve.landscape import Landscape
-from exactfd.solvers.market import economy
+from exactfd.solvers.improve.walker import Walker
 from exactfd.solvers.market import method as market
+from exactfd.solvers.market import settings
+from exactfd.solvers.market.active_set import ActiveSet
 from exactfd.solvers.market.budgets import Market
 from exactfd.solvers.market.economy import Economy
-from exactfd.solvers.market.face import Face
-from exactfd.solvers.presolve.scaled_problem import ScaledProblem, completed
+from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 
 
 def ranked(scores, agents, seed):
@@ -27,7 +27,7 @@ def doubling(agents, seed):
 
 
 def by_market(instance):
-    solution = completed(market.attempts(ScaledProblem(instance, 0, Budget())))
+    solution = market.by_market(ScaledProblem(instance, 0, Budget()))
     assert solution is not None and solution.method == "market"
     return solution
 
@@ -35,8 +35,8 @@ def by_market(instance):
 @pytest.fixture
 def misread(monkeypatch):
     """There is one start, and none of its faces has a certificate."""
-    monkeypatch.setattr(market, "_STARTS", 1)
-    monkeypatch.setattr(Face, "certificate", lambda face, budget: None)
+    monkeypatch.setattr(settings, "STARTS", 1)
+    monkeypatch.setattr(ActiveSet, "certificate", lambda face, budget: None)
 
 
 @pytest.mark.parametrize("guarantee", ["common", "limits"])
@@ -57,14 +57,14 @@ def test_a_repair_with_twins_clashes_and_nested_groups(misread):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_repair_of_pooled_lists(misread, monkeypatch, seed):
-    monkeypatch.setattr(economy, "_MANY_CELLS", 0)
+    monkeypatch.setattr(settings, "POOLED_CELLS", 0)
     rows = ranked([3, 2], 30, seed)
     instance = Assignment([[*row, i % 3, *[0] * 11] for i, row in enumerate(rows)], 3)
     assert not rule_envy(instance, by_market(instance).lottery.shares)
 
 
 def test_exact_pivots_take_over_where_rounding_fails(misread, monkeypatch):
-    monkeypatch.setattr(Landscape, "certified", lambda *_: iter(()))
+    monkeypatch.setattr(Walker, "certified", lambda *_: None)
     instance = Assignment(ranked([1, 2, 4, 9, 20, 30], 18, 0), 3)
     assert not rule_envy(instance, by_market(instance).lottery.shares)
 
@@ -77,10 +77,10 @@ def test_one_score_dwarfs_the_others(outlier):
 
 
 def test_heavy_weights_leave_hands_whole():
-    approach = Market(Economy(ScaledProblem(doubling(400, 0), 0, Budget())), None)
+    approach = Market(Economy(ScaledProblem(doubling(400, 0), 0, Budget())), None, Budget())
     for _ in range(60):
         approach.step()
-    point = completed(approach.frozen(Budget(), coldest=True))
+    point = approach.frozen(coldest=True)
     assert point.weights.max() > 10**6
     assert abs(point.cells.by_agent(point.x) - 1).max() < 1e-4
 
@@ -88,5 +88,5 @@ def test_heavy_weights_leave_hands_whole():
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_a_cohort_whose_scores_double(monkeypatch, seed):
-    monkeypatch.setattr(market, "_STARTS", 1)
+    monkeypatch.setattr(settings, "STARTS", 1)
     assert by_market(doubling(2000, seed)).envy_free

@@ -9,8 +9,10 @@ from small_instances import STYLES, random_rows
 
 from exactfd import Assignment, Division, NoSolution, TimeLimitError, solve, solve_lp
 from exactfd.model.families import FAMILIES, family_utilities
-from exactfd.solvers import goods, mixed
+from exactfd.solvers import goods
 from exactfd.solvers.lemke.primal import Kink, PrimalSystem
+from exactfd.solvers.ways_out.search import WaysOut
+from exactfd.solvers.welfare.existence import Existence
 
 PATHS = ("lemke", "lemke-exact")
 NO_SOLUTION = {"Ann": {"a": 2, "b": 1}, "Bo": {"a": 2, "b": "forbidden"}}
@@ -127,7 +129,7 @@ def test_many_mixed_cases():
 
 
 def test_no_solution_names_the_envy_and_the_ways_out():
-    with pytest.raises(NoSolution, match='"Ann" envies "Bo".*--optional.*-dominated.*-envy'):
+    with pytest.raises(NoSolution, match='"Ann" envies "Bo".*--optional.*--allow-envy'):
         solve(Assignment(NO_SOLUTION))
     assert solve(Assignment(NO_SOLUTION, optional=True)).envy_free
     assert solve(Assignment(NO_SOLUTION), allow_envy=True).envy == (("Ann", "Bo", 1, 1),)
@@ -137,7 +139,8 @@ def test_an_open_question_is_called_undecided(monkeypatch):
     with pytest.raises(TimeLimitError, match="time limit.*undecided.*--optional.*--allow-envy"):
         solve(Assignment(NO_SOLUTION), time_limit=0)
     assert not solve(Assignment(NO_SOLUTION), time_limit=0, allow_envy=True).envy_free
-    monkeypatch.setattr(mixed.existence, "search", lambda *_, **__: (1e6 for _ in iter(int, 1)))
+    monkeypatch.setattr(Existence, "decided", lambda tree: tree._budget.afford(1e12))
+    monkeypatch.setattr(WaysOut, "undominated", lambda search: None)
     with pytest.raises(TimeLimitError, match="gave up.*undecided"):
         solve(Assignment(NO_SOLUTION), "lemke-exact")
     assert not solve(Assignment(NO_SOLUTION), "lemke-exact", allow_envy=True).envy_free

@@ -16,16 +16,17 @@ import exactfd.fixed_point
 from exactfd import Assignment, NoSolution, TimeLimitError, solve, solve_lp, solve_many
 from exactfd.cli.main import main
 from exactfd.engine.budget import Budget
-from exactfd.solvers import mixed
-from exactfd.solvers.presolve.scaled_problem import ScaledProblem, completed
+from exactfd.results.no_solution import NoSolutionProof
+from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 from exactfd.solvers.ways_out.search import WaysOut
+from exactfd.solvers.welfare.existence import Existence
 from exactfd.writers.terminal import total_envy
 
 SEEDS = [range(14), pytest.param(range(14, 300), marks=pytest.mark.slow)]
 
 
 def ways_out(instance):
-    return WaysOut(ScaledProblem(instance, 0, Budget()))
+    return WaysOut(ScaledProblem(instance, 0, Budget()), True)
 
 
 def profiles(instance, weights):
@@ -58,8 +59,7 @@ def test_the_best_envy_free_lottery_against_brute_force(seeds, unequal):
         instance = of_spread_one(tight_rules(seed, unequal=unequal))
         best = _best(instance, list(profiles(instance, [1] * 3)), [])
         if best is None:
-            with pytest.raises(NoSolution):
-                ways_out(instance).undominated()
+            assert isinstance(ways_out(instance).undominated(), NoSolutionProof)
             continue
         solution = ways_out(instance).undominated()
         assert solution.welfare == best and not rule_envy(instance, solution.lottery.shares)
@@ -80,7 +80,7 @@ def test_a_way_out_is_taken_only_without_a_solution(seeds):
 
 def test_the_program_alone_proves_that_nothing_is_envy_free():
     rows = [[2, 1, 0]] * 3 + [[2, "forbidden", "forbidden"]] * 2
-    proof = completed(ways_out(Assignment(rows, 2)).without_envy())
+    proof = ways_out(Assignment(rows, 2)).without_envy()
     assert len(proof.tree) == 1 and {envied for _, envied in proof.pairs} <= {"agent 4", "agent 5"}
 
 
@@ -92,7 +92,7 @@ def wasteful():
         try:
             solve(instance, quick=True)
         except NoSolution as error:
-            if len(error.proof.tree) > 1 and not completed(ways_out(instance).without_envy()):
+            if len(error.proof.tree) > 1 and not ways_out(instance).without_envy():
                 return instance
     raise AssertionError("no such instance was found")
 
@@ -103,7 +103,8 @@ def test_little_envy_is_far_less_than_ignoring_it():
     worst = {}
     for (i, _), amount in rule_envy(instance, ignoring.shares).items():
         worst[i] = max(amount, worst.get(i, 0))
-    assert total_envy(ways_out(instance).with_envy().envy)[0] < sum(worst.values()) / 2
+    *_, least = filter(None, ways_out(instance).less_envious())
+    assert total_envy(least.envy)[0] < sum(worst.values()) / 2
 
 
 def test_a_batch_takes_the_way_out_and_its_errors_travel(wasteful):
@@ -125,9 +126,7 @@ def lists_file(wasteful, tmp_path):
 @pytest.mark.parametrize("undecided", [False, True])
 def test_each_command_that_is_shown_gives_its_figures(lists_file, capsys, monkeypatch, undecided):
     if undecided:
-        monkeypatch.setattr(mixed.existence, "search", lambda *_, **__: iter(()))
-        monkeypatch.setattr(mixed.rays, "_STARTS", 1)
-        monkeypatch.setattr("exactfd.solvers.market.method._STARTS", 0)
+        monkeypatch.setattr(Existence, "decided", lambda tree: None)
     saved = lists_file + ".out"
     assert main(["solve", lists_file, "--maximize-welfare", "-o", saved]) == (3 if undecided else 1)
     shown = capsys.readouterr().err
@@ -148,4 +147,8 @@ def test_each_command_that_is_shown_gives_its_figures(lists_file, capsys, monkey
 def test_with_no_time_the_commands_stand_without_figures(lists_file, capsys):
     assert main(["solve", lists_file, "--time-limit", "0"]) == 3
     shown = capsys.readouterr().err
-    assert shown.count("  exactfd solve") == 3 and "A dash stands for" in shown
+    assert (
+        shown.count("  exactfd solve") == 2
+        and "--time-limit" not in shown
+        and "A dash stands for" in shown
+    )

@@ -11,8 +11,9 @@ from exactfd import Assignment, InputError, Partitions, TimeLimitError, solve, x
 from exactfd.engine.budget import Budget
 from exactfd.solvers import solve as solving
 from exactfd.solvers.hull.method import best_by_hull
+from exactfd.solvers.search import Search
 from exactfd.solvers.solve import reach_welfare
-from exactfd.solvers.welfare import branch_and_bound, tree
+from exactfd.solvers.welfare import settings
 
 needs_ppl = pytest.mark.skipif(not find_spec("ppl"), reason="pplpy is not installed")
 TINY = Fraction(1, 10**50)
@@ -44,7 +45,7 @@ def test_they_agree_where_envy_costs_welfare(shape, seed):
 @needs_ppl
 @pytest.mark.parametrize("seed", quick_then_slow(8, 100))
 def test_they_agree_on_partitions_too_many_to_list(seed, monkeypatch):
-    monkeypatch.setattr(branch_and_bound, "_MOST_LISTED_ALLOCATIONS", 0)
+    monkeypatch.setattr(settings, "MOST_LISTED_ALLOCATIONS", 0)
     monkeypatch.setattr("exactfd.polytope.program._PARTITIONS_PER_ROUND", 1)
     sparse = random_instance(seed, most=5, kind="partitions", style="zeros")
     for instance in (contested("partitions", seed), sparse):
@@ -76,7 +77,7 @@ def test_twins_get_the_same_lottery():
 
 def maximize_welfare(instance, method, budget):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(solving, "checked_budget", lambda *options: budget)
+        patch.setattr(solving, "Budget", lambda *options: budget)
         return solve(instance, method, maximize_welfare=True)
 
 
@@ -112,7 +113,7 @@ def test_time_running_out_in_the_hull_leaves_a_lottery_too():
 
 def test_the_search_stops_before_its_proof_is_too_large_to_read(monkeypatch):
     (best,) = branching("square")
-    monkeypatch.setattr(tree, "_MOST_ENTRIES", 20)
+    monkeypatch.setattr(settings, "MOST_ENTRIES", 20)
     with pytest.raises(TimeLimitError, match="limit on size") as stop:
         solve(best.instance, maximize_welfare=True)
     assert stop.value.solution.welfare_bound > best.welfare
@@ -138,15 +139,14 @@ def test_bad_options_of_the_decision_form():
 
 def test_an_undecided_question_on_the_reduction_leaves_a_proved_bound(monkeypatch):
     reduction = x3c.Reduction(x3c.random_sets(9, 6))
-    budget, find = Steps(), solving._find
+    budget, improving = Steps(), Search.improving
 
-    def find_then_hurry(*arguments):
-        solution = find(*arguments)
-        budget.allowed = budget.taken + 300
-        return solution
+    def hurry(search):
+        budget.allowed = min(budget.allowed, budget.taken + 300)
+        return improving(search)
 
-    monkeypatch.setattr(solving, "_find", find_then_hurry)
-    monkeypatch.setattr(solving, "checked_budget", lambda *options: budget)
+    monkeypatch.setattr(Search, "improving", hurry)
+    monkeypatch.setattr(solving, "Budget", lambda *options: budget)
     with pytest.raises(TimeLimitError, match="before the question was decided") as stop:
         reach_welfare(reduction.instance, reduction.threshold)
     assert stop.value.solution.welfare < reduction.threshold <= stop.value.solution.welfare_bound

@@ -95,7 +95,7 @@ function found({ found: lottery, stopped_early, has_ways }) {
   ];
 }
 
-function waysOut({ ways, verdict, proved, running, minimums }) {
+function waysOut({ ways, verdict, proved, minimums }) {
   return [
     title(proved ? "No lottery can do everything" : "No lottery that does everything was found"),
     h(
@@ -104,7 +104,7 @@ function waysOut({ ways, verdict, proved, running, minimums }) {
     ),
     h(
       "div#ways.ways",
-      ways.map((way) => wayOut(way, running, minimums)),
+      ways.map((way) => wayOut(way, minimums)),
     ),
     h(
       "p.hint",
@@ -120,25 +120,21 @@ function waysOut({ ways, verdict, proved, running, minimums }) {
   ];
 }
 
-function wayOut({ way, closed, figures }, running, minimums) {
+function wayOut({ way, obstacle, figures }, minimums) {
   const [heading, text] = WAYS[way];
-  const none = closed
-    ? "Not possible here: every lottery has envy."
-    : running
-      ? "Working out the figures…"
-      : "Its figures would take longer to work out.";
-  const blocked = way === "optional" && minimums;
+  const none = obstacle ? `Not here: ${obstacle}.` : "Its figures would take longer to work out.";
+  const blocked = way === "optional" && minimums && !obstacle;
   return h(
     "section.way",
     h("h2", heading),
     h("p", text),
-    figures
+    figures && !obstacle
       ? h(
           "dl",
           FIGURES.map((label, k) => [h("dt", label), h("dd", figures[k])]),
         )
       : h("p.hint", none),
     blocked && h("p.hint", "For this, first set every minimum to 0."),
-    !closed && !blocked && nextButton(`way-${way}`, heading, (id) => act(id, "solve", { way })),
+    !obstacle && !blocked && nextButton(`way-${way}`, heading, (id) => act(id, "solve", { way })),
   );
 }

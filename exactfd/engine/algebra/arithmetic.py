@@ -14,6 +14,7 @@ import numpy as np
 from flint import fmpq
 
 from exactfd.engine.algebra.inverse import Array, ExactInverse, FloatInverse, Inverse, Lost
+from exactfd.engine.algebra.sparse import operation_effort
 from exactfd.engine.budget import Budget
 
 Key = Callable[[Array, Array], Array]
@@ -128,6 +129,7 @@ class Rationals(Arithmetic):
         if not len(falling):
             raise Lost("the exact path ran off along a ray")
         index = self.first(system, falling, rates)
+        self._budget.spend(10 * len(rates) * operation_effort(rates[index]))  # the rates' too
         if length := system.values[index] / rates[index]:
             moving = rates.nonzero()[0]
             system.values[moving] -= rates[moving] * length

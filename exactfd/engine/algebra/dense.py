@@ -31,6 +31,7 @@ class Nucleus:
         self._scale: dict[int, Number] = {}
         table = []
         for i, equation in equations.items():
+            budget.spend(len(columns) / 3 + len(equation))
             budget.check()
             whole, self._scale[i] = over_one_denominator(equation)
             table.append([whole.get(j, 0) for j in columns])
@@ -63,6 +64,7 @@ class Nucleus:
         whole, denominator = over_one_denominator(rhs)
         column = fmpz_mat(size, 1, [whole.get(k, 0) for k in range(size)])
         bits = self._bits + max(v.bit_length() for v in whole.values()) // size
+        self._budget.afford(_work(size, bits) / 200)
         if _work(size, bits) <= _MOST_WORK_IN_ONE_CALL:
             x = matrix.solve(column).entries()
         else:

@@ -8,6 +8,7 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
+from exactfd.engine.algebra.sparse import operation_effort
 from exactfd.engine.budget import Budget
 
 Array = NDArray[Any]
@@ -105,7 +106,7 @@ class ExactInverse(Inverse):
     """An array of fmpq in which only the non-zeros are ever touched."""
 
     def __init__(self, column: Callable[[int], Array], size: int, budget: Budget) -> None:
-        self._entries = np.full((size, size), fmpq(0), dtype=object)
+        self._entries, self._budget = np.full((size, size), fmpq(0), dtype=object), budget
         np.fill_diagonal(self._entries, fmpq(1))
         rows = self._eliminate(column, size, budget)
         self._entries = self._entries[rows]
@@ -122,6 +123,8 @@ class ExactInverse(Inverse):
     def subtract(self, left: Array, right: Array) -> None:
         rows, columns = left.nonzero()[0], right.nonzero()[0]
         self._entries[np.ix_(rows, columns)] -= np.outer(left[rows], right[columns])
+        longest = max(map(operation_effort, left[rows]), default=0)
+        self._budget.spend((len(rows) + 4) * (len(columns) + 4) * longest + 2 * len(left))
 
 
 def _combination(rows: Array, factors: Array) -> Array:

@@ -12,7 +12,15 @@ from heapq import heapify, heappop, heappush
 from flint import fmpq
 
 from exactfd.engine.algebra.dense import Nucleus
-from exactfd.engine.algebra.sparse import ZERO, Number, Vector, add_multiple, dot, magnitude
+from exactfd.engine.algebra.sparse import (
+    ZERO,
+    Number,
+    Vector,
+    add_multiple,
+    dot,
+    magnitude,
+    operation_effort,
+)
 from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fmpq
 
@@ -51,6 +59,7 @@ class Factors:
                 self.work += size * size
                 break
             self._steps.append((i, j, *active.eliminate(i, j)))
+            budget.spend((fill + _WORK_PER_PIVOT) * operation_effort(self._steps[-1][2]))
             self.work += fill + _WORK_PER_PIVOT
         self.rows = {step[0] for step in self._steps}
         self.columns = {step[1] for step in self._steps}
@@ -74,6 +83,7 @@ class Factors:
             if value:
                 check()
                 x[j] = value / pivot
+        self._count(x)
         return x
 
     def solve_transposed(self, rhs: Vector) -> Vector:
@@ -96,7 +106,12 @@ class Factors:
                 if value:
                     check()
                     y[i] = value
+        self._count(y)
         return y
+
+    def _count(self, solution: Vector) -> None:
+        """A solve takes a few operations for each entry, on numbers as long as the entry."""
+        self._budget.spend(len(self._steps) / 2 + 4 * sum(map(operation_effort, solution.values())))
 
 
 class _ActiveMatrix:

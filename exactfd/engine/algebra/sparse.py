@@ -35,6 +35,12 @@ def magnitude(value: Number) -> int:
     return int(value.numerator.bit_length() - value.denominator.bit_length())
 
 
+def operation_effort(value: fmpq) -> float:
+    """Microseconds to multiply and add rationals of this length. Most of it is their gcd."""
+    words = int(value.height_bits()) / 64
+    return 0.6 + words * (0.25 + words / 250)
+
+
 def over_one_denominator(vector: Mapping[int, fmpq]) -> tuple[dict[int, Number], Number]:
     """Whole numerators and their common, positive denominator."""
     common = fmpz(1)
@@ -69,6 +75,7 @@ def add_combination(
 ) -> None:
     """``target += Σ weights[i] * lines[i]``, where the lines are a matrix's rows or columns."""
     for i, weight in weights.items():
+        budget.spend(1 + len(lines[i]) * (0.12 + weight.bit_length() / 5000))
         budget.check()
         for k, entry in lines[i].items():
             target[k] += weight * entry

@@ -1,6 +1,5 @@
 """HiGHS proposes a basis, from a scaled float copy of the program. Nothing here is trusted."""
 
-import threading
 from itertools import chain
 from typing import NamedTuple
 
@@ -9,9 +8,9 @@ import numpy as np
 
 from exactfd.engine.algebra.sparse import magnitude
 from exactfd.engine.budget import Budget
-from exactfd.engine.simplex.basis import AT_LOWER, BASIC, Data
+from exactfd.engine.simplex.basis import BASIC, Data
 from exactfd.engine.simplex.scaling import Array, Split, scalings, split
-from exactfd.engine.simplex.solver import Solver
+from exactfd.engine.simplex.solver import INFEASIBLE, Solver
 from exactfd.engine.simplex.vertex import Vertex
 
 _STATUSES = [highspy.HighsBasisStatus(code) for code in range(4)]
@@ -19,8 +18,6 @@ _LARGEST_COST = 2.0**30  # beyond these, a number is as good as infinite and onl
 _LARGEST_BOUND = 2.0**50
 _LARGEST_MAGNIFIED = 2.0**20  # beside an error of size 1, which must stay visible
 _ITERATIONS_PER_VARIABLE = 30  # about ten times the usual: past that, HiGHS is stalling
-_LEAST_ROWS_FOR_INTERIOR = 2000  # with fewer, the simplex method is as quick
-_INTERIOR_ITERATIONS = 200  # about five times the usual
 _STATUS = "simplex: finding a basis in floats"
 _WELL_SCALED = range(-3, 11)  # binary exponents at which HiGHS's tolerances suit the numbers
 
@@ -54,32 +51,17 @@ class Proposer:
         data = self._data
         if self._shape != (len(data.rows), len(data.columns)):
             self._read_matrix()
+            budget.spend(500 + len(self._entries))
+        budget.spend(400 + 3 * sum(self._shape))
         costs, shifts = split(data.cost), -self._shifts[: len(data.cost)]
         self._cost_shift = _centring(costs.exponents(shifts))
         self._set_costs(_clip(costs.floats(shifts + self._cost_shift), _LARGEST_COST))
         bounds = split([bound or 0 for bound in data.lower + data.upper])
         self._bound_shift = _centring(bounds.exponents(np.tile(self._shifts, 2)))
         self._load_bounds(bounds, self._bound_shift, _LARGEST_BOUND)
-        if start is None and self._interior and len(data.rows) >= _LEAST_ROWS_FOR_INTERIOR:
-            self._start_from_inside(budget)
+        if start is None and self._interior:
+            self._solver.start_from_inside(budget, _STATUS)
         return self._solve(start, budget)
-
-    def _start_from_inside(self, budget: Budget) -> None:
-        """Presolve, an interior-point method and crossover. The simplex method then goes on."""
-        highs, stop = self._highs, threading.Event()
-        highs.cbIpmInterrupt.subscribe(lambda event: stop.is_set() and event.interrupt())
-        highs.setOptionValue("ipm_iteration_limit", _INTERIOR_ITERATIONS)
-        highs.setOptionValue("presolve", "on")
-        highs.setOptionValue("solver", "ipm")
-        try:
-            self._solver.run(budget, _STATUS)
-        except BaseException:
-            stop.set()
-            raise
-        highs.setOptionValue("presolve", "off")
-        highs.setOptionValue("solver", "simplex")
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            highs.clearSolver()
 
     def errors(self, vertex: Vertex) -> Errors:
         _, reduced, scale = vertex.prices()
@@ -107,7 +89,7 @@ class Proposer:
         return self._solve(vertex.places, budget)
 
     def _found_infeasible(self) -> bool:
-        return bool(self._highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible)
+        return bool(self._highs.getModelStatus() == INFEASIBLE)
 
     def _times_matrix(self, y: Array) -> Array:
         return np.bincount(self._columns, self._entries * y[self._rows], self._shape[1])
@@ -140,7 +122,6 @@ class Proposer:
         highs.addVars(n, np.zeros(n), np.zeros(n))
         count, starts = len(self._entries), self._starts
         highs.addRows(m, np.zeros(m), np.zeros(m), count, starts, self._columns, self._entries)
-        highs.setOptionValue("simplex_iteration_limit", 1000 + _ITERATIONS_PER_VARIABLE * (m + n))
         self._cost = np.zeros(n)
         self._bounds = np.zeros((2, n + m))
         self._places = None
@@ -173,12 +154,12 @@ class Proposer:
             basis.valid, basis.alien = True, start.count(BASIC) != self._shape[0]
             highs.setBasis(basis)
         self._places = None
-        self._solver.run(budget, _STATUS)
-        basis = highs.getBasis()
-        if not basis.valid:
+        inequalities = int((self._bounds[0, n:] < self._bounds[1, n:]).sum())
+        most_pivots = 1000 + _ITERATIONS_PER_VARIABLE * sum(self._shape)
+        self._solver.run(budget, _STATUS, inequalities, most_pivots)
+        if not highs.getBasis().valid:
             return None
-        codes = bytes(map(int, basis.col_status + basis.row_status))
-        self._places = codes.replace(b"\4", bytes([AT_LOWER]))  # HiGHS's "some bound"
+        self._places = b"".join(self._solver.basis())
         return Proposal(bytearray(self._places), self._hint(self._places))
 
     def _hint(self, places: bytes) -> int | None:

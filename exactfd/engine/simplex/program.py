@@ -21,6 +21,7 @@ from exactfd.engine.simplex.vertex import Vertex
 
 if TYPE_CHECKING:
     from exactfd.engine.simplex.highs import Proposer
+    from exactfd.engine.simplex.rough import RoughCopy
 
 __all__ = ["Basis", "LinearProgram", "Result"]
 
@@ -64,6 +65,8 @@ class LinearProgram:
         self._basis: Basis | None = None
         self._propose, self._interior = propose, interior
         self._proposer: Proposer | None = None
+        self._copy: RoughCopy | None = None
+        self._changed: set[int] = set()  # the columns whose cost or bounds the copy lacks
 
     def add_column(
         self,
@@ -100,20 +103,16 @@ class LinearProgram:
         return i
 
     def set_bounds(self, column: int, lower: Rational | None, upper: Rational | None) -> None:
-        k = range(len(self._data.columns))[column]
+        self._changed.add(k := range(len(self._data.columns))[column])
         self._data.lower[k], self._data.upper[k] = _bound(lower), _bound(upper)
 
     def set_row_bounds(self, row: int, lower: Rational | None, upper: Rational | None) -> None:
-        k = range(len(self._data.columns), len(self._data.lower))[row]
+        k, self._copy = range(len(self._data.columns), len(self._data.lower))[row], None
         self._data.lower[k], self._data.upper[k] = _bound(lower), _bound(upper)
 
     def set_cost(self, column: int, cost: Rational) -> None:
+        self._changed.add(column)
         self._data.cost[column] = compact(cost)
-
-    @property
-    def size(self) -> tuple[int, int, int]:
-        """The numbers of rows, of columns and of entries."""
-        return len(self._data.rows), len(self._data.columns), sum(map(len, self._data.rows))
 
     def reduced_costs(self, y: list[fmpq], *, costs: bool = True) -> list[fmpq]:
         """``c - A' y``, or without `costs`, as a Farkas vector needs, ``-A' y``."""
@@ -140,6 +139,21 @@ class LinearProgram:
         result = _result(vertex, ending or optimise(vertex))
         self._basis = result.basis
         return result
+
+    def solve_roughly(self, budget: Budget) -> Result:
+        """The objective and the duals as HiGHS has them, unconfirmed, and no `x`. They only steer.
+
+        Where it finds no optimum, the answer is that of `solve`.
+        """
+        from exactfd.engine.simplex.rough import RoughCopy
+
+        copy, self._copy = self._copy or RoughCopy(self._data, self._interior), None
+        found = copy.solve(self._changed, budget)
+        self._copy, self._changed = copy, set()
+        if found is None:
+            return self.solve(budget)
+        objective, duals, self._basis = found
+        return Result("optimal", self._basis, objective=objective, duals=duals)
 
     def _proposed(
         self, places: bytearray, warm: bool, budget: Budget

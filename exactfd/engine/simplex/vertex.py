@@ -23,6 +23,7 @@ class Vertex:
     def __init__(self, data: Data, places: bytearray, budget: Budget) -> None:
         self.data, self.places, self.budget = data, places, budget
         self.pivots = 0
+        budget.spend(100 + 2 * len(places))
         self.matrix = BasisMatrix(data, places, budget)
         self.basic = {k: None for k, at in enumerate(places) if at == BASIC}  # an ordered set
         self.fixed = [
@@ -131,4 +132,5 @@ class Vertex:
             self.matrix.replace(leaving, entering, column)
             self._prices = None
         self.pivots += 1
+        self.budget.spend(len(self.places))
         self.budget.check(lambda: f"simplex: {self.pivots:,} exact pivots")

@@ -16,12 +16,11 @@ from exactfd.model.envy_scan import Array
 from exactfd.model.numbers import ZERO
 from exactfd.model.pieces import Piece
 from exactfd.results.lottery import Lottery
+from exactfd.solvers.envy_free import settings
 from exactfd.solvers.envy_free.exact import exact_optimum
 from exactfd.solvers.envy_free.face import PolytopeFace
 from exactfd.solvers.envy_free.program import EnvyProgram
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem
-
-_GRID = 2**30  # for multipliers in floats: any will do for a bound, and these lose little
 
 
 class Leaf(NamedTuple):
@@ -76,7 +75,8 @@ class Optimum:
         of_rows, pieces, of_envy = self._multipliers or self._program.multipliers
 
         def exact(values: Array) -> list[Fraction]:
-            return [Fraction(round(value * _GRID), _GRID) / self._unit for value in values.tolist()]
+            grid = settings.MULTIPLIER_GRID
+            return [Fraction(round(value * grid), grid) / self._unit for value in values.tolist()]
 
         spreads, pairs = self._problem.spreads, [(a, b) for a, b, _ in pieces.tolist()]
         envy = [x / spreads[a] for (a, _), x in zip(pairs, exact(of_envy.clip(0)), strict=True)]

@@ -5,40 +5,37 @@ envied lottery, and drops those that have been slack for two rounds.
 """
 
 from fractions import Fraction
+from functools import partial
+from random import Random
+from typing import NamedTuple
 
-import highspy
 import numpy as np
 from flint import fmpq
 
 from exactfd.engine.algebra.lu import solve_sparse
 from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fraction
-from exactfd.engine.simplex.basis import AT_LOWER, AT_UPPER, BASIC, Basis
-from exactfd.engine.simplex.solver import Solver
+from exactfd.engine.simplex.basis import AT_UPPER, BASIC, Basis
+from exactfd.engine.simplex.solver import INFEASIBLE, OPTIMAL, Rows, Solver
 from exactfd.model.envy_scan import NO_ITEM, Array, Envies, Scan, largest
 from exactfd.model.pieces import Piece, counted
-from exactfd.solvers.envy_free.space import Rows, Space
-from exactfd.solvers.presolve.scaled_problem import Steps
+from exactfd.solvers.envy_free import settings
+from exactfd.solvers.envy_free.settings import DUST
+from exactfd.solvers.envy_free.space import Space
 
-DUST = 1e-9  # the float solver's tolerance
-_MOST_ROUNDS = 200  # about five times the usual on the largest programs
-_ROWS_PER_ENVIED = 5  # in a round; the other agents' envy mostly goes with theirs
-_IDLE_ROUNDS = 2  # a row that is dropped sooner often has to come back
-_FEW_ROWS = 300  # up to here, dropping rows saves nothing
-_CROWD = 2000  # lotteries
-_VISIBLE = 1e-8  # less envy or slack than this may be the float solver's tolerance
-# A run stops to have its effort counted, though seldom: going on from there takes further pivots.
-_EFFORT_AT_ONCE, _FEWEST_PIVOTS = 4e6, 2000
-_MANY_ROWS = 5000  # with fewer, a pivot is too cheap for presolve or rougher pricing to pay
-_DEVEX = 1  # HiGHS's code for that pricing
-_OPTIMAL, _INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
+
+class Aim(NamedTuple):
+    """Of a program for welfare: a cost that earns more effort, and one at which to give up."""
+
+    promising: float
+    useless: float = np.inf
 
 
 class EnvyProgram:
     """Minimise some costs over the space's variables, and any that are added, without envy.
 
     `pieces` has a line for each envy row: an agent, a lottery, and the item whose worth is θ.
-    With an `envy_cost`, each agent has an allowance of envy, at that cost for each head.
+    With an `envy_cost`, each agent has an allowance of envy, at that cost for each twin.
     """
 
     def __init__(
@@ -50,44 +47,30 @@ class EnvyProgram:
         self.pieces = np.zeros((0, 3), int)
         self.multipliers = np.zeros(len(space.rows.low)), self.pieces, np.zeros(0)
         """Of the last round: those of the space's rows, the envy rows that it had, and theirs."""
-        self.infeasible, self._cold = False, True
+        self.infeasible, self._cold, self._was_rough = False, True, False
         self._idle, self._expected = np.zeros(0, int), self.pieces
         self._slack: tuple[float, float] | None = None
         self._anchor: Scan | None = None
+        self.effort = 0.0
+        """Of the last `solve`."""
         self._solver = Solver()
         self._highs = self._solver.highs
+        self.add_columns, self.add_rows = self._solver.add_columns, self._solver.add_rows
+        """Further rows only steer: they must come before `solve`, and `vertex` ignores them."""
         self.add_columns(0 * space.lower, space.lower, space.upper)
         self.add_rows(space.rows)
         self._allowances: Array | None = None
         if envy_cost is not None:
-            self._allowances = self.add_columns(envy_cost * space.judges.heads, 0, np.inf)
+            self._allowances = self.add_columns(envy_cost * space.judges.copies, 0, np.inf)
 
-    def add_rows(self, rows: Rows) -> None:
-        """Rows that only steer: they must come before `solve`, and `vertex` ignores them."""
-        row, column, entry, low, high = rows
-        order = np.argsort(row, kind="stable")
-        order = order[entry[order] != 0]
-        starts = np.searchsorted(row[order], np.arange(len(low))).astype(np.int32)
-        matrix = starts, column[order].astype(np.int32), 1.0 * entry[order]
-        self._highs.addRows(len(low), 1.0 * low, 1.0 * high, len(order), *matrix)
-
-    def add_columns(self, cost: Array, lower: Array | float, upper: Array | float) -> Array:
-        """Further variables. Returns their numbers."""
-        count = len(cost)
-        added: Array = self._highs.getNumCol() + np.arange(count, dtype=np.int32)
-        self._highs.addVars(count, np.zeros(count) + lower, np.zeros(count) + upper)
-        self._highs.changeColsCost(count, added, 1.0 * cost)
-        return added
-
-    def set_costs(self, cost: Array) -> None:
+    def set_costs(self, cost: Array, *, perturbed: bool = False) -> None:
+        """Unless `perturbed`, HiGHS jumps among tied optima, and finds new envy in every round."""
         self.costs = cost
+        if perturbed:
+            noise = np.frombuffer(Random(0).randbytes(4 * len(cost)), "<u4") / 2**32
+            step = 1 / sorted(self.space.judges.spreads)[len(self.envy) // 2]
+            cost = cost + noise * settings.NOISE * step
         self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
-
-    def charge(self, envy_cost: float) -> None:
-        """Change the cost of envy, in a program that has one."""
-        assert self._allowances is not None
-        cost = envy_cost * self.space.judges.heads
-        self._highs.changeColsCost(len(cost), self._allowances, cost)
 
     def expect(self, other: "EnvyProgram") -> None:
         """Start with the envy rows that bind in another program over the same agents and items."""
@@ -109,7 +92,7 @@ class EnvyProgram:
         holder = np.unique(self.space.lottery_of, return_index=True)[1][other]
         worth, theta = judges.worth[agent], judges.worth[agent, item][:, None]
         envy = anchor.own(counted(worth, theta), holder) - anchor.own(worth, agent)
-        broken = envy > self._bounds(pieces) / self.space.grid + _VISIBLE
+        broken = envy > self._bounds(pieces) / self.space.grid + settings.VISIBLE
         safe = anchor.least_pieces(judges.worth, judges.limit, agent, holder)
         return np.asarray(np.c_[agent, other, np.where(broken, safe, item)])
 
@@ -122,71 +105,85 @@ class EnvyProgram:
         rows = places + self._highs.getNumRow() - count
         self._highs.addCols(count, -gain * ones, 0 * ones, most * ones, count, places, rows, ones)
 
-    def solve(self, patience: int = _MOST_ROUNDS, most_rows: float = np.inf) -> Steps[bool]:
+    def solve(
+        self, stalls: float = np.inf, most_rows: float = np.inf, aim: Aim | None = None
+    ) -> bool:
         """Add envy rows until none is violated. False if no such point is found.
 
-        It gives up after `patience` rounds in which the envious have not halved in number, and
-        rather than have more envy rows than `most_rows`.
+        It gives up after `stalls` rounds in which the envious have not halved in number, and
+        rather than have more envy rows than `most_rows`. If it runs out of effort, it can go on.
         """
         pieces, self._expected = self._expected, self._expected[:0]
-        fewest, waited, cost = np.inf, 0, -np.inf
-        for _ in range(_MOST_ROUNDS):
+        fewest, waited, cost, start = np.inf, 0, -np.inf, self.budget.effort
+        for _ in range(settings.MOST_ROUNDS):
             if len(self.pieces) + len(pieces) > most_rows:
                 break
             self._forbid(pieces)
-            if not (yield from self._optimise()):
+            if not self._optimise():
                 return False
-            envies = yield from self._take_stock()
+            envies, self.effort = self._take_stock(settings.VISIBLE), self.budget.effort - start
             if not (envious := len(np.unique(envies.agent))):
                 return True
             fewest, waited = (envious, 0) if envious <= fewest / 2 else (fewest, waited + 1)
-            if waited > patience:
+            if waited > stalls or (aim and not self._is_of_use(aim, envies)):
                 break
             before, cost = cost, self._highs.getObjectiveValue()
-            if cost > before + _VISIBLE:  # dropping could cycle while the objective stands still
+            has_moved = cost > before + settings.VISIBLE
+            if has_moved:  # dropping could cycle while the objective stands still
                 self._drop_idle_rows()
             pieces = self._chosen(envies)
-            if cost <= before + _VISIBLE and len(self.space.heads) > _CROWD:
+            if not has_moved and len(self.space.copies) > settings.CROWD:
                 pieces = np.unique(np.vstack([pieces, self._next_in_line(envies)]), axis=0)
+            hard = max(settings.HARD_ROWS, settings.HARD_ROWS_EACH * len(self.space.copies))
+            if aim and len(self.pieces) > hard and not self._was_rough:
+                pieces, cost = self._rough_rounds(pieces, aim), -np.inf
         return False
 
-    def _optimise(self) -> Steps[bool]:
-        highs = self._highs
-        self.budget.steps["finishing rounds"] += 1
-        if self._cold and highs.getNumRow() >= _MANY_ROWS:
-            yield from self._start_large()
-        self._cold = False
-        while (yield from self._pivot(_FEWEST_PIVOTS)) == highspy.HighsModelStatus.kIterationLimit:
-            pass
-        self.infeasible = highs.getModelStatus() == _INFEASIBLE
-        return bool(highs.getModelStatus() == _OPTIMAL)
+    def _is_of_use(self, aim: Aim, envies: Envies) -> bool:
+        """The cost so far is a bound. With the envy added, it is about the worst that can come."""
+        cost, worst = self.costs @ self.x, largest(envies.agent, envies.amount, 1)
+        envy = self.space.judges.copies[envies.agent[worst]] @ envies.amount[worst]
+        self.budget.gaining |= bool(cost + envy < aim.promising)
+        return bool(cost <= aim.useless)
 
-    def _start_large(self) -> Steps[None]:
-        """Most rows only tie two variables. Presolve removes them, where each would take a pivot.
+    def _rough_rounds(self, pieces: Array, aim: Aim) -> Array:
+        """Find the rows that matter by a first-order method, and return those that are still due.
 
-        It leaves a basis only if it ends at an optimum. Later rounds take few pivots, so they do
-        without steepest edges, whose weights would be worked out afresh for every row.
+        A vertex loads all the loss on a few agents, and the next one on others. This method's
+        points spread it as the optimum does, so far fewer rounds of the simplex method follow.
         """
-        highs = self._highs
-        highs.setOptionValue("presolve", "on")
-        if (yield from self._pivot(highs.getNumRow())) != _OPTIMAL:
-            highs.clearSolver()
-        highs.setOptionValue("presolve", "off")
-        highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+        self._was_rough = True
+        for _ in range(settings.ROUGH_ROUNDS):
+            self._forbid(pieces)
+            self._solver.run_roughly(self.budget, self._status(), settings.ROUGH_ITERATIONS)
+            envies = self._take_stock(settings.ROUGHLY_VISIBLE, settings.ROUGHLY_SLACK)
+            self._is_of_use(aim, envies)
+            self._drop_idle_rows()
+            known, pieces = set(map(tuple, self.pieces.tolist())), self._chosen(envies)
+            pieces = pieces[[tuple(piece) not in known for piece in pieces.tolist()]]
+        self._highs.clearSolver()
+        return pieces
 
-    def _pivot(self, fewest: int) -> Steps[highspy.HighsModelStatus]:
-        """Run to the end, or else for so many pivots at the least."""
-        highs, entries = self._highs, self._highs.getNumNz()
-        each = len(self.pieces) / 8.5 + entries / 1000  # microseconds
-        most = max(fewest, int(_EFFORT_AT_ONCE / max(1, each)))
-        highs.setOptionValue("simplex_iteration_limit", most)
-        self._solver.run(self.budget, f"{self.status}, {len(self.pieces):,} pairs")
-        # Python, starting up, and the pivots.
-        yield 1200 + entries / 3 + highs.getInfo().simplex_iteration_count * each
-        return highspy.HighsModelStatus(highs.getModelStatus())
+    def _status(self) -> str:
+        return f"{self.status}, {len(self.pieces):,} pairs"
 
-    def _take_stock(self) -> Steps[Envies]:
-        """Read the point, note which envy rows are slack, and look for envy."""
+    def _optimise(self) -> bool:
+        self.budget.steps["finishing rounds"] += 1
+        run = partial(self._solver.run, self.budget, self._status(), len(self.pieces))
+        if self._cold and self._highs.getNumRow() >= settings.MANY_ROWS:
+            # Most rows only tie two variables. Presolve removes them, where each would take a
+            # pivot, but it leaves a basis only at an optimum.
+            with self._solver.options(presolve="on"):
+                if run() != OPTIMAL:
+                    self._highs.clearSolver()
+            # Later rounds take few pivots: too few to repay the weights of steepest edges.
+            self._highs.setOptionValue("simplex_dual_edge_weight_strategy", settings.DEVEX)
+        self._cold, status = False, run()
+        self.infeasible = status == INFEASIBLE
+        return status == OPTIMAL
+
+    def _take_stock(self, visible: float, idle: float = settings.VISIBLE) -> Envies:
+        """Read the point, note the envy rows with an `idle` slack, and look for `visible` envy."""
         space, judges, solution = self.space, self.space.judges, self._highs.getSolution()
         values = np.array(solution.col_value) / space.grid
         self.x = values[: len(space.lower)]
@@ -195,11 +192,11 @@ class EnvyProgram:
         duals = -np.array(solution.row_dual)
         self.multipliers = duals[: len(space.rows.low)], self.pieces, duals[self._first_envy_row :]
         activity = np.array(solution.row_value)[self._first_envy_row :]
-        slack = activity < self._bounds(self.pieces) - _VISIBLE * space.grid
+        slack = activity < self._bounds(self.pieces) - idle * space.grid
         self._idle = np.where(slack, self._idle + 1, 0)
         scan = space.scan(self.x)
-        yield scan.effort(len(judges.worth))
-        floor = scan.own(judges.worth, space.lottery_of) + self.envy + _VISIBLE
+        self.budget.spend(700 + len(values) / 5 + len(duals) + scan.effort(len(judges.worth)))
+        floor = scan.own(judges.worth, space.lottery_of) + self.envy + visible
         return scan.envies(judges, floor, space.hints.theta)
 
     @property
@@ -212,8 +209,8 @@ class EnvyProgram:
         chosen = np.arange(len(agent))
         if self._allowances is None:
             money, pair = amount * self.space.hints.weights[agent], self.space.lottery_of[agent]
-            chosen = largest(pair * len(self.space.heads) + other, money, 1)
-            chosen = chosen[largest(other[chosen], money[chosen], _ROWS_PER_ENVIED)]
+            chosen = largest(pair * len(self.space.copies) + other, money, 1)
+            chosen = chosen[largest(other[chosen], money[chosen], settings.ROWS_PER_ENVIED)]
         pieces: Array = np.c_[agent, other, item][chosen]
         return pieces if self._anchor is None else self._spared(pieces, self._anchor)
 
@@ -226,16 +223,15 @@ class EnvyProgram:
         other = envies.other[envies.amount.argmax()]
         scan, everybody = space.scan(self.x), np.full(len(worth), other)
         value, own = scan.own(worth, everybody), scan.own(worth, space.lottery_of)
-        tight = (
-            (abs(value - own - self.envy) < _VISIBLE) & (value != 0) & (space.lottery_of != other)
-        )
+        tight = abs(value - own - self.envy) < settings.VISIBLE
+        tight &= (value != 0) & (space.lottery_of != other)
         agent = np.flatnonzero(tight & np.isinf(space.judges.limit))
-        agent = agent[np.unique(space.lottery_of[agent], return_index=True)[1]][:_CROWD]
+        agent = agent[np.unique(space.lottery_of[agent], return_index=True)[1]][: settings.CROWD]
         return np.asarray(np.c_[agent, everybody[agent], np.full(len(agent), NO_ITEM)])
 
     def _drop_idle_rows(self) -> None:
-        if len(self.pieces) > _FEW_ROWS and not self._slack:
-            kept = self._idle < _IDLE_ROUNDS
+        if len(self.pieces) > settings.FEW_ROWS and not self._slack:
+            kept = self._idle < settings.IDLE_ROUNDS
             rows = (self._first_envy_row + np.flatnonzero(~kept)).astype(np.int32)
             self._highs.deleteRows(len(rows), rows)
             self.pieces, self._idle = self.pieces[kept], self._idle[kept]
@@ -268,9 +264,7 @@ class EnvyProgram:
         return [Piece(a, other, rows[a].get(item, 0)) for a, other, item in self.pieces.tolist()]
 
     def basis(self) -> Basis:
-        basis = self._highs.getBasis()
-        parts = (bytes(map(int, part)) for part in (basis.col_status, basis.row_status))
-        return Basis(*(part.replace(b"\4", bytes([AT_LOWER])) for part in parts))
+        return self._solver.basis()
 
     def vertex(self) -> list[Fraction] | None:
         """The last point, with chances of the size 1: its basis, solved exactly."""
@@ -292,6 +286,7 @@ class EnvyProgram:
                     entries[self._allowances.item(piece.agent)] = -space.judges.spreads[piece.agent]
                 left.append({c: value for c, value in entries.items() if basic[c]})
                 right.append(bound - sum(v * whole[c] for c, v in entries.items() if not basic[c]))
+        self.budget.spend(20 * len(left) + 3 * len(whole))
         values = solve_sparse(left, right, [*map(fmpq, whole)], self.budget)
         if values is None or min(values := values[: len(space.lower)], default=0) < 0:
             return None

@@ -8,44 +8,39 @@ from fractions import Fraction
 
 import numpy as np
 
+from exactfd.engine.simplex.solver import Rows
 from exactfd.model.envy_scan import Array
 from exactfd.model.numbers import ZERO
-from exactfd.solvers.envy_free.program import DUST, EnvyProgram
-from exactfd.solvers.envy_free.space import Rows, Space, numbered
-from exactfd.solvers.presolve.scaled_problem import Steps
-
-_GRID, _FINE_GRID = 100, 100_000
-_READABLE = 10**7  # a larger denominator is worth two more programs
-_MOST_LOOSENED = 4000  # envy rows; with more, those programs take minutes
-_EASY_REACH, _EASY_SLACK = 3, 1.5  # percents by which a chance may move, and slack that is sought
-_EASY_GAIN = 30  # for that slack: more than most envy rows cost in welfare
-_PESSIMISM = 4  # of the multipliers' forecast of that cost, since many rows can have no slack
-_SLACK = 20  # steps of the fine grid: more than rounding can add to an envy
-_SLACK_GAIN, _NEW_CHANCE_COST, _ENVY_COST = 1e3, 1e4, 1e6  # each outweighs those before it
+from exactfd.solvers.envy_free import settings
+from exactfd.solvers.envy_free.program import EnvyProgram
+from exactfd.solvers.envy_free.settings import DUST
+from exactfd.solvers.envy_free.space import Space, numbered
 
 
-def readable(solved: EnvyProgram) -> Steps[list[Fraction] | None]:
+def readable(solved: EnvyProgram) -> list[Fraction] | None:
     """An exact point of a solved program's space, or None if none is found."""
-    found = yield from _rounded(solved, _GRID)
-    if found is None or denominator(found) > _READABLE:
+    found = _rounded(solved, settings.GRID)
+    if found is None or denominator(found) > settings.READABLE:
         loosened = _loosened(solved)
-        if (yield from loosened.solve(most_rows=_MOST_LOOSENED if found else np.inf)):
-            finer = yield from _rounded(loosened, _FINE_GRID)
+        if loosened.solve(most_rows=settings.MOST_LOOSENED if found else np.inf):
+            finer = _rounded(loosened, settings.FINE_GRID)
             return min(filter(None, [found, finer]), key=denominator, default=None)
     return found
 
 
-def eased(solved: EnvyProgram, affordable: float) -> Steps[EnvyProgram]:
+def eased(solved: EnvyProgram, affordable: float) -> EnvyProgram:
     """A point nearby whose envy rows leave room for whole percents, if that costs no more."""
-    if solved.multipliers[2].sum() * _EASY_SLACK / _GRID > _PESSIMISM * affordable:
+    forecast = solved.multipliers[2].sum() * settings.EASY_SLACK / settings.GRID
+    if forecast > settings.PESSIMISM * affordable:
         return solved
-    z, heads, box = _surroundings(solved, _GRID)
-    uncertain = (solved.x > DUST) & (solved.x < 1 - DUST) & (heads > 0)
-    box[:, uncertain] = (box[:, uncertain] + [[-_EASY_REACH], [_EASY_REACH]]).clip(0, _GRID)
-    program = _like(solved, solved.space.within(np.ones(len(z), bool), box, _GRID))
+    z, copies, box = _surroundings(solved, settings.GRID)
+    uncertain = (solved.x > DUST) & (solved.x < 1 - DUST) & (copies > 0)
+    reach = [[-settings.EASY_REACH], [settings.EASY_REACH]]
+    box[:, uncertain] = (box[:, uncertain] + reach).clip(0, settings.GRID)
+    program = _like(solved, solved.space.within(np.ones(len(z), bool), box, settings.GRID))
     program.set_costs(solved.costs)
-    program.seek_slack(_EASY_SLACK, _EASY_GAIN)
-    found = yield from program.solve()
+    program.seek_slack(settings.EASY_SLACK, settings.EASY_GAIN)
+    found = program.solve()
     return program if found and solved.costs @ (program.x - solved.x) <= affordable else solved
 
 
@@ -53,16 +48,16 @@ def denominator(point: Iterable[Fraction]) -> int:
     return max((x.denominator for x in point), default=1)
 
 
-def _rounded(rough: EnvyProgram, grid: int) -> Steps[list[Fraction] | None]:
+def _rounded(rough: EnvyProgram, grid: int) -> list[Fraction] | None:
     """In the box of the grid around a solved program's point, a vertex near the nearest corner."""
-    z, heads, box = _surroundings(rough, grid)
-    kept = (rough.x > DUST) | (heads == 0)
-    space, z, heads = rough.space.within(kept, box[:, kept], grid), z[kept], heads[kept]
+    z, copies, box = _surroundings(rough, grid)
+    kept = (rough.x > DUST) | (copies == 0)
+    space, z, copies = rough.space.within(kept, box[:, kept], grid), z[kept], copies[kept]
     ties, bounds = _ties(space, z)
     lower, upper = np.hstack([box[:, kept], bounds])
     program = _like(rough, space._replace(lower=lower, upper=upper, rows=space.rows.then(ties)))
-    program.set_costs((space.lower + 1 / 2 - z) * heads)
-    if not (yield from program.solve()) or (vertex := program.vertex()) is None:
+    program.set_costs((space.lower + 1 / 2 - z) * copies)
+    if not program.solve() or (vertex := program.vertex()) is None:
         return None
     values = iter(vertex)
     return [next(values) if on else ZERO for on in kept.tolist()]
@@ -73,26 +68,26 @@ def _loosened(rough: EnvyProgram) -> EnvyProgram:
 
     A chance of 0 or 1 may give way too, where that loosens many rows at once.
     """
-    z, heads, box = _surroundings(rough, _GRID)
+    z, copies, box = _surroundings(rough, settings.GRID)
     lower, upper = box
-    unused, certain = (upper == 0) & (heads > 0), (lower == _GRID) & (heads > 0)
-    upper[unused], lower[certain & (rough.space.lower == 0)] = 1, _GRID - 1
-    program = _like(rough, rough.space.within(np.ones(len(z), bool), box, _GRID))
-    program.set_costs(np.where(unused, _NEW_CHANCE_COST, lower + 1 / 2 - z) * heads)
-    program.seek_slack(_SLACK * _GRID / _FINE_GRID, _SLACK_GAIN)
+    unused, certain = (upper == 0) & (copies > 0), (lower == settings.GRID) & (copies > 0)
+    upper[unused], lower[certain & (rough.space.lower == 0)] = 1, settings.GRID - 1
+    program = _like(rough, rough.space.within(np.ones(len(z), bool), box, settings.GRID))
+    program.set_costs(np.where(unused, settings.NEW_CHANCE_COST, lower + 1 / 2 - z) * copies)
+    program.seek_slack(settings.SLACK * settings.GRID / settings.FINE_GRID, settings.SLACK_GAIN)
     return program
 
 
 def _surroundings(rough: EnvyProgram, grid: int) -> tuple[Array, Array, Array]:
-    """The point on this grid, how many heads have each variable as a chance, and its box."""
+    """The point on this grid, how many copies have each variable as a chance, and its box."""
     space, z = rough.space, rough.x * grid
-    heads = np.bincount(space.chances.column, space.heads[space.chances.owner], len(z))
+    copies = np.bincount(space.chances.column, space.copies[space.chances.owner], len(z))
     own = np.round(np.array([space.lower, space.upper]) * (grid / space.grid))
-    return z, heads, np.where(heads > 0, _box(z, grid), own)
+    return z, copies, np.where(copies > 0, _box(z, grid), own)
 
 
 def _like(rough: EnvyProgram, space: Space) -> EnvyProgram:
-    envy_cost = _ENVY_COST if rough.envy.any() else None
+    envy_cost = settings.ROUNDING_ENVY_COST if rough.envy.any() else None
     program = EnvyProgram(space, rough.budget, rough.status, envy_cost)
     program.expect(rough)
     return program

@@ -6,29 +6,31 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from exactfd.engine.simplex.solver import Rows
 from exactfd.model.envy_scan import Array, Scan, Worths, runs
 from exactfd.model.pieces import Piece, counted
-from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 
 
 class Judges(Worths):
-    """The agents, each of whom stands for `heads` twins. The items are `objects`, if given.
+    """Agents, each of whom stands for `copies` twins, and counts up to a `limit` of a lottery.
 
-    `rows` are their whole utilities, and ``worth[agent, item]`` the same with a spread of 1. That
-    table has one more item, which is worth 0. `limit` is how much of a lottery an agent counts.
+    `rows` are their whole utilities for `size` items, and ``worth[agent, item]`` the same with a
+    spread of 1. That table has one more item, which is worth 0.
     """
 
-    def __init__(self, problem: ScaledProblem, objects: Sequence[int] | None = None) -> None:
-        self.rows, self.spreads = problem.rows, problem.spreads
-        size = problem.instance.object_count
-        if objects is not None and objects != range(size):
-            place, size = {o: p for p, o in enumerate(objects)}, len(objects)
-            self.rows = [{place[o]: u[o] for o in u.keys() & place.keys()} for u in self.rows]
-        self.heads = np.array([*map(len, problem.twin_groups)], float)
-        self._limits = [problem.instance.envy_limit(i) for i, *_ in problem.twin_groups]
-        limit = np.array([np.inf if limit is None else limit for limit in self._limits])
-        super().__init__(np.zeros((len(self.rows), size + 1)), limit)
-        for line, row, spread in zip(self.worth, self.rows, self.spreads, strict=True):
+    def __init__(
+        self,
+        rows: Sequence[dict[int, int]],
+        spreads: Sequence[int],
+        copies: Sequence[int],
+        limits: Sequence[int | None],
+        size: int,
+    ) -> None:
+        self.rows, self.spreads, self._limits = rows, spreads, limits
+        self.copies = np.array(copies, float)
+        limit = np.array([np.inf if limit is None else limit for limit in limits])
+        super().__init__(np.zeros((len(rows), size + 1)), limit)
+        for line, row, spread in zip(self.worth, rows, spreads, strict=True):
             line.put(list(row), [u / spread for u in row.values()])
 
     def whole_utilities(self, agent: int) -> tuple[int, dict[int, int]]:
@@ -36,20 +38,6 @@ class Judges(Worths):
 
     def envy_limit(self, agent: int) -> int | None:
         return self._limits[agent]
-
-
-class Rows(NamedTuple):
-    """``low <= A z <= high``, with A listed entry by entry."""
-
-    row: Array
-    column: Array
-    entry: Array
-    low: Array
-    high: Array
-
-    def then(self, other: "Rows") -> "Rows":
-        other = other._replace(row=other.row + len(self.low))
-        return Rows(*map(np.concatenate, zip(self, other, strict=True)))
 
 
 class Chances(NamedTuple):
@@ -80,12 +68,12 @@ class Hints(NamedTuple):
 class Space(NamedTuple):
     """Variables between `lower` and `upper`, of which a chance of 1 is `grid`.
 
-    Agent a has the lottery ``lottery_of[a]``, which `heads` people have in all.
+    Agent a has the lottery ``lottery_of[a]``, which `copies` people have in all.
     """
 
     judges: Judges
     lottery_of: Array
-    heads: Array
+    copies: Array
     lower: Array
     upper: Array
     rows: Rows
@@ -97,7 +85,7 @@ class Space(NamedTuple):
         """The lotteries at a point whose chances are of the size 1."""
         column, owner, item = self.chances
         used, size = x[column] > 0, self.judges.worth.shape[1]
-        return Scan(owner[used], item[used], x[column[used]], len(self.heads), size)
+        return Scan(owner[used], item[used], x[column[used]], len(self.copies), size)
 
     def scan_by_agent(self, x: Array) -> Scan:
         """The same, with a lottery for each agent."""
@@ -113,7 +101,7 @@ class Space(NamedTuple):
     def welfare(self, base: Array) -> Array:
         """Each variable's part in the sum of all worths, with a `base` weight for each agent."""
         agent, place = self.held(self.lottery_of)
-        gain = (base * self.judges.heads)[agent] * self.judges.worth[
+        gain = (base * self.judges.copies)[agent] * self.judges.worth[
             agent, self.chances.item[place]
         ]
         return np.bincount(self.chances.column[place], gain, len(self.lower))
@@ -138,7 +126,7 @@ class Space(NamedTuple):
 
     def lotteries(self, x: Sequence[Fraction]) -> list[Mapping[int, Fraction]]:
         """Each agent's chances, by item, at an exact point."""
-        lotteries: list[dict[int, Any]] = [{} for _ in self.heads]
+        lotteries: list[dict[int, Any]] = [{} for _ in self.copies]
         real = self.chances.item < self.judges.worth.shape[1] - 1
         for c, owner, item in np.array(self.chances).T[real].tolist():
             if x[c]:

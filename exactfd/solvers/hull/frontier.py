@@ -17,7 +17,7 @@ from exactfd.results.certified import with_text_numbers
 from exactfd.results.solution import Solution
 from exactfd.solvers.hull.faces import Hull, Support, hull_of
 from exactfd.solvers.hull.method import certified, fair_faces, weights_of
-from exactfd.solvers.presolve.unwanted import without_spare
+from exactfd.solvers.trimming import without_spare
 
 
 class Vertex(NamedTuple):

@@ -12,12 +12,11 @@ from math import gcd, lcm
 
 from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fraction
-from exactfd.engine.simplex.program import LinearProgram
 from exactfd.model.envy import Comparisons
 from exactfd.model.instances import Instance
 from exactfd.model.pieces import thresholds
-from exactfd.model.quotas import Bundles
-from exactfd.polytope.oracle import mixture, prices_at
+from exactfd.polytope.mixtures import Mixtures
+from exactfd.polytope.oracle import mixture, prices_at, welfare_form
 from exactfd.polytope.pricing import Form
 from exactfd.results.lottery import Lottery
 from exactfd.results.solution import Solution
@@ -54,9 +53,7 @@ def certified(hull: Hull, face: Support, lottery: Lottery, budget: Budget) -> So
 
 def fair_faces(hull: Hull, budget: Budget, *, welfare: bool) -> Iterator[tuple[Support, Lottery]]:
     """The faces that hold an envy-free lottery, each with one: its best, if `welfare`."""
-    units = hull.allocations.units
-    scale = lcm(*(unit.denominator for unit in units))
-    objective = {(i, i): int(unit * scale) for i, unit in enumerate(units)} if welfare else {}
+    objective = welfare_form(hull.allocations.units)[0] if welfare else {}
     for position, face in enumerate(hull.faces):
         budget.check(f"hull: face {position + 1:,} of {len(hull.faces):,}")
         if (lottery := _FaceProgram(hull, face, objective).best(budget)) is not None:
@@ -64,7 +61,7 @@ def fair_faces(hull: Hull, budget: Budget, *, welfare: bool) -> Iterator[tuple[S
 
 
 class _FaceProgram:
-    """Row 0: the probabilities add up to 1. Then, for each pair, a surplus with a lower bound.
+    """The mixtures of a face's allocations, with a row that keeps each pair from envy.
 
     A pair whose envy is concave has no row until it is envious. Then each piece is tried in turn.
     """
@@ -102,23 +99,16 @@ class _FaceProgram:
     def _solve(self, budget: Budget) -> Lottery | None:
         if self._one_envy_is_certain():
             return None
-        program = LinearProgram()
-        program.add_row({}, 1, 1)
-        for _, least in self._rows:
-            program.add_row({}, least, None)
+        program = Mixtures(self._allocations.judges, self._objective, self._rows)
         for allocation in self._columns:
-            self._add(program, allocation)
-        while True:
-            result = program.solve(budget)
-            feasible = result.status == "optimal"
-            if feasible and not self._objective:
+            program.add(allocation)
+        while (result := program.lp.solve(budget)).status != "optimal" or self._objective:
+            form, claimed, _ = program.wanted(result)
+            if self._allocations.evaluate(form, best := self._maximize(form)) <= claimed:
                 break
-            y = [to_fraction(value) for value in (result.duals if feasible else result.farkas)]
-            if (entering := self._entering(y, feasible)) is None:
-                break
-            self._columns.append(entering)
-            self._add(program, entering)
-        if not feasible:
+            self._columns.append(best)
+            program.add(best)
+        if result.status != "optimal":
             return None
         parts = zip(self._columns, map(to_fraction, result.x), strict=True)
         return mixture(self._allocations.instance, parts)
@@ -131,19 +121,3 @@ class _FaceProgram:
             and evaluate(row, self._maximize(row)) < least
             for row, least in self._rows
         )
-
-    def _add(self, program: LinearProgram, allocation: Bundles) -> None:
-        evaluate = self._allocations.evaluate
-        entries = [1] + [evaluate(row, allocation) for row, _ in self._rows]
-        cost = -evaluate(self._objective, allocation)
-        program.add_column(cost, entries={r: value for r, value in enumerate(entries) if value})
-
-    def _entering(self, y: list[Fraction], feasible: bool) -> Bundles | None:
-        """An allocation of the face that the duals, or the Farkas vector, do not account for."""
-        scale = lcm(*(value.denominator for value in y))
-        form = {pair: scale * factor for pair, factor in self._objective.items() if feasible}
-        for (row, _), value in zip(self._rows, y[1:], strict=True):
-            for pair, sign in row.items() if value else ():
-                form[pair] = form.get(pair, 0) + sign * int(value * scale)
-        best = self._maximize(form)
-        return best if self._allocations.evaluate(form, best) > -y[0] * scale else None

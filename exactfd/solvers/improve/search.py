@@ -1,115 +1,124 @@
-"""From a certified lottery to better ones, within a counted effort.
+"""From a certified lottery to a better one.
 
 It walks from the lottery's own face, and then from the face that descent ends on. "Better" is the
 sum of utilities, each divided by its agent's spread, unless the plain sum is asked for.
 """
 
-from collections.abc import Iterator
-from fractions import Fraction
+from functools import cached_property
 from math import inf
-from typing import TYPE_CHECKING
 
-import numpy as np
-
-from exactfd.engine.budget import IMPROVING, Budget
 from exactfd.engine.rational import to_fmpq
-from exactfd.errors import TimeLimitError
 from exactfd.model.partitions import Partitions
 from exactfd.results.solution import Solution
-from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps, completed
-from exactfd.solvers.presolve.unwanted import without_spare
-
-if TYPE_CHECKING:
-    from exactfd.solvers.improve.walker import Walker
-
-# In the microseconds that the steps estimate.
-PATIENCE = 9e6  # after which no step begins
-_OVERRUN = 2.5  # times that, a step is abandoned; the last lottery's check comes on top
-_UNSAVED = 1e6  # the least that is spent between two checks, so that a stop loses about this much
-_ENVY_COST = 100  # on the way from a face that has no envy-free lottery to one that has
-_WORTHWHILE = Fraction(1, 100_000)  # of a spread for each head: less does not repay longer chances
-
-
-def improved(solution: Solution, seed: int, budget: Budget, patience: float = PATIENCE) -> Solution:
-    """The best lottery found before the effort is spent, the time is up, or Ctrl-C."""
-    try:
-        budget.announce(IMPROVING)
-        for better in Improvement(solution, seed, budget, patience).solutions():
-            solution = better
-    except (TimeLimitError, KeyboardInterrupt) as error:
-        solution._stopped_by = type(error)
-    return solution
+from exactfd.solvers.envy_free.optimum import Optimum
+from exactfd.solvers.improve import settings
+from exactfd.solvers.improve.landscape import Candidate, Landscape
+from exactfd.solvers.improve.walker import Walker
+from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 
 
 class Improvement:
     """`best` is certified at every moment. If `plain`, it has the largest plain sum, unrounded."""
 
-    def __init__(
-        self, first: Solution, seed: int, budget: Budget, patience: float, *, plain: bool = False
-    ) -> None:
-        self.best, self._patience, self._plain = first, patience, plain
-        self.problem = problem = ScaledProblem(first.instance, seed, budget)
-        factors = problem.units.factors
+    def __init__(self, first: Solution, problem: ScaledProblem, *, plain: bool) -> None:
+        factors, problem.budget.gaining = problem.units.factors, False
         if plain and any(len({factors[i] for i in twins}) > 1 for twins in problem.twin_groups):
-            self.problem = problem = ScaledProblem(
-                first.instance, seed, budget, average_twins=False
+            problem = ScaledProblem(
+                first.instance, problem.seed, problem.budget, average_twins=False
             )
+        self.best, self.problem, self._plain = first, problem, plain
         firsts = [i for i, *_ in problem.twin_groups]
         self._weights = [first.weights[i] / factors[i] for i in firsts]
-        self._base = [Fraction(1, spread) for spread in problem.spreads]
-        if plain:
-            self._base = [1 / factors[i] for i in firsts]
-        self.walker: Walker | None = None
+        self._base = [1 / factors[i] for i in firsts] if plain else problem.base
+        self._least_gain = 0 if plain else settings.WORTHWHILE * len(factors)
+        self._is_best = len({w / b for w, b in zip(self._weights, self._base, strict=True)}) == 1
+        """Whether its own weights show that no lottery at all has more welfare."""
+        self._last: Candidate | None = None
+        self._has_walked = False
 
-    def solutions(self) -> Iterator[Solution]:
-        """Each is better than the one before."""
-        if len({w / base for w, base in zip(self._weights, self._base, strict=True)}) == 1:
-            return  # no lottery at all has more welfare
-        from exactfd.solvers.improve.landscape import Landscape
-        from exactfd.solvers.improve.walker import Walker
+    @cached_property
+    def walker(self) -> Walker:
+        shares, is_partitions = self.best.lottery.shares, isinstance(self.best.instance, Partitions)
+        held = [o // len(shares) for o in shares[0]] if is_partitions else []
+        landscape = Landscape(self.problem, self._base, held, whole=self._plain)
+        landscape.start_at([shares[i] for i, *_ in self.problem.twin_groups])
+        return Walker(landscape)
 
-        most = inf if self._plain else _OVERRUN * self._patience
-        if Landscape.effort(self.problem) > most / 2:
-            return
-        landscape = Landscape(self.problem, self._base, self._partitions(), whole=self._plain)
-        self.walker = walker = Walker(landscape, self._patience)
-        due = _UNSAVED
-        with np.errstate(all="ignore"):
-            for _ in self._search(walker):
-                if walker.spent > most:
-                    break
-                if walker.points and walker.spent > due:
-                    before = walker.spent
-                    yield from self._certify(walker)
-                    due = walker.spent + max(_UNSAVED, 3 * (walker.spent - before))
-            yield from self._certify(walker)
+    @property
+    def _gain(self) -> float:
+        """Of the best candidate over the first lottery."""
+        if "walker" not in vars(self) or not self.walker.candidates:
+            return -inf
+        return self.walker.candidates[-1].welfare - self.walker.landscape.first_welfare
 
-    def _partitions(self) -> list[int]:
-        shares = self.best.lottery.shares
-        return [o // len(shares) for o in shares[0]] * isinstance(self.best.instance, Partitions)
+    @property
+    def has_candidates(self) -> bool:
+        return self._gain > self._least_gain
 
-    def _search(self, walker: "Walker") -> Steps[None]:
-        landscape, lottery = walker.landscape, self.best.lottery
-        landscape.start_at([lottery.shares[i] for i, *_ in self.problem.twin_groups])
-        face = landscape.face_of(self._weights, self.best.object_prices)
-        point = yield from walker.walk(face, None, None)
-        if walker.tired and not self._plain:
-            return
-        start = yield from walker.best_without_envy(point, whole=self._plain)
-        if start is None or (point and start.welfare < -walker.record[1]):
+    @property
+    def optimum(self) -> Optimum | None:
+        return self.walker.optimum if "walker" in vars(self) else None
+
+    def summary(self) -> str:
+        if self._is_best:
+            return "that no lottery has more welfare"
+        each = self._gain / len(self.best.weights)
+        return f"in floats, {each:.3%} of a spread more for each agent" * self.has_candidates
+
+    def first_face(self) -> None:
+        """The best lottery on the first lottery's own face."""
+        if not self._is_best:
+            face = self.walker.landscape.face_of(self._weights, self.best.object_prices)
+            self._last = self.walker.visit(face, None, None)
+
+    @property
+    def may_gain(self) -> bool:
+        """Whether there is a point to go on from, and no bound shows that to be in vain."""
+        if self._last is None:
+            return False
+        if "without_envy" not in vars(self):
+            return True
+        bound = self.without_envy.welfare if self.without_envy else -inf
+        return bound > self._least_gain - self.walker.record[1]
+
+    @property
+    def is_cheap(self) -> bool:
+        is_small = self.walker.landscape.polytope.size <= settings.CHEAP_CELLS
+        return is_small and self._last is not None and self._last.program.effort < settings.CHEAP
+
+    @property
+    def wants_descent(self) -> bool:
+        """After the walk: unless that was cut short, or descent has had its turn."""
+        return self._has_walked and not self.is_cheap
+
+    def walk(self) -> None:
+        self._last, self._has_walked = self.walker.walk_on(self._last, None), True
+
+    @cached_property
+    def without_envy(self) -> Candidate | None:
+        """The EF-LP's lottery. Unless it is wanted as a proof, None once it cannot be better."""
+        if self._is_best:
+            return None
+        beyond = -inf if self._plain else self._least_gain - self.walker.record[1]
+        return self.walker.best_without_envy(self._last, whole=self._plain, beyond=beyond)
+
+    def descend(self) -> None:
+        if (start := self.without_envy) is None or start.welfare < -self.walker.record[1]:
             return  # envy alone allows no more
-        if descent := (yield from walker.descend(start, None)):
-            yield from walker.walk(descent.face, descent.point, _ENVY_COST)
+        self.walker.enough = start.welfare - self._least_gain
+        if descent := self.walker.descend(start, None):
+            self.walker.walk(descent.face, descent.point, settings.ENVY_COST)
 
-    def _certify(self, walker: "Walker") -> Iterator[Solution]:
-        walker.points = [point for point in walker.points if not point.envy]
-        found = completed(walker.certified(self.best.method, rounded=not self._plain))
-        if found and found.envy_free and self._is_better(found):
-            self.best = without_spare(found)
-            yield self.best
-
-    def _is_better(self, found: Solution) -> bool:
+    def certified(self) -> Solution | None:
+        """A lottery that is better than `best`, and replaces it."""
+        walker = self.walker
+        walker.candidates = [point for point in walker.candidates if not point.envy]
+        found = walker.best_certified(self.best.method, rounded=not self._plain)
+        if not (found and found.envy_free):
+            return None
         weights = zip(self.problem.by_agent(self._base), self.problem.units.factors, strict=True)
         rows = zip(weights, found.utilities, self.best.utilities, strict=True)
-        gain = sum(to_fmpq(base * factor * (new - old)) for (base, factor), new, old in rows)
-        return bool(gain > (0 if self._plain else to_fmpq(_WORTHWHILE * len(found.weights))))
+        if sum(to_fmpq(base * factor * (new - old)) for (base, factor), new, old in rows) <= 0:
+            return None
+        self.best = found
+        return found

@@ -16,12 +16,10 @@ from exactfd.engine.algebra.inverse import Lost
 from exactfd.model.pieces import Piece
 from exactfd.polytope.arrays import Label, PathData
 from exactfd.polytope.base import Polytope
+from exactfd.solvers.lemke import settings
 from exactfd.solvers.lemke.dual import DualSystem
 from exactfd.solvers.lemke.pieces import Pieces
 from exactfd.solvers.lemke.primal import Kink, PrimalSystem
-
-_LEAST_BETWEEN_INVERSES = 500  # or as many steps as the basis has rows, which is what one costs
-_PIVOTS_BETWEEN_LOOKS = 16  # for a cycle; a power of two, so that it meets the landmarks
 
 
 class Bases(NamedTuple):
@@ -51,7 +49,7 @@ class LemkePath:
         self.primal = PrimalSystem(data, Pieces(data, spreads), basis, full)
         self.dual = DualSystem(data, weights, basis, full)
         self.pivots = 0
-        self._refresh_every = 2 * max(_LEAST_BETWEEN_INVERSES, self.primal.size)
+        self._refresh_every = 2 * max(settings.LEAST_BETWEEN_INVERSES, self.primal.size)
         self._landmark: tuple[bytes, bytes] | None = None
 
     def follow(self) -> Iterator[None]:
@@ -92,7 +90,7 @@ class LemkePath:
         if self.pivots % self._refresh_every == 0:
             self.primal.refresh()
             self.dual.refresh()
-        if self.pivots % _PIVOTS_BETWEEN_LOOKS == 0:
+        if self.pivots % settings.PIVOTS_BETWEEN_LOOKS == 0:
             slots = sorted(self.primal.tight_pieces())
             state = np.sort(self.dual.active).tobytes(), repr((slots, self.primal.full)).encode()
             if state == self._landmark:

@@ -13,10 +13,9 @@ import numpy as np
 from exactfd.engine.algebra.inverse import Array
 from exactfd.model.pieces import Piece
 from exactfd.polytope.arrays import Label, Pair, PathData
+from exactfd.solvers.lemke import settings
 from exactfd.solvers.lemke.pieces import Pieces
 from exactfd.solvers.lemke.watch import Watch
-
-_NEAR_ZERO = 1e3  # perturbations; above that, z without them cannot be 0
 
 
 class Kink(Enum):
@@ -185,7 +184,7 @@ class PrimalSystem:
         """Whether z, without the perturbation, is 0."""
         if self._z_at is None or self.numbers.exact:
             return not self.ceiling
-        if self.ceiling > _NEAR_ZERO * self.numbers.epsilon:
+        if self.ceiling > settings.NEAR_ZERO * self.numbers.epsilon:
             return False
         return bool(self.inverse.row(self._z_at) @ self._rhs() < self.numbers.negligible)
 

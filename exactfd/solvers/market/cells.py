@@ -6,9 +6,8 @@ import numpy as np
 
 from exactfd.engine.algebra.inverse import Array
 from exactfd.model.envy_scan import BLOCK, runs
+from exactfd.solvers.market import settings
 from exactfd.solvers.market.economy import Economy
-
-_PAIR_COST = 400  # multiplications in a dense product that take as long as one listed pair
 
 
 class Cells:
@@ -23,7 +22,7 @@ class Cells:
         self.worth = economy.worth[self.agent, self.item]
         self.counts = np.bincount(self.agent)
         self._starts = np.cumsum(self.counts) - self.counts
-        self.heads = self.spread(economy.heads)
+        self.copies = self.spread(economy.copies)
         capped = self.spread(economy.demand > 1) & (self.item != economy.empty)
         key = self.agent * (economy.slot.max() + 1) + economy.slot[self.item]
         self.opens = capped & (np.diff(key, prepend=-1) != 0)
@@ -50,8 +49,8 @@ class Cells:
         return np.asarray(join.reduceat(values, self._starts))
 
     def by_item(self, values: Array) -> Array:
-        """Sums in which each agent counts for their heads."""
-        return np.bincount(self.item, values * self.heads, self.economy.empty + 1)
+        """Sums in which each agent counts for their copies."""
+        return np.bincount(self.item, values * self.copies, self.economy.empty + 1)
 
     def by_slot(self, values: Array) -> Array:
         return np.bincount(self.slot, values, self.slots + 1)[:-1] if self.slots else values[:0]
@@ -84,8 +83,9 @@ class Squares:
     def __init__(self, cells: Array, run: Array, item: Array, size: int) -> None:
         self._size, lengths = size, np.bincount(run)
         pairs = int(lengths @ lengths)
-        self.sparse = pairs * _PAIR_COST < len(lengths) * size * (size + _PAIR_COST / 4)
-        self.work = min(pairs * _PAIR_COST, len(lengths) * size * size)
+        listing = pairs * settings.PAIR_COST
+        self.sparse = listing < len(lengths) * size * (size + settings.PAIR_COST / 4)
+        self.work = min(listing, len(lengths) * size * size)
         """In multiplications of a dense product."""
         if self.sparse:
             own = np.arange(len(run))

@@ -8,12 +8,11 @@ equally. They may as well have their average.
 import numpy as np
 
 from exactfd.engine.algebra.inverse import Array
+from exactfd.engine.simplex.solver import Rows
 from exactfd.model.envy_scan import runs
-from exactfd.solvers.envy_free.space import Chances, Hints, Rows, Space
-from exactfd.solvers.market.face import Face
-
-_SLIVER = 1e-6  # of a seat, so that no free item has none
-_GOLDEN = 0.618034  # its multiples spread evenly, and neighbours fall far apart
+from exactfd.solvers.envy_free.space import Chances, Hints, Space
+from exactfd.solvers.market import settings
+from exactfd.solvers.market.active_set import ActiveSet
 
 
 def side_by_side(places: Array, seats: Array) -> tuple[Array, Array, Array]:
@@ -27,17 +26,17 @@ def side_by_side(places: Array, seats: Array) -> tuple[Array, Array, Array]:
 class Classes:
     """`holder`, `item`, `slot`, `full` and `x` list each class's cells, and the cold point."""
 
-    def __init__(self, face: Face) -> None:
+    def __init__(self, face: ActiveSet) -> None:
         self.face, self.economy = face, face.economy
         economy, full = face.economy, face.pool < face.slots
-        ends = np.cumsum(np.bincount(face.agent, minlength=len(economy.heads)))
+        ends = np.cumsum(np.bincount(face.agent, minlength=len(economy.copies)))
         starts, codes = np.append(0, ends[:-1]), 2 * face.item + full
         seen: dict[tuple[int, bytes], int] = {}
         keys = (
             (d, codes[a:b].tobytes()) for d, a, b in np.c_[economy.demand, starts, ends].tolist()
         )
         self.class_of = np.array([seen.setdefault(key, len(seen)) for key in keys])
-        self.heads = np.bincount(self.class_of, economy.heads)
+        self.copies = np.bincount(self.class_of, economy.copies)
         first = np.unique(self.class_of, return_index=True)[1]
         self.demand = economy.demand[first]
         own = np.flatnonzero(first[self.class_of[face.agent]] == face.agent)
@@ -46,7 +45,7 @@ class Classes:
         self._hints = Hints.at(face.point.weights, face.costs, face.point.hand_price)
         offset = np.searchsorted(self.holder, self.class_of) - starts
         place = np.arange(len(codes)) + offset[face.agent]
-        self.x = np.bincount(place, face.x * economy.heads[face.agent]) / self.heads[self.holder]
+        self.x = np.bincount(place, face.x * economy.copies[face.agent]) / self.copies[self.holder]
         if economy.pooled:
             self._seat_the_rest()
         self.level = self._hints.level[self.item]
@@ -58,15 +57,16 @@ class Classes:
         The classes and the spare seats are laid side by side, which shows a way to seat them all.
         One more item for each, far from there, lets the program move them.
         """
-        empty, places = self.economy.empty, self.x * self.heads[self.holder]
+        empty, places = self.economy.empty, self.x * self.copies[self.holder]
         if not len(unseated := np.flatnonzero(self.item == empty)):
             return
         taken = np.bincount(self.item, places, empty + 1)[:-1]
         free = np.flatnonzero(self.face.low < self.face.high)
-        seats = np.cumsum((self.face.high - taken)[free].clip(_SLIVER))
+        seats = np.cumsum((self.face.high - taken)[free].clip(settings.SLIVER))
         marks = np.append(0, np.cumsum(places[unseated])) / places[unseated].sum() * seats[-1]
         who, what, _ = side_by_side(marks, np.append(0, seats))
-        far = np.searchsorted(seats[:-1], np.arange(len(unseated)) * _GOLDEN % 1 * seats[-1])
+        scattered = np.arange(len(unseated)) * settings.GOLDEN % 1
+        far = np.searchsorted(seats[:-1], scattered * seats[-1])
         pairs = np.append(who, np.arange(len(far))) * len(free) + np.append(what, far)
         who, what = np.divmod(np.unique(pairs), len(free))
         copies = np.ones(len(self.x), int)
@@ -86,7 +86,7 @@ class Classes:
         hands = Rows(holder, every, np.ones(len(cells)), self.demand, self.demand)
         rows = hands.then(self._slot_rows(cells)).then(self._load_rows(holder, item))
         bounds, chances = (1.0 * certain, 1.0 * most), Chances(every, holder, item)
-        return Space(self.economy, self.class_of, self.heads, *bounds, rows, chances, self._hints)
+        return Space(self.economy, self.class_of, self.copies, *bounds, rows, chances, self._hints)
 
     def _slot_rows(self, cells: Array) -> Rows:
         slot = self.slot[cells]
@@ -100,4 +100,4 @@ class Classes:
         depth = np.bincount(economy.item_of, minlength=economy.empty + 1)
         taken, place = runs((np.cumsum(depth) - depth)[item], depth[item])
         bounds = self.face.low, self.face.high
-        return Rows(economy.load_of[place], taken, self.heads[holder[taken]], *bounds)
+        return Rows(economy.load_of[place], taken, self.copies[holder[taken]], *bounds)

@@ -9,14 +9,13 @@ from exactfd.model.assignment import Assignment
 from exactfd.model.envy_scan import BLOCK
 from exactfd.model.quotas import NONE
 from exactfd.solvers.envy_free.space import Judges
+from exactfd.solvers.market import settings
 from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 from exactfd.solvers.presolve.unwanted import wanted_cells
 
-_MANY_CELLS, _SHORT = 50_000, 1 / 4  # lists are pooled among so many, if they fill no more of them
-
 
 class Economy(Judges):
-    """Tables are ``[agent, item]``, where an agent stands for `heads` twins.
+    """Tables are ``[agent, item]``, where an agent stands for `copies` twins.
 
     A last item, `empty`, is a place left empty: it is worth 0, is in no load, and can be taken many
     times. With it, every hand holds exactly `demand`. Each agent's `worth` has a spread of 1.
@@ -26,10 +25,7 @@ class Economy(Judges):
     """
 
     def __init__(self, problem: ScaledProblem) -> None:
-        # Once glibc has freed a block this large, it keeps smaller ones for reuse. Without that,
-        # each temporary array of a step is paged in afresh, which takes a fifth of the time.
-        np.empty(3 * BLOCK)
-        super().__init__(problem)
+        super().__init__(*problem.tastes())
         instance = problem.instance
         assert isinstance(instance, Assignment)
         self.quotas = quotas = instance.quotas
@@ -39,9 +35,8 @@ class Economy(Judges):
         self.demand = np.maximum(most, 1)
         self.low, self.high = np.array(quotas.loads, float).T
         self.pooled = _has_short_lists(instance, self.rows)
-        self.unit_price = self.heads.sum() / max(
-            1, min(self.heads @ most, self.high[: self.empty].sum())
-        )
+        places = min(self.copies @ most, self.high[: self.empty].sum())
+        self.unit_price = self.copies.sum() / max(1, places)
         """What a place costs on average, if each agent spends 1."""
         chains = [[*quotas.loads_of(j)] for j in range(self.empty)]
         self.load_of = np.concatenate(chains)
@@ -94,7 +89,7 @@ def _least_gaps(worth: Array) -> Array:
 
 def _has_short_lists(instance: Assignment, rows: Sequence[Mapping[int, int]]) -> bool:
     """And one item each, of which any will do for anybody who is left without."""
-    if instance.has_rules or instance.demand > 1 or instance.short:
+    if not instance.is_plain or instance.demand > 1 or instance.short:
         return False
     cells = len(rows) * len(instance.items)
-    return cells > _MANY_CELLS and sum(map(len, rows)) < _SHORT * cells
+    return cells > settings.POOLED_CELLS and sum(map(len, rows)) < settings.POOLED_SHARE * cells

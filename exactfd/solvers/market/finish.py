@@ -13,25 +13,24 @@ import numpy as np
 
 from exactfd.engine.algebra.inverse import Array
 from exactfd.engine.budget import Budget
+from exactfd.engine.simplex.solver import Rows
 from exactfd.model.envy_scan import largest
-from exactfd.solvers.envy_free.program import DUST, EnvyProgram
+from exactfd.solvers.envy_free.program import EnvyProgram
 from exactfd.solvers.envy_free.readable import readable
-from exactfd.solvers.envy_free.space import Rows, numbered
+from exactfd.solvers.envy_free.settings import DUST
+from exactfd.solvers.envy_free.space import numbered
+from exactfd.solvers.market import settings
 from exactfd.solvers.market.classes import Classes
-from exactfd.solvers.presolve.scaled_problem import Steps
-
-_SAMPLE = 10  # cells kept for each place, among cells of one price: plenty to route the places
-_FAR, _APART = 10, 100  # costs of spending far from the others, and unlike one's own kind
 
 
 def lotteries_on(
-    classes: Classes, seed: int, budget: Budget, patience: int
-) -> Steps[list[Mapping[int, Fraction]] | None]:
+    classes: Classes, seed: int, budget: Budget, stalls: int
+) -> list[Mapping[int, Fraction]] | None:
     """Each agent's chances, or None if no envy-free ones are found."""
     cells = _sample(classes, seed)
     even = EnvyProgram(classes.space(cells), budget, "market: ruling out envy")
     _even_out(even, classes, cells)
-    if not (yield from even.solve(patience)) or (x := (yield from readable(even))) is None:
+    if not even.solve(stalls) or (x := readable(even)) is None:
         return None
     return even.space.lotteries(x)
 
@@ -43,8 +42,9 @@ def _sample(classes: Classes, seed: int) -> Array:
     rest = np.bincount(part, classes.x) - classes.x[largest(part, classes.x, 1)]
     # The largest may be near its cap, and need the rest.
     share = classes.x / rest.clip(DUST, 1)[part]
-    few = np.minimum(np.bincount(part)[part], np.bincount(classes.item)[classes.item]) <= _SAMPLE
-    return np.flatnonzero(few | (luck < _SAMPLE * share * classes.heads[classes.holder]))
+    rivals = np.minimum(np.bincount(part)[part], np.bincount(classes.item)[classes.item])
+    few = rivals <= settings.SAMPLE
+    return np.flatnonzero(few | (luck < settings.SAMPLE * share * classes.copies[classes.holder]))
 
 
 def _even_out(program: EnvyProgram, classes: Classes, columns: Array) -> None:
@@ -54,7 +54,7 @@ def _even_out(program: EnvyProgram, classes: Classes, columns: Array) -> None:
     so they deviate together:  spending - average = the kind's deviation + a costly own one.
     """
     holder = classes.holder[columns]
-    count, full = len(classes.heads), classes.full[columns]
+    count, full = len(classes.copies), classes.full[columns]
     cost = classes.face.costs[classes.item[columns]]
     pool = numbered(holder, full * (classes.slot[columns] + 1))
     first = np.unique(pool, return_index=True)[1]
@@ -66,8 +66,8 @@ def _even_out(program: EnvyProgram, classes: Classes, columns: Array) -> None:
     places = np.where(full[first], 1, rest[holder[first]])
     base = np.bincount(holder[first], places * cost[first], count)
     spent = np.bincount(classes.holder, classes.x * classes.face.costs[classes.item])[chooses]
-    heads = classes.heads[chooses]
-    average = (classes.face.revenue - classes.heads @ (base * ~chooses)) / heads.sum()
+    copies = classes.copies[chooses]
+    average = (classes.face.revenue - classes.copies @ (base * ~chooses)) / copies.sum()
 
     owner, mark = np.divmod(
         np.unique((holder * 2**32 + classes.level[columns])[varied[pool]]), 2**32
@@ -75,18 +75,19 @@ def _even_out(program: EnvyProgram, classes: Classes, columns: Array) -> None:
     seen: dict[bytes, int] = {}
     spans = zip(pairwise(np.searchsorted(owner, range(count + 1))), chooses, strict=True)
     kind = np.array([seen.setdefault(mark[a:b].tobytes(), len(seen)) for (a, b), on in spans if on])
-    kind_heads, off = np.bincount(kind, heads), spent - heads @ spent / heads.sum()
+    kind_copies, off = np.bincount(kind, copies), spent - copies @ spent / copies.sum()
     near = (
-        abs(np.bincount(kind, heads * off) / kind_heads) + np.sqrt(heads @ off**2 / heads.sum()) / 2
+        abs(np.bincount(kind, copies * off) / kind_copies)
+        + np.sqrt(copies @ off**2 / copies.sum()) / 2
     )
-    everybody, several = np.arange(len(heads)), np.flatnonzero(np.bincount(kind)[kind] > 1)
+    everybody, several = np.arange(len(copies)), np.flatnonzero(np.bincount(kind)[kind] > 1)
     used = np.flatnonzero(extra)
     terms = [((np.cumsum(chooses) - 1)[holder[used]], used, extra[used])]
     for sign in (1, -1):
         for rows, added in (
-            (everybody, program.add_columns(kind_heads, 0, near)[kind]),
-            (everybody, program.add_columns(_FAR * kind_heads, 0, np.inf)[kind]),
-            (several, program.add_columns(_APART * heads[several], 0, np.inf)),
+            (everybody, program.add_columns(kind_copies, 0, near)[kind]),
+            (everybody, program.add_columns(settings.FAR_COST * kind_copies, 0, np.inf)[kind]),
+            (several, program.add_columns(settings.APART_COST * copies[several], 0, np.inf)),
         ):
             terms.append((rows, added, np.full(len(rows), sign)))
     row, column, entry = map(np.concatenate, zip(*terms, strict=True))

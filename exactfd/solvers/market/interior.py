@@ -9,9 +9,9 @@ where an item's price p is the sum of ±π over its limits. At a temperature abo
 are small and positive, and each bound is loosened a little, so that there is room inside the
 quotas whatever they are. One more equation for each agent,
 
-    w u·dx + stiffness * dw / w = wish,
+    w u·dx + damping * dw / w = deficit,
 
-asks for `wish` more utility, in money, and raises the weight as far as that is not granted. The
+asks for `deficit` more utility, in money, and raises the weight as far as that is not granted. The
 system stays symmetric and positive definite. Eliminating slots and agents leaves a row a load.
 """
 
@@ -20,19 +20,9 @@ from typing import NamedTuple
 import numpy as np
 
 from exactfd.engine.algebra.inverse import Array, Lost
+from exactfd.solvers.market import settings
 from exactfd.solvers.market.cells import Cells
 from exactfd.solvers.market.economy import Economy
-
-WARMEST = 0.5  # demand is nearly linear in prices here, so Newton's method needs no guess
-_LOOSENING = 0.05  # of a bound, for each degree: more would distort the prices
-_RIDGE = 1e-14  # above the rounding error of the matrix, whose entries grow as it cools
-# A step is not cut short for every variable that it would take below 0: those stop at _LEAST_LEFT
-# of their value, and the next step mends the error. The others are how far below it may aim.
-_LEAST_LEFT, _USUAL_FALL, _LIMITS_FALL = 0.1, 2, 2
-_WEIGHT_FALL = 2 / 3  # the most that a weight loses in one step
-_HEAVY = 1e3  # the rounding error in a larger weight's mean gain, times a cold D, upsets a hand
-_SHORTER = 0.6  # a new shortlist must be this much shorter to repay its set-up
-_NEW_CHANCE = 0.01  # the most that a cell starts with, so that listing it upsets no quota
 
 
 class Direction(NamedTuple):
@@ -51,19 +41,19 @@ class Interior:
     """
 
     def __init__(self, economy: Economy, weights: Array) -> None:
-        self.economy, self.weights, self.temperature = economy, weights, WARMEST
+        self.economy, self.weights, self.temperature = economy, weights, settings.WARMEST
         self.cells = self._every = cells = Cells.allowed(economy)
         self._listed, floors = np.ones(len(cells), bool), np.flatnonzero(economy.low)
         self.load = np.append(np.arange(len(economy.high)), floors)
         self.sign = np.append(np.ones(len(economy.high)), -np.ones(len(floors)))
         self._bound = np.append(economy.high, -economy.low[floors])
-        self._size, self._loosening = np.maximum(economy.high, 1)[self.load], _LOOSENING
+        self._size, self._loosening = np.maximum(economy.high, 1)[self.load], settings.LOOSENING
         self._per_cell = len(weights) / (len(cells) + cells.slots)
         x = cells.spread(economy.demand / cells.counts).clip(None, 1 / 2)
         f = self._bound - self.sign * economy.loads(cells.by_item(x))[self.load]
         v = 1 - cells.by_slot(x)
-        self.primal = np.concatenate([x, v.clip(1 / 2), f.clip(_LOOSENING * self._size)])
-        self.dual = self._products(WARMEST) / self.primal
+        self.primal = np.concatenate([x, v.clip(1 / 2), f.clip(settings.LOOSENING * self._size)])
+        self.dual = self._products(settings.WARMEST) / self.primal
         self.hand_price = np.zeros(len(weights))
         error = self._reduced_costs(cells, self.parts(self.dual)[1]) - self.r
         self.hand_price = -cells.by_agent(error) / cells.counts
@@ -128,16 +118,16 @@ class Interior:
         costs = self._reduced_costs(every, all_nu)
         missed = bool((costs[~listed] < reach / 10).any())
         costs[listed] = np.where(x > r / 10, -np.inf, np.minimum(costs[listed], r))
-        if not missed and (costs < reach).sum() > _SHORTER * len(x):
+        if not missed and (costs < reach).sum() > settings.SHORTER * len(x):
             return False
         others = np.where(costs == -np.inf, np.inf, costs.clip(0))
         by_item = np.full(self.economy.empty + 1, np.inf)
         np.minimum.at(by_item, every.item, others)
         by_agent = every.spread(every.by_agent(others, np.minimum))
         wanted = costs < reach + 2 * np.maximum(by_agent, by_item.take(every.item))
-        if not missed and wanted.sum() > _SHORTER * len(x):
+        if not missed and wanted.sum() > settings.SHORTER * len(x):
             return False
-        all_r, all_v = costs.clip(t / _NEW_CHANCE), np.ones(every.slots)
+        all_r, all_v = costs.clip(t / settings.NEW_CHANCE), np.ones(every.slots)
         all_x = t / all_r
         all_x[listed], all_r[listed], all_v[slots] = x, r, v
         self.cells = Cells(self.economy, every.agent[wanted], every.item[wanted])
@@ -148,21 +138,22 @@ class Interior:
         self.dual = np.concatenate([all_r[wanted], all_nu[slots], pi])
         return missed
 
-    def step(self, temperature: float, wish: Array, stiffness: Array, worst_fall: float) -> float:
+    def step(self, temperature: float, deficit: Array, damping: Array, worst_fall: float) -> float:
         """Move towards the point at this temperature, and return the share of the way gone.
 
         No variable may aim to lose more than `worst_fall` times its value.
         """
-        d, cells = self._direction(temperature, wish, stiffness), self.cells
+        d, cells = self._direction(temperature, deficit, damping), self.cells
         own, slots, limits = self.parts(np.minimum(d.primal / self.primal, d.dual / self.dual))
         falls = -cells.by_agent(np.minimum(own, cells.from_slots(slots)), np.minimum)
         usual = np.partition(falls, len(falls) // 2)[len(falls) // 2]
-        excess = usual / _USUAL_FALL, falls.max() / worst_fall, -limits.min() / _LIMITS_FALL
-        length = 1 / float(np.max([1, *excess, -d.growth.min() / _WEIGHT_FALL]))
+        excess = [usual / settings.USUAL_FALL, falls.max() / worst_fall]
+        excess += [-limits.min() / settings.LIMITS_FALL, -d.growth.min() / settings.WEIGHT_FALL]
+        length = 1 / float(np.max([1, *excess]))
         if not length > 0:
             raise Lost("the market's step is not finite")
-        self.primal = np.maximum(self.primal + length * d.primal, _LEAST_LEFT * self.primal)
-        self.dual = np.maximum(self.dual + length * d.dual, _LEAST_LEFT * self.dual)
+        self.primal = np.maximum(self.primal + length * d.primal, settings.LEAST_LEFT * self.primal)
+        self.dual = np.maximum(self.dual + length * d.dual, settings.LEAST_LEFT * self.dual)
         self.hand_price = self.hand_price + length * d.hand_price
         self.weights = self.weights * (1 + length * d.growth)
         self.temperature += length * (temperature - self.temperature)
@@ -174,14 +165,15 @@ class Interior:
 
     def _products(self, temperature: float) -> Array:
         each = np.full(len(self.cells) + self.cells.slots, temperature * self._per_cell)
-        return np.append(each, self._size * (_LOOSENING * temperature * self.economy.unit_price))
+        of_limits = settings.LOOSENING * temperature * self.economy.unit_price
+        return np.append(each, self._size * of_limits)
 
-    def _direction(self, temperature: float, wish: Array, stiffness: Array) -> Direction:
+    def _direction(self, temperature: float, deficit: Array, damping: Array) -> Direction:
         """With D = x / r, and S what is left of diag(D) once the slots are eliminated,
 
             dx = g - S (dp + dμ - k dw/w),        k = w u less its S-weighted mean,
 
-        and the prices' matrix is the sum of  S - S1 1'S / 1'S1 - Sk k'S / (k'Sk + stiffness).
+        and the prices' matrix is the sum of  S - S1 1'S / 1'S1 - Sk k'S / (k'Sk + damping).
         """
         economy, cells, loose = self.economy, self.cells, self._loosening * temperature
         spread, by_agent, from_slots = cells.spread, cells.by_agent, cells.from_slots
@@ -194,7 +186,7 @@ class Interior:
         total = cells.by_slot(D)
         give = 1 / (total + Dv)
         dnu0 = (cells.by_slot(x + gx) + v + gv - 1 - loose) * give
-        wish = wish - cells.by_slots_agent(nu * (cells.by_slot(x) + v - 1 - loose))
+        deficit = deficit - cells.by_slots_agent(nu * (cells.by_slot(x) + v - 1 - loose))
         g, S1 = gx - D * from_slots(dnu0), D * from_slots(Dv * give, 1)
 
         def times_S(y: Array) -> Array:
@@ -205,26 +197,26 @@ class Interior:
                 within = within - from_slots(cells.by_slot(part * within))
             return np.asarray(S1 * y + (D - S1) * within)
 
-        # Agents: dμ = dmu0 - S1·dp / 1'S1 and dw/w = dw0 + Sk·dp / (k'Sk + stiffness).
+        # Agents: dμ = dmu0 - S1·dp / 1'S1 and dw/w = dw0 + Sk·dp / (k'Sk + damping).
         gain, h1 = spread(self.weights) * cells.worth, by_agent(S1)
         mean = by_agent(S1 * gain) / h1
         k = gain - spread(mean)
-        if self.weights.max() > _HEAVY:
+        if self.weights.max() > settings.HEAVY:
             k -= spread(by_agent(S1 * k) / h1)
         Sk = times_S(k)
-        hk = np.maximum(by_agent(Sk * k), 0) + stiffness
-        dmu0, dw0 = (by_agent(x + g) - economy.demand) / h1, (wish - by_agent(k * g)) / hk
+        hk = np.maximum(by_agent(Sk * k), 0) + damping
+        dmu0, dw0 = (by_agent(x + g) - economy.demand) / h1, (deficit - by_agent(k * g)) / hk
         # Limits: a load changes by (its price's change - base) / firmness.
         taken = economy.loads(cells.by_item(x))
         over = self.sign * taken[self.load] + f + gf - self._bound - self._size * loose
         firmness, base = (np.bincount(self.load, each / Df) for each in (1, self.sign * over))
 
-        roots = np.sqrt(economy.heads / h1), np.sqrt(economy.heads / hk)
+        roots = np.sqrt(economy.copies / h1), np.sqrt(economy.copies / hk)
         matrix = -cells.agent_squares(S1 * spread(roots[0]), Sk * spread(roots[1]))
         diagonal = np.where(cells.shared, D, S1)
         if cells.clashes:
-            matrix -= cells.slot_squares(D * np.sqrt(cells.heads * from_slots(give)))
-        matrix.flat[:: len(matrix) + 1] += cells.by_item(diagonal) * (1 + _RIDGE)
+            matrix -= cells.slot_squares(D * np.sqrt(cells.copies * from_slots(give)))
+        matrix.flat[:: len(matrix) + 1] += cells.by_item(diagonal) * (1 + settings.RIDGE)
         matrix = economy.by_loads(matrix)
         matrix.flat[:: len(matrix) + 1] += 1 / firmness
         free = economy.loads(cells.by_item(g - S1 * spread(dmu0) + Sk * spread(dw0)))

@@ -3,11 +3,13 @@
 Any set of partitions is itself an instance, and the set only grows, so this ends.
 """
 
+import heapq
 from fractions import Fraction
 from operator import mul
 
 from exactfd.engine.budget import Budget
 from exactfd.model.instances import Instance
+from exactfd.model.numbers import ZERO
 from exactfd.model.partitions import Partitions
 from exactfd.polytope.pricing import PartitionPricer
 from exactfd.results.lottery import Lottery
@@ -28,12 +30,10 @@ class FewPartitions(Reduction):
         super().__init__(original, budget)
         self._pricer = PartitionPricer(self.original)
         self.weights = [Fraction(1, spread) for spread in Units(original, budget).spreads]
-        self._chosen: list[int] = []
-        self._better = dict(enumerate(self._pricer.price(self.weights, budget)[0]))
+        best = self._pricer.price(self.weights, budget)[0]
+        self._chosen = heapq.nlargest(_LEAST_ADDED, range(len(best)), best.__getitem__)
 
     def apply(self) -> Instance:
-        better = sorted(self._better, key=self._better.__getitem__, reverse=True)
-        self._chosen += better[: max(_LEAST_ADDED, len(self._chosen) // 2)]
         return self.original.restricted(self._chosen)
 
     def invert(self, answer: Answer) -> Answer | None:
@@ -42,7 +42,13 @@ class FewPartitions(Reduction):
             {self._chosen[o // n] * n + o % n: chance for o, chance in row.items()}
             for row in answer.shares
         ]
-        reached = sum(map(mul, answer.weights, Lottery(self.original, shares).utilities))
-        best, prices = self._pricer.price(answer.weights, self.budget)
-        self._better = {k: welfare for k, welfare in enumerate(best) if welfare > reached}
-        return None if self._better else answer._replace(shares=shares, prices=prices)
+        reached = sum(map(mul, answer.weights, Lottery(self.original, shares).utilities), ZERO)
+        form = {(i, i): weight for i, weight in enumerate(answer.weights)}
+        most = max(_LEAST_ADDED, len(self._chosen) // 2)
+        found = self._pricer.entering(form, reached, most, self.budget)
+        self._chosen += found.partitions
+        if found.partitions:
+            return None
+        return answer._replace(
+            shares=shares, prices=self._pricer.price(self.weights, self.budget)[1]
+        )

@@ -1,19 +1,17 @@
 """What the methods share while they work on one instance."""
 
-from collections.abc import Generator, Mapping, Sequence
-from copy import copy
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Self, TypeVar
+from typing import TypeVar
 
 from flint import fmpq
 
 from exactfd.checker import Refuted
-from exactfd.engine.algebra.arithmetic import Floats
 from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fraction
 from exactfd.model.instances import Instance, ItemInstance
-from exactfd.polytope.arrays import PathData
 from exactfd.polytope.base import Polytope
 from exactfd.polytope.items import ItemPolytope
 from exactfd.polytope.partitions import polytope_of
@@ -24,34 +22,31 @@ from exactfd.solvers.presolve.units import Units
 from exactfd.solvers.presolve.unwanted import wanted_cells
 
 T = TypeVar("T")
-Steps = Generator[float, None, T]
-"""A method at work. It yields the effort of each step, counted from sizes and not from a clock."""
-
-
-def completed(search: Steps[T]) -> T:
-    """Run a search to its end."""
-    while True:
-        try:
-            next(search)
-        except StopIteration as end:
-            result: T = end.value
-            return result
+Tastes = tuple[list[dict[int, int]], list[int], list[int], list[int | None], int]
 
 
 class ScaledProblem:
     """An instance without its units, its polytope, and the way out through the checker.
 
-    `rows` and `spreads` are those of the polytope's agents. Twins are merged beforehand, or for
-    partitions averaged afterwards.
+    `rows`, `spreads`, `base` and `limits` are those of the polytope's agents. Twins are merged
+    beforehand, or for partitions averaged afterwards.
     """
 
     def __init__(
-        self, instance: Instance, seed: int, budget: Budget, *, average_twins: bool = True
+        self,
+        instance: Instance,
+        seed: int,
+        budget: Budget,
+        weights: Sequence[Fraction] | None = None,
+        *,
+        average_twins: bool = True,
     ) -> None:
-        self.instance, self.seed, self.budget = instance, seed, budget
+        """Any `weights` are for the envy path to start from."""
+        self.instance, self.seed, self.budget, self.weights = instance, seed, budget, weights
+        self.starts: Counter[str] = Counter()
+        """By method, how many have failed."""
         self.units = units = Units(instance, budget)
         self._steps: list[Reduction] = [units]
-        budget.check()
         twins = Twins(instance, budget, units.rows) if average_twins else None
         self.twin_groups: Sequence[Sequence[int]] = [[i] for i in range(len(units.rows))]
         if twins and isinstance(instance, ItemInstance):
@@ -61,11 +56,19 @@ class ScaledProblem:
         self.rows = [units.rows[i] for i, *_ in self.twin_groups]
         self.spreads = [units.spreads[i] for i, *_ in self.twin_groups]
 
-    def within(self, budget: Budget) -> Self:
-        """The same problem, on another clock."""
-        other = copy(self)
-        other.budget = budget
-        return other
+    @cached_property
+    def checking_effort(self) -> float:
+        """Microseconds for the checker, which reads each utility and compares each lottery."""
+        return 1000 + sum(map(len, self.units.rows)) + 150 * len(self.units.rows)
+
+    @cached_property
+    def base(self) -> list[Fraction]:
+        """The weights at which each agent's spread counts 1."""
+        return [Fraction(1, spread) for spread in self.spreads]
+
+    @cached_property
+    def limits(self) -> list[int | None]:
+        return [self.instance.envy_limit(i) for i, *_ in self.twin_groups]
 
     @cached_property
     def polytope(self) -> Polytope:
@@ -74,9 +77,13 @@ class ScaledProblem:
             return ItemPolytope(unitless, self.twin_groups, wanted_cells(unitless, self.rows))
         return polytope_of(unitless, compact=True)
 
-    @cached_property
-    def floats(self) -> PathData:
-        return PathData(self.polytope, self.spreads, Floats(self.seed, self.budget))
+    def tastes(self, objects: Sequence[int] | None = None) -> Tastes:
+        """What `Judges` are made of. With `objects`, the items are the positions in that list."""
+        rows, size = self.rows, self.instance.object_count
+        if objects is not None and objects != range(size):
+            place, size = {o: p for p, o in enumerate(objects)}, len(objects)
+            rows = [{place[o]: u[o] for o in u.keys() & place.keys()} for u in rows]
+        return rows, self.spreads, [*map(len, self.twin_groups)], self.limits, size
 
     def certify(
         self,
@@ -104,19 +111,11 @@ class ScaledProblem:
 
     def checked(self, answer: Answer, allow_envy: bool = False) -> Solution | None:
         """The solution in the user's units, unless the checker objects."""
-        self.budget.check("checking the certificate")
+        self.budget.spend(self.checking_effort)
+        self.budget.checking()
         for step in reversed(self._steps):
             answer = step.invert(answer) or answer
         try:
             return answer.checked(self.instance, allow_envy, self.budget.checking)
         except Refuted:
             return None
-
-    def starting_weights(self, weights: Sequence[Fraction] | None) -> list[Fraction]:
-        """Weights in the user's units, converted for utilities divided by their spreads."""
-        if weights is None:
-            return [Fraction(1)] * len(self.spreads)
-        units = self.units
-        start = [weights[i] * units.spreads[i] / units.factors[i] for i, *_ in self.twin_groups]
-        least = min(start)
-        return [weight / least for weight in start]

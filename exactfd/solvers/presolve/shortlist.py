@@ -22,7 +22,7 @@ class Shortlist(Reduction):
 
     @staticmethod
     def accepts(instance: Instance) -> bool:
-        if not isinstance(instance, Assignment) or instance.has_rules:
+        if not isinstance(instance, Assignment) or not instance.is_plain:
             return False
         if len(instance.items) <= _FEW_ITEMS:
             return False

@@ -42,6 +42,7 @@ class Units(Reduction):
         super().__init__(original, budget)
         pairs = [unitless_row(original, agent) for agent in range(len(original.agents))]
         self.rows = [row for row, _ in pairs]
+        budget.spend(5 * len(pairs) + sum(map(len, self.rows)) / 2)
         self.factors = [factor for _, factor in pairs]
         self.spreads = [max([0, *row.values()]) - min([0, *row.values()]) or 1 for row in self.rows]
 

@@ -1,160 +1,134 @@
 """The searches that start from the envy-free linear program, and that share what they find."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from fractions import Fraction
 from functools import cached_property
-from math import inf
 from random import Random
 
 import numpy as np
 
+from exactfd.engine.budget import OutOfEffort
 from exactfd.engine.rational import to_fmpq
-from exactfd.errors import TimeLimitError
+from exactfd.model.assignment import Assignment
+from exactfd.model.envy_scan import Array
 from exactfd.polytope.oracle import prices_at
 from exactfd.polytope.program import weighted_program
 from exactfd.results.no_solution import NoSolutionProof
 from exactfd.results.solution import Solution
-from exactfd.solvers import race
-from exactfd.solvers.improve.landscape import Face, Landscape, Point
+from exactfd.solvers.improve.landscape import Candidate, Landscape, PricedFace
 from exactfd.solvers.improve.walker import Walker
-from exactfd.solvers.presolve.scaled_problem import ScaledProblem, Steps, completed
-from exactfd.solvers.presolve.unwanted import without_spare
+from exactfd.solvers.presolve.scaled_problem import ScaledProblem
 from exactfd.solvers.ways_out import dominated
 
-# In the microseconds that the steps estimate.
-_PATIENCE = 7e6  # after which no step of the search for less envy begins
-_OVERRUN = 2  # times that, a step is abandoned
-_FEW_ROWS = 400  # of the envy path; with more, the market is the quickest way to a first face
+_FEW_AGENTS = 150  # with more, the market is the quickest way to a first face
 _ENVY_COST = 1000  # in a walk, so that welfare only breaks ties
 _FALLING_COSTS = (30, 10, 3, 1, 0.3, 0.1, 0.03), (1, 0.3, 0.1, 0.03)
 """Of envy, in a descent. As it gets cheaper, the gap closes at the price of a little of it."""
 _STARTS, _IDLE_STARTS = 12, 3  # of such descents: in all, and in a row that find nothing better
-_SPREAD = range(16, 65)  # of the factors by which later starts vary the weights
 
 
 class WaysOut:
-    def __init__(self, problem: ScaledProblem) -> None:
-        self.problem, self._base = problem, [Fraction(1, spread) for spread in problem.spreads]
-        self._linear = all(problem.instance.envy_limit(i) is None for i, *_ in problem.twin_groups)
-        self._start: Point | None = None
-        self._least: Solution | None = None
-        self._searched = False
-        self._program = self._solve_program()
+    def __init__(self, problem: ScaledProblem, has_market: bool) -> None:
+        self._problem, self._has_market = problem, has_market
+        self._linear = all(limit is None for limit in problem.limits)
+        self._idle = 0
 
     @cached_property
-    def _walker(self) -> Walker:
-        return Walker(Landscape(self.problem, self._base, whole=self._linear), inf)
+    def _without_envy(self) -> Walker:
+        return Walker(Landscape(self._problem, self._problem.base, whole=self._linear))
 
-    def _solve_program(self) -> Steps[None]:
-        """It is one generator, so that whoever needs the program next goes on from there."""
-        yield Landscape.effort(self.problem)
-        self._start = yield from self._walker.best_without_envy(None, whole=self._linear)
+    @cached_property
+    def _with_envy(self) -> Walker:
+        return Walker(Landscape(self._problem, self._problem.base))
 
-    def without_envy(self) -> Steps[Solution | NoSolutionProof | None]:
+    @cached_property
+    def _start(self) -> Candidate | None:
+        """The EF-LP's lottery."""
+        return self._without_envy.best_without_envy(None, whole=self._linear)
+
+    def without_envy(self) -> Solution | NoSolutionProof | None:
         """The proof, if no lottery is envy-free; or a solution, if descent arrives at one."""
-        for effort in self._program:  # noqa: UP028 (`yield from` would close it with this one)
-            yield effort
-        walker = self._walker
+        start, walker = self._start, self._without_envy
         if walker.optimum and walker.optimum.infeasible:
             lottery, leaf = walker.optimum.exactly()
-            return None if lottery else dominated.no_solution(self.problem.instance, leaf)
-        descent = self._start and (yield from walker.descend(self._start, None))
+            return None if lottery else dominated.no_solution(self._problem.instance, leaf)
+        descent = start and walker.descend(start, None)
         if not (descent and descent.arrived):
             return None
-        point = yield from walker.landscape.best_on(descent.face, descent.point, None)
-        return point and (yield from walker.landscape.certified(point, "descent"))
+        point = walker.landscape.best_on(descent.face, descent.point, None)
+        return point and walker.certified(point, "descent")
 
-    def undominated(self, patience: float = inf) -> Solution:
-        """An envy-free lottery that no other one dominates. NoSolution if none is envy-free."""
-        problem, spent = self.problem, 0.0
-        pairs = zip(problem.by_agent(self._base), problem.units.factors, strict=True)
+    def undominated(self) -> Solution | NoSolutionProof:
+        """An envy-free lottery that no other one dominates, or the proof that none is envy-free."""
+        problem = self._problem
+        pairs = zip(problem.by_agent(problem.base), problem.units.factors, strict=True)
         weights = [base * factor for base, factor in pairs]
-        with np.errstate(all="ignore"):
-            for effort in self._program if self._linear else ():
-                if (spent := spent + effort) > patience:
-                    raise TimeLimitError("the search gave up")
-        if self._linear and (optimum := self._walker.optimum):
-            return dominated.by_leaf(problem.instance, weights, *optimum.exactly(), problem.budget)
-        return dominated.by_pieces(problem.instance, weights, problem.budget, patience)
+        if not self._linear:
+            return dominated.by_pieces(problem.instance, weights, problem.budget)
+        _, optimum = self._start, self._without_envy.optimum
+        assert optimum
+        return dominated.by_leaf(problem.instance, weights, *optimum.exactly(), problem.budget)
 
-    def little_envy(self, patience: float) -> Solution | None:
-        """The least envious lottery that this much effort, or an earlier search, has found."""
-        self._search_for_less_envy(self.problem, patience)
-        return self._least
+    def less_envious(self) -> Iterator[Solution | None]:
+        """Pareto-optimal lotteries, each with less envy than the last. No start is taken twice."""
+        walker, starts = self._with_envy, self._problem.starts
+        while walker.record[0] and self._idle < _IDLE_STARTS and starts["less envy"] <= _STARTS:
+            start, before = starts["less envy"], walker.record[0]
+            starts["less envy"] += 1
+            if start:
+                self._trade_envy_for_gap(start - 1)
+            else:
+                walker.walk(self._first_face(), None, _ENVY_COST)
+            self._idle = self._idle + 1 if start and walker.record[0] > 0.99 * before else 0
+            yield self.certified()
 
-    def with_envy(self) -> Solution:
-        """A Pareto-optimal lottery, whatever the envy. A time limit only cuts the choice short."""
-        problem = self.problem
-        with suppress(TimeLimitError):
-            self._search_for_less_envy(problem.within(problem.budget.share(3 / 4)), _PATIENCE)
-        return self._least or _most_welfare(
-            problem.within(problem.budget.extended(inf)), self._base
-        )
-
-    def _search_for_less_envy(self, problem: ScaledProblem, patience: float) -> None:
-        if self._searched:
-            return
-        self._searched = True
-        walker = Walker(Landscape(problem, self._base), patience)
-        with np.errstate(all="ignore"):
-            for _ in self._less_envy(problem, walker):
-                if walker.spent > _OVERRUN * patience:
-                    break
-            self._keep_best(walker)
-
-    def _first_face(self, problem: ScaledProblem, walker: Walker) -> Steps[Face]:
+    def _first_face(self) -> PricedFace:
         """Where the market gets stuck, if it soon does; else that of the most welfare."""
-        if race.suits_market(problem) and race.path_rows(problem) > _FEW_ROWS:
+        problem, budget, landscape = self._problem, self._problem.budget, self._with_envy.landscape
+        is_large = isinstance(problem.instance, Assignment) and len(problem.rows) > _FEW_AGENTS
+        if self._has_market and is_large:
             from exactfd.solvers.market.method import nearest_certificate
 
-            steps = nearest_certificate(problem, walker.patience / 2)
-            if certificate := (yield from walker.counted(steps)):
-                return walker.landscape.face_of(*certificate)
-        prices = prices_at(problem.units.apply(), problem.by_agent(self._base), problem.budget)
-        return walker.landscape.face_of(self._base, prices)
+            with suppress(OutOfEffort), budget.share(budget.effort_left() / 3):
+                if certificate := nearest_certificate(problem):
+                    return landscape.face_of(*certificate)
+        prices = prices_at(problem.units.apply(), problem.by_agent(problem.base), budget)
+        return landscape.face_of(problem.base, prices)
 
-    def _less_envy(self, problem: ScaledProblem, walker: Walker) -> Steps[None]:
-        yield from walker.walk((yield from self._first_face(problem, walker)), None, _ENVY_COST)
-        self._keep_best(walker)
-        rng, idle = Random(problem.seed), 0
-        for start in range(_STARTS):
-            if idle == _IDLE_STARTS or self._has_ended(walker):
-                return
-            varied = start >= len(_FALLING_COSTS)
-            weights = [base * (rng.choice(_SPREAD) if varied else 1) for base in self._base]
-            before, costs = walker.record[0], _FALLING_COSTS[start % len(_FALLING_COSTS)]
-            yield from self._trade_envy_for_gap(walker, weights, costs)
-            self._keep_best(walker)
-            idle = idle + 1 if walker.record[0] > 0.99 * before else 0
-
-    def _has_ended(self, walker: Walker) -> bool:
-        return walker.record[0] == 0 or (walker.tired and walker.record[0] < inf)
-
-    def _trade_envy_for_gap(
-        self, walker: Walker, weights: Sequence[Fraction], costs: Sequence[float]
-    ) -> Steps[None]:
-        point = self._start
+    def _trade_envy_for_gap(self, start: int) -> None:
+        """The first starts are from equal weights, and the later from up to fourfold ones."""
+        walker, rng = self._with_envy, Random(f"{self._problem.seed} {start}")
+        varied = start >= len(_FALLING_COSTS)
+        weights: Array = np.array([1 + 3 * varied * rng.random() for _ in self._problem.base])
+        face, point = None, vars(self).get("_start")
+        costs: Sequence[float] = _FALLING_COSTS[start % len(_FALLING_COSTS)]
         for cost in costs:
-            point = yield from walker.best_at(weights, point, cost)
-            if not (descent := point and (yield from walker.descend(point, cost))):
+            point = walker.best_at(weights, face, point, cost)
+            if not (descent := point and walker.descend(point, cost)):
                 return
-            yield from walker.walk(descent.face, descent.point, _ENVY_COST)
-            if descent.arrived or self._has_ended(walker):
+            walker.walk(descent.face, descent.point, _ENVY_COST)
+            if descent.arrived or not walker.record[0]:
                 return
-            weights, point = descent.face.weights, descent.point
+            weights, face, point = descent.face.weights, descent.face, descent.point
 
-    def _keep_best(self, walker: Walker) -> None:
-        if found := completed(walker.certified("least-envy")):
-            found.method = "descent" if found.envy_free else found.method
-            self._least = without_spare(found)
+    @property
+    def has_candidates(self) -> bool:
+        return "_with_envy" in vars(self) and bool(self._with_envy.candidates)
 
+    def certified(self) -> Solution | None:
+        """The least envious of the candidates."""
+        if (found := self._with_envy.best_certified("least-envy")) and found.envy_free:
+            found.method = "descent"
+        return found
 
-def _most_welfare(problem: ScaledProblem, weights: Sequence[Fraction]) -> Solution:
-    """The last resort, which needs no float to be right."""
-    result = weighted_program(problem.polytope, weights).solve(problem.budget)
-    x, y = dict(enumerate(result.x)), [-dual for dual in result.duals]
-    solution = problem.certify(x, [*map(to_fmpq, weights)], y, "least-envy", allow_envy=True)
-    if solution is None:
-        raise AssertionError("the checker rejected an optimum of weighted welfare")
-    return without_spare(solution)
+    def most_welfare(self) -> Solution:
+        """The last resort, which needs no float to be right."""
+        problem = self._problem
+        result = weighted_program(problem.polytope, problem.base).solve(problem.budget)
+        x, y = dict(enumerate(result.x)), [-dual for dual in result.duals]
+        solution = problem.certify(
+            x, [*map(to_fmpq, problem.base)], y, "least-envy", allow_envy=True
+        )
+        if solution is None:
+            raise AssertionError("the checker rejected an optimum of weighted welfare")
+        return solution

@@ -17,8 +17,7 @@ from exactfd.polytope.base import Polytope
 from exactfd.polytope.changes import FREE, Changes
 from exactfd.polytope.partitions import PartitionPolytope, polytope_of
 from exactfd.polytope.program import Point, ShareProgram, Slack, slacks_of
-
-_LARGEST_COST = 100  # of using up a tiny slack: more would only strain the floats
+from exactfd.solvers.welfare import settings
 
 
 class ShareImprover:
@@ -51,7 +50,7 @@ class ShareImprover:
             self._names.append(names := slacks_of(polytope, c))
             self._columns |= {s: (c, sign) for s, sign in zip(names, (1, -1), strict=True) if s}
         capped = {c: (0, 0) for c, (_, rest) in enumerate(self._names) if rest}
-        self._changes.allow(capped | dict.fromkeys(polytope.wide, FREE))
+        self._changes.allow(capped | dict.fromkeys(polytope.partition_of, FREE))
 
     def improve(self, point: Point, positive: Iterable[Slack]) -> Point | list[Fraction]:
         changes = self._changes
@@ -97,7 +96,9 @@ class Falls:
         Each one that does becomes a case, unless it is supposed `positive` already. So it has a
         cost, which is lower for a large slack: holding that at 0 lowers the bound most.
         """
-        costs = {slack: min(_LARGEST_COST, int((1 / x).ceil())) for slack, x in point.items()}
+        costs = {
+            slack: min(settings.LARGEST_COST, int((1 / x).ceil())) for slack, x in point.items()
+        }
         costs |= dict.fromkeys(positive, 0)
         for slack in self._allowed:
             self._lp.set_bounds(self._columns[slack], 0, 0)

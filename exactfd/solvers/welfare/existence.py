@@ -14,22 +14,15 @@ from flint import fmpq
 
 from exactfd.engine.budget import Budget
 from exactfd.engine.simplex.program import Basis
-from exactfd.model.instances import Instance, ItemInstance
-from exactfd.polytope.oracle import prices_at
+from exactfd.model.instances import Instance
 from exactfd.polytope.program import Point, Slack
 from exactfd.results.no_solution import NoSolutionProof
 from exactfd.results.solution import Solution
-from exactfd.solvers.presolve.scaled_problem import Steps
 from exactfd.solvers.presolve.twins import equalize
-from exactfd.solvers.welfare.descent import Gap
+from exactfd.solvers.welfare import settings
 from exactfd.solvers.welfare.proof_writer import write_refutation
 from exactfd.solvers.welfare.share_relaxation import Round, ShareRelaxation, even_weights
-from exactfd.solvers.welfare.tree import Node, ProofSize, cases_of
-
-_FIRST_NODES, _GROWTH = 30, 1.3  # most dives that succeed are short, but a proof needs long runs
-_PROGRESS = fmpq(9, 10)  # a descent that keeps more of its gap is near a local minimum
-_SPREAD = range(16, 65)  # of the factors by which later starts vary the weights
-_EFFORT_PER_CELL = 60  # microseconds to set up the programs
+from exactfd.solvers.welfare.tree import Node, ProofSize, cases_of, certificate_at
 
 
 class Refutation(NamedTuple):
@@ -48,87 +41,66 @@ class _Case(NamedTuple):
     start: Basis | None = None
 
 
-_Visit = Generator[float | _Case, Refutation | None, Refutation | Solution]
-"""It yields its effort, or a case whose refutation it wants to be sent."""
+_Visit = Generator[_Case, Refutation | None, Refutation | Solution]
+"""It yields each case whose refutation it wants to be sent."""
 
 
-def search(
-    instance: Instance, budget: Budget, *, propose: bool = True
-) -> Steps[Solution | NoSolutionProof | None]:
-    """A solution, a proof that there is none, or None if that proof would be too large."""
-    assert isinstance(instance, ItemInstance)
-    yield _EFFORT_PER_CELL * (
-        len(instance.agents) * instance.object_count - len(instance.forbidden)
-    )
-    tree, rng = _DepthFirst(instance, budget, propose), Random(0)
-    base = even = even_weights(tree.relaxation.program)
-    nodes: float = _FIRST_NODES
-    while (found := (yield from tree.attempt(base, nodes))) is None:
-        base, nodes = [weight * rng.choice(_SPREAD) for weight in even], nodes * _GROWTH
-    if isinstance(found, Solution):
-        return found
-    if not found.size.fits(instance):
-        return None
-    return NoSolutionProof(instance, write_refutation(instance, found.node))
-
-
-class _DepthFirst:
+class Existence:
     def __init__(self, instance: Instance, budget: Budget, propose: bool) -> None:
         self._instance, self._budget = instance, budget
         self.relaxation = ShareRelaxation(instance, budget, propose)
-        self._gap = Gap(instance, budget, propose)
         self._learnt: dict[Slack, list[Refutation]] = {}  # by each slack that they hold at 0
-        self._nodes = 0
+        self._nodes = self._starts = 0
 
-    def _descend(self, base: list[fmpq]) -> Steps[None]:
-        """Leave the relaxation with weights at which the gap is locally small."""
-        weights, last = base, None
+    def decided(self) -> Solution | NoSolutionProof | None:
+        """A solution, a proof that there is none, or None if that proof would be too large."""
+        even = even_weights(self.relaxation.program)
         while True:
-            self.relaxation.program.weigh(weights)
-            if (point := (yield from self._relax(_Case(set(), set()))).point) is None:
-                return
-            yield self.relaxation.effort
-            gap, weights = self._gap.least(point, base)
-            if not gap or (last is not None and gap > _PROGRESS * last):
-                return
-            last = gap
+            rng = Random(self._starts)
+            base = (
+                [weight * rng.choice(settings.SPREAD) for weight in even] if self._starts else even
+            )
+            if (
+                found := self._attempt(base, settings.FIRST_NODES * settings.GROWTH**self._starts)
+            ) is not None:
+                break
+            self._starts += 1
+        if isinstance(found, Solution):
+            return found
+        if not found.size.fits(self._instance):
+            return None
+        return NoSolutionProof(self._instance, write_refutation(self._instance, found.node))
 
-    def attempt(self, base: list[fmpq], nodes: float) -> Steps[Refutation | Solution | None]:
+    def _attempt(self, base: list[fmpq], nodes: float) -> Refutation | Solution | None:
         """A solution; a refutation, of the root or too large; or None after so many nodes."""
-        yield from self._descend(base)
+        self.relaxation.program.weigh(base)
         last, visits = self._nodes + nodes, [self._visit(_Case(set(), set()))]
         answer: Refutation | None = None
         while self._nodes < last:
             try:
-                step, answer = visits[-1].send(answer), None
+                visits.append(self._visit(visits[-1].send(answer)))
+                answer = None
             except StopIteration as end:
                 found: Refutation | Solution = end.value
                 visits.pop()
                 if isinstance(found, Solution) or not visits or not found.size.fits(self._instance):
                     return found
                 answer = found
-                continue
-            if isinstance(step, _Case):
-                visits.append(self._visit(step))
-            else:
-                yield step
         return None
 
     def _visit(self, case: _Case) -> _Visit:
         zero, positive, _ = case
-        dual, point, basis, pieces, blocking = yield from self._relax(case)
+        dual, point, basis, pieces, blocking = self._relax(case)
         node, direction = Node(dual), Point()
         if point is None:
             return self._learn(Refutation(node, ProofSize.of(node), frozenset(blocking)))
         if not (cases := list(pieces)):
             # A slack that is known to lead nowhere is as good as positive.
             cheap = {slack for slack in point if self._known(slack, zero | {slack}, positive)}
-            yield self.relaxation.effort
             if isinstance(found := self.relaxation.improve(point, sorted(positive | cheap)), list):
-                weights = [weight / min(found) for weight in found]
-                prices = prices_at(self._instance, weights, self._budget)
+                certificate = certificate_at(self._instance, found, self._budget)
                 lottery = equalize(self.relaxation.lottery(point))
-                return Solution(lottery, weights, prices, "branch-and-bound")
+                return Solution(lottery, *certificate, "branch-and-bound")
             direction, cases = found, cases_of(found, positive)
             cases.sort(key=lambda slack: (slack not in cheap, -point[slack]))
         # The last case is the likeliest: it loses the smallest slack, and keeps all the others.
@@ -154,14 +126,11 @@ class _DepthFirst:
             )
         )
 
-    def _relax(self, case: _Case) -> Steps[Round]:
+    def _relax(self, case: _Case) -> Round:
         self._nodes += 1
         self._budget.steps["nodes"] += 1
         self._budget.check(f"looking for a solution, or a proof of none: {self._nodes:,} nodes")
-        yield self.relaxation.effort
-        for last in self.relaxation.rounds(case.zero, case.start):
-            if last.dual.feasible and last.point is None:
-                yield self.relaxation.effort
+        *_, last = self.relaxation.rounds(case.zero, case.start)
         return last
 
     def _learn(self, found: Refutation) -> Refutation:

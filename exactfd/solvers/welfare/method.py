@@ -8,72 +8,69 @@ from fractions import Fraction
 
 from exactfd import checker
 from exactfd.engine.budget import Budget
-from exactfd.errors import InputError, TimeLimitError
-from exactfd.model.instances import Instance, ItemInstance
+from exactfd.engine.rational import to_fraction
+from exactfd.errors import TimeLimitError
+from exactfd.model.instances import ItemInstance
 from exactfd.results.certified import unproved
 from exactfd.results.solution import Solution
 from exactfd.solvers.envy_free.optimum import Leaf, Optimum
 from exactfd.solvers.hull.method import best_by_hull
-from exactfd.solvers.improve.search import PATIENCE, Improvement
-from exactfd.solvers.methods import Method
+from exactfd.solvers.improve.search import Improvement
 from exactfd.solvers.presolve.twins import equalize
+from exactfd.solvers.welfare import settings
 from exactfd.solvers.welfare.branch_and_bound import BranchAndBound
 from exactfd.solvers.welfare.proof_writer import write_proof
 from exactfd.solvers.welfare.share_relaxation import Multipliers
-
-_MOST_AGENTS_TO_BRANCH = 400  # with more, a case takes seconds and hardly moves the bound
-_MOST_EFFORT_TO_BRANCH = 10e6  # so it does where the floats alone took this many microseconds
+from exactfd.writers.numbers import short_decimal
 
 
-def require_equal_demands(instance: Instance) -> None:
-    """Where demands differ, envy is concave, and the envy-free lotteries are no polytope."""
-    if any(instance.envy_limit(i) is not None for i in range(len(instance.agents))):
-        raise InputError(
-            "welfare can be maximised, or held to a target, only where all agents have the same "
-            "demand, and here the demands differ. Plain `solve` takes any demands"
-        )
+class Maximum:
+    """At every moment, it can give the best lottery so far with a proved bound."""
 
+    def __init__(
+        self, start: Solution, target: Fraction | None, budget: Budget, propose: bool
+    ) -> None:
+        self._start, self._budget, self._effort_before = start, budget, budget.effort
+        self.tree = BranchAndBound(start.instance, budget, propose=propose, target=target)
+        self.tree.offer(start)
+        self._hull_s_welfare: Fraction | None = None
+        self._has_exact_bound = False
 
-def search_welfare(
-    start: Solution, target: Fraction | None, method: Method, seed: int, budget: Budget
-) -> tuple[Solution, BaseException | None]:
-    """The best lottery found, with its proved bound, and what cut the search short if any did."""
-    search, name, stopped = BranchAndBound(start, target, budget, method.floats), "", None
-    try:
-        if method.hull:
-            search.offer(best := best_by_hull(start.instance, budget))
-            name = "hull"
-        elif method.floats and not search.settled and _improve(search, start, seed):
-            raise TimeLimitError("the search ended at its first bound, as at this size it does")
-        search.run()
-    except (TimeLimitError, KeyboardInterrupt) as error:
-        stopped = error
-    lottery, weights, prices = search.best
-    if name and lottery.welfare != best.welfare:
-        raise AssertionError("branch and bound beat the hull's maximum; please report this")
-    proof = write_proof(search)
-    return Solution(equalize(lottery), weights, prices, name or "branch-and-bound", proof), stopped
+    def _summary(self) -> str:
+        return f"the bound {short_decimal(to_fraction(self.tree.ceiling))}"
 
+    def ask_the_hull(self) -> str:
+        self.tree.offer(best := best_by_hull(self._start.instance, self._budget))
+        self._hull_s_welfare = best.welfare
+        return f"a solution, of welfare {short_decimal(best.welfare)}"
 
-def _improve(search: BranchAndBound, start: Solution, seed: int) -> bool:
-    """Give the search a better lottery and a first bound. True if branching would be in vain."""
-    improvement = Improvement(start, seed, search.budget, PATIENCE, plain=True)
-    try:
-        for better in improvement.solutions():
-            search.offer(better)
-            if search.settled:
-                return False
-        if improvement.walker and (optimum := improvement.walker.optimum):
+    def bound(self, improvement: Improvement) -> str:
+        improvement.without_envy  # noqa: B018
+        if optimum := improvement.optimum:
             lottery, leaf = optimum.exactly()
             assert lottery is not None
-            search.bound_by(Multipliers.of(leaf, lottery.welfare))
-    except (TimeLimitError, KeyboardInterrupt):
-        if improvement.walker and (optimum := improvement.walker.optimum):
-            search.bound_by(_rough_bound(start, optimum))
-        raise
-    spent = improvement.walker.spent if improvement.walker else 0
-    large = len(improvement.problem.rows) > _MOST_AGENTS_TO_BRANCH or spent > _MOST_EFFORT_TO_BRANCH
-    return large and not search.settled and isinstance(start.instance, ItemInstance)
+            self.tree.bound_by(Multipliers.of(leaf, lottery.welfare))
+        self._has_exact_bound = True
+        return self._summary()
+
+    def branch(self, improvement: Improvement | None) -> str:
+        if improvement and isinstance(self._start.instance, ItemInstance):
+            is_slow = self._budget.effort - self._effort_before > settings.MOST_EFFORT_TO_BRANCH
+            if is_slow or len(improvement.problem.rows) > settings.MOST_AGENTS_TO_BRANCH:
+                raise TimeLimitError("the search ended at its first bound, as at this size it does")
+        self.tree.run()
+        return self._summary()
+
+    def proved(self, improvement: Improvement | None) -> Solution:
+        tree = self.tree
+        if improvement and improvement.optimum and not self._has_exact_bound:
+            tree.bound_by(_rough_bound(self._start, improvement.optimum))
+        assert tree.best is not None
+        lottery, weights, prices = tree.best
+        if self._hull_s_welfare not in (None, lottery.welfare):
+            raise AssertionError("branch and bound beat the hull's maximum; please report this")
+        method = "branch-and-bound" if self._hull_s_welfare is None else "hull"
+        return Solution(equalize(lottery), weights, prices, method, write_proof(tree))
 
 
 def _rough_bound(start: Solution, optimum: Optimum) -> Multipliers:

@@ -16,19 +16,19 @@ from flint import fmpq
 
 from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fmpq, to_fraction
-from exactfd.engine.simplex.program import Basis, LinearProgram
+from exactfd.engine.simplex.program import Basis, LinearProgram, Result
 from exactfd.model.partitions import Partitions
-from exactfd.polytope.oracle import Profile, in_own_units, mixture
+from exactfd.polytope.mixtures import Mixtures
+from exactfd.polytope.oracle import Profile, in_own_units, mixture, welfare_form
 from exactfd.polytope.program import Point, Slack
 from exactfd.results.lottery import Lottery
+from exactfd.solvers.welfare import settings
 from exactfd.solvers.welfare.directions import Falls
 from exactfd.solvers.welfare.share_relaxation import Multipliers, Round
 
-_COLUMNS_PER_ROUND = 10  # a round of pricing looks at every allocation, so it brings several
-
 
 class ProfileRelaxation:
-    """Row 0 adds up the probabilities, and each further row keeps one agent from one envy.
+    """The mixtures of all allocations, with a row that keeps each pair from envy.
 
     The slack ``("profile", k, *bundles)`` goes by the first allocation with that profile. A point
     also has ``("allocation", position)`` entries, from which its lottery is made.
@@ -49,11 +49,11 @@ class ProfileRelaxation:
                 self._allocations.append(objects)
                 self._slacks.append(names.setdefault(profile, name))
         self._improver = _Improver({slack: p for p, slack in names.items()}, budget, propose)
+        welfare, unit = welfare_form(self._units)
         self._pairs = list(permutations(range(n), 2))
-        self._lp = LinearProgram(propose=propose)
-        self._lp.add_row({}, 1, 1)
-        for _ in self._pairs:
-            self._lp.add_row({}, 0)
+        rows = [({(i, i): 1, (i, h): -1}, 0) for i, h in self._pairs]
+        self._program = Mixtures(self._utilities, welfare, rows, unit=unit, propose=propose)
+        self._lp = self._program.lp
         self._columns: list[int] = []  # the position of each column's allocation
         self._undominated: set[Slack] = set()
         self.banned: dict[Slack, Point] = {}
@@ -66,7 +66,7 @@ class ProfileRelaxation:
                 self._lp.set_bounds(column, 0, 0 if self._slacks[position] in closed else None)
             result, start = self._lp.solve(self._budget, start), None
             feasible = result.status == "optimal"
-            dual, entering = self._price(result.duals or result.farkas, feasible, closed)
+            dual, entering = self._price(result, closed)
             point = self._point(result.x) if feasible else {}
             done = not self._ban_dominated({} if entering else point) and not entering
             if feasible or done:
@@ -74,41 +74,26 @@ class ProfileRelaxation:
             if done:
                 return
             for position in entering:
-                self._add(position)
+                self._program.add(tuple(zip(self._allocations[position])))
+                self._columns.append(position)
 
-    def _price(
-        self, y: list[fmpq], feasible: bool, closed: set[Slack]
-    ) -> tuple[Multipliers, list[int]]:
-        """The bound that y proves, and the allocations that most exceed the one that it claims."""
-        units = [to_fmpq(unit) for unit in self._units]
-        form = {(i, i): unit * int(feasible) for i, unit in enumerate(units)}
-        for (i, h), multiplier in zip(self._pairs, y[1:], strict=True):
-            if multiplier:
-                form[i, i] += multiplier
-                form[i, h] = -multiplier
-        scale = lcm(int(y[0].q), *(int(factor.q) for factor in form.values()))
-        table = [[0] * self._instance.object_count for _ in units]
-        for (i, h), factor in form.items():
-            f = int(factor * scale)
+    def _price(self, result: Result, closed: set[Slack]) -> tuple[Multipliers, list[int]]:
+        """The bound that the duals prove, and the allocations that most exceed what they claim."""
+        form, claimed, scale = self._program.wanted(result)
+        table = [[0] * self._instance.object_count for _ in self._units]
+        for (i, h), f in form.items():
             table[h] = [s + f * v for s, v in zip(table[h], self._utilities[i], strict=True)]
-        claimed = int(-y[0] * scale)
         above = [
             (score, position)
             for position, objects in enumerate(self._allocations)
             if (score := sum(map(getitem, table, objects))) > claimed
             and self._slacks[position] not in closed
         ]
-        best = heapq.nlargest(_COLUMNS_PER_ROUND, above)
-        envy = {(i, h): -factor / units[i] for (i, h), factor in form.items() if i != h}
+        best = heapq.nlargest(settings.COLUMNS_PER_ROUND, above)
+        multipliers = zip(self._pairs, (result.duals or result.farkas)[1:], strict=True)
+        envy = {(i, h): y / to_fmpq(self._units[i]) for (i, h), y in multipliers if y}
         value = fmpq(best[0][0] if best else claimed, scale)
-        return Multipliers(feasible, value, envy, {}), [position for _, position in best]
-
-    def _add(self, position: int) -> None:
-        objects, u = self._allocations[position], self._utilities
-        surpluses = (u[i][objects[i]] - u[i][objects[h]] for i, h in self._pairs)
-        welfare = sum(map(mul, self._units, map(getitem, u, objects)), Fraction())
-        self._lp.add_column(-welfare, entries=dict(enumerate([1, *surpluses])))
-        self._columns.append(position)
+        return Multipliers(bool(result.duals), value, envy, {}), [position for _, position in best]
 
     def _point(self, x: Sequence[fmpq]) -> Point:
         point: Point = {}

@@ -22,9 +22,6 @@ from exactfd.results.lottery import Lottery
 from exactfd.solvers.welfare.directions import ShareImprover
 
 _ONE = fmpq(1)
-# Microseconds, fitted on instances of 100 to 40,000 cells.
-_EFFORT_PER_PROGRAM, _EFFORT_PER_LINE, _EFFORT_PER_ENTRY = 1500, 10, 1
-_EFFORT_PER_ROW_AND_ENTRY = 0.005  # pivots grow with the rows, and their cost with the entries
 
 
 class Multipliers(NamedTuple):
@@ -75,6 +72,7 @@ class ShareRelaxation:
             prices = program.prices(y)
             excess, other_prices = program.price_partitions(y, feasible)
             dual = Multipliers(feasible, value + excess, envy, prices | other_prices)
+            program.budget.spend(300 + 8 * len(program.columns) + 100 * len(program.utilities))
             envious = dict(self._envious(point))
             linear = [pair for pair, pieces in envious.items() if not pieces]
             done = not linear and not excess
@@ -89,13 +87,6 @@ class ShareRelaxation:
             for i, h in linear:
                 program.budget.check()
                 self._envy_rows[i, h] = program.require({(i, i): _ONE, (i, h): -_ONE})
-
-    @property
-    def effort(self) -> float:
-        """Of solving the program once."""
-        rows, columns, entries = self.program.lp.size
-        per_entry = _EFFORT_PER_ENTRY + _EFFORT_PER_ROW_AND_ENTRY * rows
-        return _EFFORT_PER_PROGRAM + _EFFORT_PER_LINE * (rows + columns) + per_entry * entries
 
     def _pieces(self, i: int, h: int) -> list[Slack]:
         """The cases ("piece", i, h, threshold) of i's value for h's lottery; none if linear."""

@@ -8,16 +8,16 @@ c_1 to c_(t-1) positive. There is no big-M.
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import NamedTuple
 
+from exactfd.engine.budget import Budget
 from exactfd.engine.simplex.program import Basis
 from exactfd.model.instances import Instance
+from exactfd.polytope.oracle import prices_at
 from exactfd.polytope.program import Point, Slack
+from exactfd.solvers.welfare import settings
 from exactfd.solvers.welfare.share_relaxation import Multipliers
-
-_MOST_ENTRIES = 3_000_000  # these two keep the proof within what the checker and the readers take
-_MOST_WORK = 10**10
-_ENTRIES_PER_NODE = 10  # its keys and brackets
 
 
 @dataclass(slots=True, eq=False)
@@ -53,6 +53,15 @@ def cases_of(direction: Point, positive: Iterable[Slack]) -> list[Slack]:
     return sorted({slack for slack, change in direction.items() if change < 0}.difference(positive))
 
 
+def certificate_at(
+    instance: Instance, weights: list[Fraction], budget: Budget
+) -> tuple[list[Fraction], list[Fraction]]:
+    """Where there is no direction: the weights that show it, from 1 upwards, and their prices."""
+    least = min(weights)
+    weights = [weight / least for weight in weights]
+    return weights, prices_at(instance, weights, budget)
+
+
 class ProofSize(NamedTuple):
     nodes: int = 0
     entries: int = 0
@@ -61,11 +70,12 @@ class ProofSize(NamedTuple):
     def of(cls, node: Node) -> "ProofSize":
         """Without its children."""
         leaf = len(node.dual.envy) + len(node.dual.prices)
-        return cls(1, _ENTRIES_PER_NODE + (leaf if node.children is None else len(node.direction)))
+        own = leaf if node.children is None else len(node.direction)
+        return cls(1, settings.ENTRIES_PER_NODE + own)
 
     def plus(self, others: Iterable["ProofSize"]) -> "ProofSize":
         return ProofSize(*map(sum, zip(self, *others, strict=True)))
 
     def fits(self, instance: Instance) -> bool:
         work = self.nodes * len(instance.agents) * instance.object_count
-        return self.entries <= _MOST_ENTRIES and work <= _MOST_WORK
+        return self.entries <= settings.MOST_ENTRIES and work <= settings.MOST_WORK

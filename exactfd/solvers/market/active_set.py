@@ -16,16 +16,14 @@ from flint import fmpq
 from exactfd.engine.algebra.lu import solve_sparse
 from exactfd.engine.budget import Budget
 from exactfd.engine.rational import to_fraction
+from exactfd.solvers.market import settings
 from exactfd.solvers.market.interior import Interior
 
-_SPARE_DIGITS = 4  # of a rounded price beyond the least margin, since Δp / Δu magnifies its error
-_MISSING = 0.01  # of a hand: a point that holds less on the face has not settled
-
-Certificate = tuple[list[Fraction], list[Fraction]]
+Duals = tuple[list[Fraction], list[Fraction]]
 """Weights for the unitless utilities, and the loads' prices."""
 
 
-class Face:
+class ActiveSet:
     """Of each complementary pair, the smaller is taken to be 0; r counts `caution` times.
 
     `agent`, `item`, `pool` and `x` list the held cells. A pool below `slots` is a full slot.
@@ -45,16 +43,18 @@ class Face:
         self.costs, self.revenue = self.economy.costs(point.prices), 0.0
         """By item; and what all spend together, which is the same all over the face."""
 
-    def certificate(self, budget: Budget) -> Certificate | None:
+    def certificate(self, budget: Budget) -> Duals | None:
         """None if the face is wrong.
 
         They are the point's, rounded and then moved onto the equations. They set `costs` and
         `revenue`, so that equal prices are equal floats.
         """
         economy, point, spreads = self.economy, self.point, self.economy.spreads
-        if abs(np.bincount(self.agent, self.x, len(spreads)) - economy.demand).max() > _MISSING:
+        held = np.bincount(self.agent, self.x, len(spreads))
+        if abs(held - economy.demand).max() > settings.MISSING:
             return None
-        unit = 10 ** (_SPARE_DIGITS - min(0, int(np.log10(point.margin))))
+        budget.spend(500 + 3 * len(self.item) + 10 * len(spreads))
+        unit = 10 ** (settings.SPARE_DIGITS - min(0, int(np.log10(point.margin))))
         priced = (self.low == self.high) & (economy.high > 0)
         terms: list[list[int]] = [[] for _ in self.costs]
         for j, k in zip(economy.item_of.tolist(), economy.load_of.tolist(), strict=True):

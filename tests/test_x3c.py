@@ -70,6 +70,7 @@ def test_without_a_cover_a_certified_lottery_stays_below_k():
     solution = solve(no.instance)
     assert no.find_cover() is None and no.cover_of(solution) is None
     assert solution.welfare < no.threshold
+    assert solution.method == "lemke", "the market takes fifty times as long here"
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ from exactfd.solvers.search import Search
 # The first lottery.
 _GLANCE = 0.05  # less than it takes to load HiGHS, and enough for a small instance
 _GLANCE_PER_BUNDLE = 0.002  # of partitions, which are priced again and again
+_GLANCE_PER_PAIR, _LONGEST_GLANCE = 300e-6, 2  # of many agents: enough for independent tastes
 _MARKET_PER_CELL = 0.01  # far beyond the usual: a market that needs more is stuck
 _GRACE = 2  # seconds past the time limit, so that a search for the maximum has something to return
 # Where no solution need exist. For 300 agents, the ways out must come in 15 s, and the end in 120.
@@ -69,6 +70,9 @@ def route(s: Search) -> Iterator[Step]:
         yield first("hull", s.hull)
     if s.is_small and not method.market_first:
         yield first("envy path", s.envy_path, share=_GLANCE + _GLANCE_PER_BUNDLE * s.bundles)
+    elif s.bundles and not method.market_first:
+        share = min(_GLANCE_PER_PAIR * s.agents**2, _LONGEST_GLANCE)
+        yield first("envy path", s.envy_path, share=share)
     if s.instance.guarantee == "mixed":
         yield from _searches(s, 1, 1, 1)
         yield from _ways_out(s)

@@ -17,6 +17,7 @@ _GOALS = {
     "--maximize-welfare": 0,
     "--welfare-at-least": 1,
     "--allow-dominated": 0,
+    "--allow-envy": 0,
     "--time-limit": 1,
 }
 """Options that a way out does not go with, or may fail by, and how many values each takes."""

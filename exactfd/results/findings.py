@@ -93,7 +93,10 @@ class Findings:
         if way == "dominated" and found is None:
             if self.proof and not any("direction" in node for node in self.proof.tree):
                 return "no lottery at all is envy-free"
-            return "no envy-free lottery has been found"
+            if self.stopped and self.allowed == way:
+                return "it found no envy-free lottery in the time given, but may in more"
+            if self.has_outlook or not self.proof:  # a direction improves an envy-free lottery
+                return "no envy-free lottery has been found"
         if way == "optional":
             if not isinstance(instance, Assignment):
                 return "every item of a division goes to somebody"

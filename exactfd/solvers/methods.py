@@ -10,14 +10,13 @@ from exactfd.model.instances import Division, Instance
 class Method(NamedTuple):
     """The envy path stands behind every method, since it alone is sure to end."""
 
-    name: str
     market: bool = False
     market_first: bool = False
     """Whether the envy path waits for the market even where it would be short."""
     hull: bool = False
     """Whether the faces of the whole Pareto frontier are searched first."""
     floats: bool = True
-    """Without them the result is the same on every machine, and is not improved afterwards."""
+    """Without them the path is the same on every machine, and its lottery is not improved."""
     require: Callable[[Instance], None] = lambda instance: None
     """Raises InputError for an instance that the method cannot solve."""
 
@@ -36,12 +35,9 @@ def _require_market(instance: Instance) -> None:
 
 
 METHODS = {
-    method.name: method
-    for method in (
-        Method("auto", market=True),
-        Method("lemke"),
-        Method("lemke-exact", floats=False),
-        Method("hull", market=True, hull=True, require=_require_hull),
-        Method("market", market=True, market_first=True, require=_require_market),
-    )
+    "auto": Method(market=True),
+    "lemke": Method(),
+    "lemke-exact": Method(floats=False),
+    "hull": Method(market=True, hull=True, require=_require_hull),
+    "market": Method(market=True, market_first=True, require=_require_market),
 }

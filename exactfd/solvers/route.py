@@ -30,7 +30,8 @@ _FILLING = 12  # for optional demands, which mostly need far less
 _LESS_ENVY, _PIECES = 7, 40  # for a way out that is asked for
 # A better lottery: shares, and trials. Together they must stay within 30 s, and within 5 s.
 _FIRST_FACE, _WALK, _DESCENT, _ROUNDING = (6.5, 1.8), (5.5, 0.4), (2.5, 0.8), (5, 0.6)
-_SEARCH_TIME = 0.6  # of a time limit. The rest is for certifying what was found in floats
+_SEARCH_TIME = 0.5  # of the time that is left. The rest is for certifying what was found in floats
+_GLIMPSE = 0.12  # of it, for each search before a way out that is asked for: that then has half
 
 
 class Step(NamedTuple):
@@ -67,7 +68,7 @@ def route(s: Search) -> Iterator[Step]:
     method, way_out, maximum = s.options.method, s.options.way_out, s.options.maximum
     first = partial(Step, when=s.is_open, grace=_GRACE * maximum)
     if method.hull and not maximum:
-        yield first("hull", s.hull)
+        yield first("hull", s.hull, time=_GLIMPSE if way_out else 1)
     if s.is_small and not method.market_first:
         yield first("envy path", s.envy_path, share=_GLANCE + _GLANCE_PER_BUNDLE * s.bundles)
     elif s.bundles and not method.market_first:
@@ -99,7 +100,7 @@ def route(s: Search) -> Iterator[Step]:
 def _searches(s: Search, times: int, path: int, tree: int) -> Iterator[Step]:
     """One turn for each search that can decide whether there is a solution."""
     method, share = s.options.method, times * (_BRIEF + _BRIEF_PER_CELL * s.cells)
-    part = 0.2 if s.options.way_out else 1  # of the time, so that the way out has some left
+    part = _GLIMPSE if s.options.way_out else 1
     search = partial(Step, when=s.is_open, time=part, grace=_GRACE * s.options.maximum)
     cases = search("tree of cases", lambda: s.existence.decided(), share=tree * _BRIEF)
     if s.is_small and times == 1 and not method.market_first:
@@ -121,7 +122,7 @@ def _ways_out(s: Search) -> Iterator[Step]:
     optional = Step("optional demands", partial(s.optional, follow), s.wants_way_out, share)
     envy = Step("less envy", s.less_envy, s.wants_way_out, share)
     rounding = Step("rounding", lambda: s.ways.certified(), s.has_envious_candidates, closing=True)
-    yield optional._replace(when=s.is_open, time=0.2) if asked else optional
+    yield optional._replace(when=s.is_open, time=_GLIMPSE) if asked else optional
     if asked == "envy":
         yield envy._replace(share=_LESS_ENVY, time=_SEARCH_TIME)
         yield rounding._replace(grace=inf)
@@ -169,9 +170,10 @@ def follow(search: Search, watch: Watcher | None = None) -> Findings:
         except OutOfEffort:
             ending = "its share is used up"
         except (TimeLimitError, KeyboardInterrupt, MemoryError) as error:
-            findings.stopped = error.with_traceback(None)  # which would keep the step's memory
-            ending = str(error) if isinstance(error, TimeLimitError) else "it was stopped"
+            ending = "its time ran out" if isinstance(error, TimeLimitError) else "it was stopped"
             halted |= not isinstance(error, TimeLimitError) or not budget.remaining()
+            if halted or step.time > _GLIMPSE:
+                findings.stopped = error.with_traceback(None)  # which would keep the step's memory
         if watch:
             found = "; ".join(filter(None, [findings.news or search.pending(), ending]))
             watch(Report(step, budget.effort - effort, budget.elapsed() - start, found), findings)

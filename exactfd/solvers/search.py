@@ -100,7 +100,8 @@ class Search:
         return self.may_branch() if self.options.maximum else self.is_solved()
 
     def may_walk(self) -> bool:
-        return bool(self.improvement and self.improvement.may_gain and self.may_improve())
+        may_gain = self.improvement and self.improvement.may_gain and not self.findings.stopped
+        return bool(may_gain and self.may_improve())
 
     def has_candidates(self) -> bool:
         return bool(self.improvement and self.improvement.has_candidates)
@@ -162,7 +163,8 @@ class Search:
 
         instance = self.instance
         assert isinstance(instance, Assignment)
-        options = Options(METHODS["auto"], self.options.seed, _HURRIED)
+        method = METHODS["auto"] if self.options.method.floats else self.options.method
+        options = Options(method, self.options.seed, _HURRIED)
         loose = instance.without_minimums(optional=True)
         self._loose = self._loose or Search(loose, options, self.budget)
         found = follow(self._loose)
@@ -175,7 +177,8 @@ class Search:
 
     def improving(self) -> "Improvement":
         if self.improvement is None:
-            self.budget.announce(IMPROVING)
+            if self.options.improving > _HURRIED:  # a way out is not yet a result
+                self.budget.announce(IMPROVING)
             require_memory(_LIBRARIES)
             from exactfd.solvers.improve.search import Improvement
 

@@ -12,9 +12,9 @@ from saved_files import EXAMPLES, saved
 from test_existence import short_lists
 
 import exactfd
-from exactfd import Assignment, solve
+from exactfd import Assignment, TimeLimitError, solve
 from exactfd.cli.main import main
-from exactfd.engine.budget import Budget, OutOfEffort
+from exactfd.engine.budget import IMPROVING, Budget, OutOfEffort
 from exactfd.model.families import family_utilities
 from exactfd.solvers import route
 from exactfd.solvers.methods import METHODS
@@ -159,3 +159,31 @@ cli._exit_code = lambda arguments: {ending}
 sys.exit(cli.main())
 """
     assert subprocess.run([sys.executable, "-c", script]).returncode == code
+
+
+def test_a_way_out_is_not_announced_as_a_result():
+    instance, heard = Assignment([[2, 1], [2, 0]], forbidden=[(1, 1)]), []
+    options = Options(METHODS["auto"], outlook=True)
+    assert "optional" in search(instance, options, Budget(None, heard.append)).ways_out
+    assert IMPROVING not in heard
+
+
+def test_after_one_step_ran_out_of_time_the_rest_of_it_is_for_rounding(monkeypatch):
+    late = raising(TimeLimitError("late"))
+    monkeypatch.setattr("exactfd.solvers.improve.search.Improvement.descend", late)
+    names = [r.step.name for r in reports_of(cohort())[1]]
+    assert names[names.index("descent") + 1 :] == ["rounding"]
+
+
+def test_a_glimpse_that_ran_out_of_time_is_no_stop(monkeypatch):
+    monkeypatch.setattr(Search, "market", raising(TimeLimitError("late")))
+    findings, reports = reports_of(short_lists(0, 40, 20, 4), way_out="envy")
+    assert "its time ran out" in [r.found for r in reports]
+    assert findings.solution and findings.stopped is None
+
+
+def test_an_early_proof_still_advises_the_way_out_with_waste():
+    instance = Assignment([[7, 8, 4], [7, 7, 6], [3, 7, 5]], forbidden=[(1, 2)])
+    with pytest.raises(exactfd.NoSolution, match="allow_dominated=True"):
+        solve(instance)
+    assert solve(instance, allow_dominated=True).waste > 0

@@ -5,8 +5,6 @@ from contextlib import suppress
 from fractions import Fraction
 from random import Random
 
-from flint import fmpq
-
 from exactfd.engine.algebra.arithmetic import Floats, Rationals
 from exactfd.engine.algebra.inverse import Lost
 from exactfd.engine.budget import Budget
@@ -106,14 +104,6 @@ def solution_at(problem: ScaledProblem, path: LemkePath, start: list[Fraction]) 
     )
 
 
-def dual_at(
-    problem: ScaledProblem, bases: Bases, start: list[Fraction]
-) -> tuple[list[fmpq], list[fmpq]] | None:
-    """The exact (w, y) of the dual basis."""
-    weights = {i: to_fmpq(start[i] / problem.spreads[i]) for i in bases.unraised}
-    return solve_dual(problem.polytope, bases.priced, weights, None, problem.budget)
-
-
 def confirm(
     problem: ScaledProblem, bases: Bases, start: list[Fraction], method: str
 ) -> Solution | None:
@@ -121,8 +111,11 @@ def confirm(
     polytope, budget = problem.polytope, problem.budget
     budget.check("solving the final systems exactly")
     x = FaceEquations(polytope, bases.basic, bases.full).solve(bases.tight, budget)
-    dual = None if x is None else dual_at(problem, bases, start)
-    return None if x is None or dual is None else problem.certify(x, *dual, method)
+    if x is None:
+        return None
+    weights = {i: to_fmpq(start[i] / problem.spreads[i]) for i in bases.unraised}
+    dual = solve_dual(polytope, bases.priced, weights, None, budget)
+    return None if dual is None else problem.certify(x, *dual, method)
 
 
 def follow(problem: ScaledProblem, path: LemkePath) -> None:

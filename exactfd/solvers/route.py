@@ -142,7 +142,8 @@ def _improvement(s: Search) -> Iterator[Step]:
         trial = inf if s.options.maximum else shares[1]
         return Step(name, run, when, s.options.improving * shares[0], trial, _SEARCH_TIME)
 
-    yield step("first face", lambda: s.improving().first_face(), s.may_improve, *_FIRST_FACE)
+    face = step("first face", lambda: s.improving().first_face(), s.may_improve, *_FIRST_FACE)
+    yield face._replace(share=inf) if s.options.maximum else face
     descent = step("descent", lambda: s.improving().descend(), s.may_walk, *_DESCENT)
     yield descent._replace(when=lambda: s.may_walk() and s.improving().is_cheap)
     yield step("walk", lambda: s.improving().walk(), s.may_walk, *_WALK)
@@ -152,6 +153,7 @@ def _improvement(s: Search) -> Iterator[Step]:
         return
     yield (rounding := Step("rounding", s.rounding, s.has_candidates, closing=True))
     yield Step("EF-LP", lambda: s.maximum.bound(s.improving()), s.may_branch, time=_SEARCH_TIME)
+    yield descent._replace(share=inf, when=lambda: s.may_walk() and s.maximum.is_near)
     yield from (descent._replace(share=2 * _WALK[0]), rounding)
 
 

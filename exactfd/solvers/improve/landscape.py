@@ -175,10 +175,9 @@ class Landscape:
         gains = where.space.welfare(self.weights)
         costs = -gains if weights is None else -where.space.welfare(weights)
         promising = -self.promising_welfare if weights is None else -np.inf
-        for perturbed in (True, False) if self._whole and weights is None else (True,):
-            program.set_costs(costs, perturbed=perturbed)
-            if not program.solve(aim=Aim(promising, -beyond)):
-                return None
+        program.set_costs(costs, perturbed=not (self._whole and weights is None))
+        if not program.solve(aim=Aim(promising, -beyond)):
+            return None
         envy = float(self.judges.copies @ program.envy)
         return Candidate(where, program, float(gains @ program.x), envy)
 

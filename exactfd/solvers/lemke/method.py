@@ -98,10 +98,11 @@ def opened(problem: ScaledProblem, start: list[Fraction], seed: int) -> LemkePat
 
 def solution_at(problem: ScaledProblem, path: LemkePath, start: list[Fraction]) -> Solution | None:
     """The solution at the end of a float path, or else one on the same face."""
-    bases = path.bases()
-    return confirm(problem, bases, start, "lemke") or finish(
-        problem, _support(path), bases.full, bases.tight, "lemke"
-    )
+    bases, primal = path.bases(), path.primal
+    if solution := confirm(problem, bases, start, "lemke"):
+        return solution
+    used = (primal.basic < primal.columns) & (primal.values[primal.levels] > settings.DUST)
+    return finish(problem, primal.basic[used].tolist(), bases.full, bases.tight, "lemke")
 
 
 def confirm(
@@ -134,10 +135,3 @@ def follow(problem: ScaledProblem, path: LemkePath) -> None:
         problem.budget.check(status)
         problem.budget.steps[what] += 2
         problem.budget.spend(effort)
-
-
-def _support(path: LemkePath) -> list[int]:
-    """The basic columns that the float lottery really uses."""
-    primal = path.primal
-    used = (primal.basic < primal.columns) & (primal.values[primal.levels] > settings.DUST)
-    return list(primal.basic[used].tolist())

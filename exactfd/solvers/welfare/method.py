@@ -36,6 +36,12 @@ class Maximum:
         self._hull_s_welfare: Fraction | None = None
         self._has_exact_bound = False
 
+    @property
+    def is_near(self) -> bool:
+        assert self.tree.best is not None
+        ceiling = to_fraction(self.tree.ceiling)
+        return (ceiling - self.tree.best[0].welfare) * settings.NEAR_GAP < abs(ceiling)
+
     def _summary(self) -> str:
         return f"the bound {short_decimal(to_fraction(self.tree.ceiling))}"
 

@@ -71,7 +71,7 @@ def route(s: Search) -> Iterator[Step]:
         yield first("hull", s.hull, time=_GLIMPSE if way_out else 1)
     if s.is_small and not method.market_first:
         yield first("envy path", s.envy_path, share=_GLANCE + _GLANCE_PER_BUNDLE * s.bundles)
-    elif s.bundles and not method.market_first:
+    elif s.bundles > s.agents and not method.market_first:  # one partition suits the market
         share = min(_GLANCE_PER_PAIR * s.agents**2, _LONGEST_GLANCE)
         yield first("envy path", s.envy_path, share=share)
     if s.instance.guarantee == "mixed":

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
+from exactfd.files.doubts import flags
 from exactfd.files.shell import for_terminal
-from exactfd.results.findings import WAYS_OUT, Findings, flag_of
+from exactfd.results.findings import WAYS_OUT, Findings
 from exactfd.writers.terminal import table
 
 _GIVES_UP = {
@@ -33,10 +34,10 @@ def ways_out_text(findings: Findings, arguments: Sequence[str]) -> str:
         if obstacle := findings.obstacle(way):
             notes.append(f"{_USUAL_FLAGS[way]} is not advised: {obstacle}.")
             continue
-        flags = [*map(flag_of, findings.keywords(way))]
+        added = flags(findings.keywords(way))
         figures = findings.figures(way) or ["-"] * 4
-        rows.append([" ".join(flags), _GIVES_UP[way], *figures])
-        commands.append(f"  {for_terminal([*command, *flags])}")
+        rows.append([" ".join(added), _GIVES_UP[way], *figures])
+        commands.append(f"  {for_terminal([*command, *added])}")
     if any(row[-1] == "-" for row in rows):
         notes.append("A dash stands for figures that would take longer to work out.")
     parts = table(_HEADER, rows, right=range(2, 6)), "\n".join(commands), "\n".join(notes)

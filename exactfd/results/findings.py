@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from exactfd.errors import NoSolution, TimeLimitError
+from exactfd.files.doubts import flags
 from exactfd.model.assignment import Assignment
 from exactfd.model.instances import Instance
 from exactfd.model.numbers import ZERO
@@ -106,13 +107,13 @@ class Findings:
                 return "nobody would take anything"
         return None
 
-    def keywords(self, way: WayOut) -> list[str]:
-        """Those of `read` or of `solve` that take that way out, when they are set to True."""
+    def keywords(self, way: WayOut) -> dict[str, bool]:
+        """Those of `read` or of `solve` that take that way out."""
         if way != "optional":
-            return [f"allow_{way}"]
+            return {f"allow_{way}": True}
         assert isinstance(self.instance, Assignment)
         needed = {"optional": not self.instance.optional, "no_minimums": self.instance.has_minimums}
-        return [keyword for keyword, is_needed in needed.items() if is_needed]
+        return {keyword: True for keyword, is_needed in needed.items() if is_needed}
 
     def verdict(self) -> str:
         """Where there is no `solution`: what is known."""
@@ -138,10 +139,6 @@ class Findings:
 
     def _advice(self) -> Iterator[str]:
         for way in (way for way in WAYS_OUT if not self.obstacle(way)):
-            flags = " ".join(map(flag_of, self.keywords(way)))
+            typed = " ".join(flags(self.keywords(way)))
             keywords = ", ".join(f"{keyword}=True" for keyword in self.keywords(way))
-            yield f"{flags} ({keywords}) {_EFFECTS[way]}"
-
-
-def flag_of(keyword: str) -> str:
-    return f"--{keyword.replace('_', '-')}"
+            yield f"{typed} ({keywords}) {_EFFECTS[way]}"

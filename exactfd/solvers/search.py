@@ -163,10 +163,10 @@ class Search:
 
         instance = self.instance
         assert isinstance(instance, Assignment)
-        method = METHODS["auto"] if self.options.method.floats else self.options.method
-        options = Options(method, self.options.seed, _HURRIED)
-        loose = instance.without_minimums(optional=True)
-        self._loose = self._loose or Search(loose, options, self.budget)
+        if self._loose is None:
+            method = METHODS["auto"] if self.options.method.floats else self.options.method
+            options = Options(method, self.options.seed, _HURRIED)
+            self._loose = Search(instance.without_minimums(optional=True), options, self.budget)
         found = follow(self._loose)
         self.take(found.fair and (filling_the_places(instance, found.fair) or found.fair))
         stopped, found.stopped = found.stopped, None

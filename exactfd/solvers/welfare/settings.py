@@ -1,9 +1,7 @@
 """The settings of the trees of cases."""
 
 # When to branch (method.py).
-NEAR_GAP = (
-    500  # within one part in so many of the bound, descent may reach it, and is not cut short
-)
+NEAR_GAP = 500  # within one part in so many of the bound, descent is not cut short
 MOST_AGENTS_TO_BRANCH = 400  # with more, a case takes seconds and hardly moves the bound
 MOST_EFFORT_TO_BRANCH = 10  # so it does where the floats alone took this much
 
